@@ -1,0 +1,66 @@
+"""Who chooses the losses: the interface, the built-in families, and their names."""
+
+import copy
+import functools
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from hypercube_env.adversaries.base import Adversary, FunctionAdversary, ObliviousAdversary
+from hypercube_env.options import check_call
+from hypercube_env.registry import Registry, name_of
+
+__all__ = ["Adversary", "ObliviousAdversary", "register_adversary"]
+
+T = TypeVar("T")
+
+ADVERSARIES = Registry(
+    "adversary",
+    {
+        "rademacher": f"{__name__}.coins:Rademacher",
+        "stochastic": f"{__name__}.coins:Stochastic",
+        "switching": f"{__name__}.coins:Switching",
+        "drifting": f"{__name__}.coins:Drifting",
+        "anti-leader": f"{__name__}.traps:AntiLeader",
+        "reactive": f"{__name__}.traps:Reactive",
+        "multi-task": f"{__name__}.multi_task:MultiTask",
+        "replay": f"{__name__}.replay:Replay",
+    },
+)
+
+
+def register_adversary(name: str) -> Callable[[T], T]:
+    """A decorator that names a class, or a function of ``(game, t, last_action, rng)``."""
+    return ADVERSARIES.register(name)
+
+
+def make_adversary(spec: Any, kwargs: Mapping[str, Any] | None = None) -> Adversary:
+    """An adversary that nobody else holds, from any of the forms that ``adversary=`` takes."""
+    if not isinstance(kwargs, Mapping | None):
+        raise ValueError(f"adversary_kwargs must be a dict of options, not {kwargs!r}.")
+    source, options = ADVERSARIES.resolve(spec)
+    options.update(kwargs or {})
+    name = spec if isinstance(spec, str) else name_of(_innermost(source))
+    if isinstance(source, Adversary):
+        if options:
+            raise ValueError(f"{name} is already built: pass the options to its constructor.")
+        adversary = copy.deepcopy(source)
+        name = spec if isinstance(spec, str) else source._known_as or name
+    elif isinstance(kind := _innermost(source), type) and issubclass(kind, Adversary):
+        if kind.__abstractmethods__:
+            raise ValueError(f"{name} must define {', '.join(kind.__abstractmethods__)}().")
+        check_call(name, source, 0, options)
+        adversary = source(**options)
+    elif callable(source) and not isinstance(source, type):
+        check_call(name, source, 4, options, "It is called as f(game, t, last_action, rng).")
+        adversary = FunctionAdversary(copy.deepcopy(source), options)
+    else:
+        raise ValueError(
+            f"A {type(source).__name__} is no adversary. Give a name, a subclass or instance of "
+            'Adversary, or a function. For a table, use "replay" with the option source=.'
+        )
+    adversary._known_as = name
+    return adversary
+
+
+def _innermost(source: Any) -> Any:
+    return source.func if isinstance(source, functools.partial) else source

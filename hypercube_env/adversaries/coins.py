@@ -1,0 +1,97 @@
+"""Adversaries whose losses are independent flips of -1 or +1. They differ in the means."""
+
+from abc import abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hypercube_env.adversaries.base import ObliviousAdversary
+from hypercube_env.arrays import Array, Floats
+from hypercube_env.game import Game
+from hypercube_env.options import fraction, positive, whole
+
+# Row b holds the eight bits of the byte b, as signs.
+_SIGNS = 2.0 * np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1) - 1.0
+
+
+def fair_signs(rng: np.random.Generator, count: int) -> Floats:
+    """Fair flips of -1 or +1, at one random bit each."""
+    words: Array = rng.bit_generator.random_raw(-(-count // 64))
+    return _SIGNS.take(words.astype("<u8", copy=False).view(np.uint8), axis=0).ravel()[:count]
+
+
+class Rademacher(ObliviousAdversary):
+    """Fair coin flips: nothing can be learned, and every agent has the same expected regret."""
+
+    def losses(self, start: int, stop: int) -> Floats:
+        return fair_signs(self.rng, (stop - start) * self.game.n).reshape(-1, self.game.n)
+
+
+class BiasedCoins(ObliviousAdversary):
+    @abstractmethod
+    def means_at(self, rounds: Array) -> Floats:
+        """Each item's expected loss, for a column of rounds."""
+
+    def losses(self, start: int, stop: int) -> Floats:
+        chance = (1 + self.means_at(np.arange(start, stop)[:, None])) / 2
+        return 2.0 * (self.rng.random((stop - start, self.game.n)) < chance) - 1.0
+
+
+class Stochastic(BiasedCoins):
+    """Coins with fixed means of +gap or -gap, whose signs are drawn anew each episode.
+
+    ``means`` fixes each item's mean instead.
+    """
+
+    def __init__(self, gap: float = 0.2, means: ArrayLike | None = None) -> None:
+        self.gap = fraction("gap", gap)
+        self.given = None if means is None else np.array(means)
+        if self.given is not None and not (
+            self.given.dtype.kind in "iuf" and self.given.ndim == 1 and np.all(abs(self.given) <= 1)
+        ):
+            raise ValueError(f"means must be one number from -1 to 1 an item, not {means!r}.")
+
+    def reset(self, game: Game, rng: np.random.Generator) -> None:
+        super().reset(game, rng)
+        self.means = self.gap * fair_signs(rng, game.n) if self.given is None else self.given
+
+    def means_at(self, rounds: Array) -> Floats:
+        return self.means
+
+    def _game_size(self, n: int | None, horizon: int | None) -> tuple[int | None, int | None]:
+        if self.given is None:
+            return n, horizon
+        if n not in (None, len(self.given)):
+            raise ValueError(f"means has {len(self.given)} entries, but n={n}. Leave n out.")
+        return len(self.given), horizon
+
+
+class Switching(Stochastic):
+    """Coins with means of +gap or -gap, which all flip at evenly spaced rounds."""
+
+    def __init__(self, gap: float = 0.2, switches: int = 4) -> None:
+        super().__init__(gap)
+        self.switches = whole("switches", switches, low=0)
+
+    def means_at(self, rounds: Array) -> Floats:
+        stretches = min(self.switches + 1, self.game.horizon)
+        return self.means * (-1.0) ** (rounds * stretches // self.game.horizon)
+
+
+class Drifting(BiasedCoins):
+    """Coins whose means follow slow sine waves, each with a random phase.
+
+    ``period`` is in rounds, the horizon by default. ``gap`` is the waves' height.
+    """
+
+    def __init__(self, period: float | None = None, gap: float = 0.5) -> None:
+        self.period = None if period is None else positive("period", period)
+        self.gap = fraction("gap", gap)
+
+    def reset(self, game: Game, rng: np.random.Generator) -> None:
+        super().reset(game, rng)
+        self.phases = rng.random(game.n)
+
+    def means_at(self, rounds: Array) -> Floats:
+        turns = rounds / (self.period or self.game.horizon) + self.phases
+        return self.gap * np.sin(2 * np.pi * turns)

@@ -1,0 +1,92 @@
+"""Collects the losses of every run's adversary, and holds them to the rules."""
+
+import copy
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hypercube_env.adversaries.base import Adversary, ObliviousAdversary
+from hypercube_env.arrays import Array, Floats
+from hypercube_env.game import Game, block_rounds
+
+
+class Feed(ABC):
+    """One copy of an adversary for each run."""
+
+    def __init__(self, adversary: Adversary, game: Game, batch: tuple[int, ...]) -> None:
+        self.game = game
+        self.batch = batch
+        self.name = adversary._known_as
+        self.adversaries: list[Any] = [adversary]
+        self.adversaries += [copy.deepcopy(adversary) for _ in range(math.prod(batch) - 1)]
+
+    def reset(self, rngs: Sequence[np.random.Generator]) -> None:
+        for adversary, rng in zip(self.adversaries, rngs, strict=True):
+            adversary.reset(self.game, rng)
+
+    @abstractmethod
+    def exchange(self, t: int, point: Floats) -> Floats:
+        """Fix the losses of round ``t``, and only then show the adversaries what was played."""
+
+    def _numbers(self, answer: Any, shape: tuple[int, ...], t: int) -> Array:
+        try:
+            values = np.asarray(answer)
+        except ValueError:
+            raise self._foul(t, "a ragged list", f"an array of shape {shape}") from None
+        if values.dtype.kind not in "biuf":
+            raise self._foul(t, f"{answer!r:.40}", f"real numbers of shape {shape}")
+        if values.shape != shape:
+            raise self._foul(t, f"shape {values.shape}", f"shape {shape}")
+        return values
+
+    def _check_range(self, block: Floats, start: int) -> None:
+        """``block`` has axes of rounds, runs and items. NaN fails both comparisons."""
+        if not (block.min() >= -1 and block.max() <= 1):
+            t, row, item = np.argwhere(~(np.abs(block) <= 1))[0]
+            found = f"{block[t, row, item]} for item {item}"
+            raise self._foul(start + t, found, "finite losses in the range [-1, 1]")
+
+    def _foul(self, t: int, found: str, wanted: str) -> ValueError:
+        return ValueError(
+            f"The adversary {self.name!r} returned {found} in round {t}. It must return {wanted}."
+        )
+
+
+class AdaptiveFeed(Feed):
+    def exchange(self, t: int, point: Floats) -> Floats:
+        losses = np.empty((len(self.adversaries), self.game.n))
+        for row, adversary in enumerate(self.adversaries):
+            losses[row] = self._numbers(adversary.loss(t), (self.game.n,), t)
+        self._check_range(losses[None], t)
+        shown = point.reshape(losses.shape).copy()
+        for adversary, action in zip(self.adversaries, shown, strict=True):
+            adversary.observe(action)
+        return losses.reshape(point.shape)
+
+
+class ObliviousFeed(Feed):
+    def reset(self, rngs: Sequence[np.random.Generator]) -> None:
+        super().reset(rngs)
+        self.start = self.stop = 0
+
+    def exchange(self, t: int, point: Floats) -> Floats:
+        if t == self.stop:
+            self._fetch(t, min(t + block_rounds(self.game), self.game.horizon))
+        return self.block[t - self.start]
+
+    def _fetch(self, start: int, stop: int) -> None:
+        shape = (stop - start, self.game.n)
+        block = np.empty((stop - start, len(self.adversaries), self.game.n))
+        for row, adversary in enumerate(self.adversaries):
+            block[:, row] = self._numbers(adversary.losses(start, stop), shape, start)
+        self._check_range(block, start)
+        self.block: Floats = block.reshape(stop - start, *self.batch, self.game.n)
+        self.start, self.stop = start, stop
+
+
+def make_feed(adversary: Adversary, game: Game, batch: tuple[int, ...]) -> Feed:
+    kind = ObliviousFeed if isinstance(adversary, ObliviousAdversary) else AdaptiveFeed
+    return kind(adversary, game, batch)

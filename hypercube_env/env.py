@@ -1,0 +1,73 @@
+"""One game, as a Gymnasium environment."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import gymnasium as gym
+
+from hypercube_env.arrays import Array
+from hypercube_env.game import observation_space
+from hypercube_env.options import whole
+from hypercube_env.referee import Referee
+from hypercube_env.rendering import RENDER_MODES
+
+
+class HypercubeEnv(gym.Env[Array, Any]):
+    """Each round the player picks a subset of ``n`` items and pays the sum of their losses.
+
+    ## Action Space
+    ``MultiBinary(n)``. On the signed cube bit 0 plays -1, and -1 and +1 are taken as they read.
+
+    ## Observation Space
+    Zeros after a reset. Then the last loss vector (``full``), the last total loss (``bandit``),
+    or the last losses of the chosen items with 0 elsewhere (``semi-bandit``).
+
+    ## Rewards
+    Minus the round's loss. ``info["regret"]`` is the total loss so far minus that of the best
+    fixed subset.
+
+    ## Episode End
+    ``terminated`` after ``horizon`` rounds.
+
+    ## Arguments
+    ``n`` and ``horizon`` default to 8 and 1,000, or to the size of a replayed table. ``adversary``
+    is a name, ``"module:attr"``, a class, an instance or a function.
+
+    >>> env = gym.make("HypercubeOLO-v0", n=3, adversary="anti-leader")
+    >>> _ = env.reset(seed=0)
+    >>> env.step([1, 0, 1])
+    (array([0.5, 0.5, 0.5], dtype=float32), -1.0, False, False, {'regret': 1.0})
+    """
+
+    metadata = {"render_modes": list(RENDER_MODES), "render_fps": 15}  # noqa: RUF012
+
+    def __init__(
+        self,
+        n: int | None = None,
+        horizon: int | None = None,
+        domain: str = "binary",
+        feedback: str = "full",
+        adversary: Any = "stochastic",
+        adversary_kwargs: Mapping[str, Any] | None = None,
+        render_mode: str | None = None,
+    ) -> None:
+        self._referee = Referee(
+            (), n, horizon, domain, feedback, adversary, adversary_kwargs, render_mode
+        )
+        self.game = self._referee.game
+        self.render_mode = render_mode
+        self.action_space = gym.spaces.MultiBinary(self.game.n)
+        self.observation_space = observation_space(self.game)
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Array, dict[str, Any]]:
+        super().reset(seed=None if seed is None else whole("seed", seed, low=0))
+        return self._referee.start([self.np_random]), {"regret": 0.0}
+
+    def step(self, action: Any) -> tuple[Array, float, bool, bool, dict[str, Any]]:
+        observation, reward, regret = self._referee.play(action)
+        return observation, float(reward), self._referee.over, False, {"regret": float(regret)}
+
+    def render(self) -> Any:
+        return self._referee.render(0)

@@ -1,0 +1,132 @@
+"""The rules of the game. Every array may have a leading axis of runs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+
+from hypercube_env.arrays import Array, Bits, Floats, all_true, dot, total
+from hypercube_env.options import one_of, whole
+
+DOMAINS = ("binary", "signed")
+FEEDBACKS = ("full", "bandit", "semi-bandit")
+MAX_N = 10_000_000
+BLOCK_CELLS = 4096
+
+
+class UnplayableError(ValueError):
+    """Each choice is valid, but they do not go together. A benchmark skips such a cell."""
+
+
+@dataclass(frozen=True)
+class Game:
+    """What both sides know before the first round.
+
+    >>> Game(n=4, feedback="bandit")
+    Game(n=4, horizon=1000, domain='binary', feedback='bandit')
+    """
+
+    n: int = 8
+    horizon: int = 1000
+    domain: str = "binary"
+    feedback: str = "full"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "n", whole("n", self.n, high=MAX_N))
+        object.__setattr__(self, "horizon", whole("horizon", self.horizon))
+        one_of("domain", self.domain, DOMAINS)
+        one_of("feedback", self.feedback, FEEDBACKS)
+        if self.feedback == "semi-bandit" and self.domain == "signed":
+            raise UnplayableError(
+                "Semi-bandit feedback needs the binary domain: on the signed one every item is "
+                "always in play, so use full feedback."
+            )
+
+
+def game_of(env: Any) -> Game:
+    """The game behind an environment: wrapped or bare, single or vector, Gymnasium's or SB3's."""
+    if isinstance(env, Game):
+        return env
+    core = getattr(env, "unwrapped", None)
+    if isinstance(game := getattr(core, "game", None), Game):
+        return game
+    if core is not None and hasattr(core, "get_attr"):
+        return game_of(core.get_attr("game")[0])
+    raise ValueError(f"Expected a HypercubeOLO-v0 environment or a Game, not {env!r}.")
+
+
+def batch_of(env: Any) -> tuple[int, ...]:
+    """The leading shape of an environment's arrays: ``(rows,)``, or ``()`` for a single one."""
+    return (env.num_envs,) if hasattr(env, "num_envs") else ()
+
+
+def width(game: Game) -> int:
+    """The length of the cube's edges, which scales every regret."""
+    return 2 if game.domain == "signed" else 1
+
+
+def block_rounds(game: Game) -> int:
+    """How many rounds of random numbers are drawn at once.
+
+    It depends on the game alone, so that a run draws the same alone and in any batch.
+    """
+    return min(max(BLOCK_CELLS // game.n, 1), game.horizon)
+
+
+def observation_size(game: Game) -> int:
+    return 1 if game.feedback == "bandit" else game.n
+
+
+def observation_space(game: Game) -> spaces.Box:
+    reach = game.n if game.feedback == "bandit" else 1
+    return spaces.Box(-reach, reach, (observation_size(game),), np.float32)
+
+
+def read_action(game: Game, action: Any, batch: tuple[int, ...]) -> Bits:
+    """An action as a fresh array of bits, or an error that says what is wrong with it."""
+    shape = (*batch, game.n)
+    try:
+        values = np.asarray(action)
+    except ValueError:
+        raise ValueError(f"An action has shape {shape}, but this one is ragged.") from None
+    if values.shape != shape:
+        raise ValueError(f"An action has shape {shape}, one entry an item, not {values.shape}.")
+    if values.dtype.kind not in "biuf":
+        raise ValueError(f"An action holds real numbers, not values of type {values.dtype}.")
+    bits = values.astype(np.bool_, order="C").view(np.int8)
+    if all_true(bits == values):
+        return bits
+    if game.domain == "signed" and np.all((bits == values).all(-1) | (abs(values) == 1).all(-1)):
+        return np.ascontiguousarray(values > 0).view(np.int8)
+    allowed = "0 and 1" if game.domain == "binary" else "0 and 1, or -1 and +1, never a mix"
+    found = np.array2string(np.unique(values), threshold=6, separator=", ")
+    raise ValueError(f"An action on the {game.domain} cube holds {allowed}. This one has {found}.")
+
+
+def point_of(game: Game, bits: Array) -> Floats:
+    """The point of the domain that ``bits`` play. In floats, as sums of int8 overflow."""
+    return 2.0 * bits - 1.0 if game.domain == "signed" else bits.astype(np.float64)
+
+
+def feedback_of(game: Game, point: Floats, losses: Floats, paid: Floats) -> Array:
+    """What the player gets to see of a round."""
+    if game.feedback == "bandit":
+        return np.asarray(paid, np.float32)[..., None]
+    if game.feedback == "semi-bandit":
+        # Not a product: 0 * loss keeps the loss's sign bit, which would reveal unchosen items.
+        losses = np.where(point, losses, 0.0)
+    return losses.astype(np.float32)
+
+
+def paid_for(game: Game, bits: Array, observation: Array) -> Floats:
+    """The loss of a round, recovered from what the player saw of it."""
+    if game.feedback == "bandit":
+        return observation[..., 0].astype(np.float64)
+    return dot(point_of(game, bits), observation)
+
+
+def best_loss(game: Game, sums: Floats) -> Floats:
+    """The total loss of the best fixed vertex, given each item's summed losses."""
+    reach = np.abs(sums)
+    return -total(reach) if game.domain == "signed" else total(sums - reach) / 2

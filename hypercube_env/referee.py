@@ -1,0 +1,97 @@
+"""A game in progress. The single and the vector environment are thin shells around this."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium.error import ResetNeeded
+
+from hypercube_env.adversaries import make_adversary
+from hypercube_env.adversaries.base import game_against
+from hypercube_env.adversaries.feed import make_feed
+from hypercube_env.arrays import Array, Floats, dot
+from hypercube_env.game import (
+    BLOCK_CELLS,
+    best_loss,
+    feedback_of,
+    observation_size,
+    point_of,
+    read_action,
+)
+from hypercube_env.options import one_of
+from hypercube_env.rendering import RENDER_MODES, Recording
+
+MAX_BATCH_CELLS = 2**28
+
+
+class Referee:
+    """Takes actions, asks the adversaries, and keeps the score, for a ``batch`` of runs."""
+
+    def __init__(
+        self,
+        batch: tuple[int, ...],
+        n: int | None,
+        horizon: int | None,
+        domain: str,
+        feedback: str,
+        adversary: Any,
+        adversary_kwargs: Mapping[str, Any] | None,
+        render_mode: str | None,
+    ) -> None:
+        if render_mode is not None:
+            one_of("render_mode", render_mode, RENDER_MODES)
+        prototype = make_adversary(adversary, adversary_kwargs)
+        self.game = game_against(prototype, n, horizon, domain, feedback)
+        most = MAX_BATCH_CELLS // max(self.game.n, BLOCK_CELLS)
+        if batch and batch[0] > most:
+            raise ValueError(
+                f"num_envs={batch[0]:,} is over the limit of {most:,} for n={self.game.n:,}. "
+                "Play the runs in several batches, as compare does."
+            )
+        self.batch = batch
+        self.render_mode = render_mode
+        self.feed = make_feed(prototype, self.game, batch)
+        self.recording: Recording | None = None
+        self.t: int | None = None
+
+    @property
+    def over(self) -> bool:
+        return self.t == self.game.horizon
+
+    def start(self, rngs: Sequence[np.random.Generator]) -> Array:
+        """Begin a game, with one generator a run. Returns the first observation."""
+        self.feed.reset(rngs)
+        self.t = 0
+        self.sums = np.zeros((*self.batch, self.game.n))
+        self.paid = np.zeros(self.batch)[()]
+        if self.render_mode:
+            self.recording = Recording(self.game, len(rngs))
+        return np.zeros((*self.batch, observation_size(self.game)), np.float32)
+
+    def play(self, action: Any) -> tuple[Array, Floats, Floats]:
+        """Play one round. Returns the observation, the reward and the regret so far."""
+        game = self.game
+        if self.t is None:
+            raise ResetNeeded("The game has not begun: call reset() before step().")
+        if self.t == game.horizon:
+            raise ResetNeeded(f"The game ended at its horizon of {self.t} rounds: call reset().")
+        bits = read_action(game, action, self.batch)
+        point = point_of(game, bits)
+        losses = self.feed.exchange(self.t, point)
+
+        paid = dot(point, losses)
+        self.t += 1
+        self.last_bits = bits
+        self.sums += losses
+        self.paid = self.paid + paid
+        regret = self.paid - best_loss(game, self.sums)
+        if self.recording:
+            self.recording.add(losses, bits, self.sums, regret)
+        return feedback_of(game, point, losses, paid), 0.0 - paid, regret
+
+    def render(self, row: int) -> Any:
+        if self.render_mode is None:
+            return None
+        if self.recording is None:
+            raise ResetNeeded("There is nothing to draw yet: call reset() before render().")
+        return self.recording.text(row) if self.render_mode == "ansi" else self.recording.frame(row)

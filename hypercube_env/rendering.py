@@ -1,0 +1,61 @@
+"""Keeps the little that a picture of the game needs, and prints it."""
+
+from collections import deque
+
+import numpy as np
+
+from hypercube_env.arrays import Array, Floats
+from hypercube_env.game import Game
+
+RENDER_MODES = ("rgb_array", "ansi")
+ROUNDS_SHOWN = 40
+ITEMS_SHOWN = 32
+ITEMS_PRINTED = 8
+CURVE_POINTS = 256
+
+
+class Recording:
+    """The last rounds of a few evenly spaced items, and a thinned regret curve, for each run."""
+
+    def __init__(self, game: Game, rows: int) -> None:
+        self.game = game
+        self.items = np.linspace(0, game.n - 1, min(game.n, ITEMS_SHOWN)).round().astype(int)
+        self.t = 0
+        self.losses: deque[Floats] = deque(maxlen=ROUNDS_SHOWN)
+        self.bits: deque[Array] = deque(maxlen=ROUNDS_SHOWN)
+        self.sums = np.zeros((rows, len(self.items)))
+        self.regret = np.zeros(rows)
+        self.curve = [(0, self.regret)]
+
+    def add(self, losses: Floats, bits: Array, sums: Floats, regret: Floats) -> None:
+        self.t += 1
+        self.losses.append(np.atleast_2d(losses)[:, self.items])
+        self.bits.append(np.atleast_2d(bits)[:, self.items])
+        self.sums = np.atleast_2d(sums)[:, self.items]
+        self.regret = np.array(regret, ndmin=1)
+        if self.t % (self.game.horizon // CURVE_POINTS + 1) == 0:
+            self.curve.append((self.t, self.regret))
+
+    def headline(self, row: int) -> str:
+        return f"round {self.t:,} of {self.game.horizon:,}, regret {self.regret[row]:,.2f}"
+
+    def text(self, row: int) -> str:
+        if not self.t:
+            return self.headline(row)
+        lines = {
+            "item": (self.items, "d"),
+            "loss": (self.losses[-1][row], "+.2f"),
+            "chosen": (self.bits[-1][row], "d"),
+            "total": (self.sums[row], "+.1f"),
+        }
+        more = f"  ... of {self.game.n:,}" if self.game.n > ITEMS_PRINTED else ""
+        table = [
+            name.ljust(6) + "".join(f" {value:{form}}".rjust(8) for value in values[:ITEMS_PRINTED])
+            for name, (values, form) in lines.items()
+        ]
+        return "\n".join([self.headline(row), table[0] + more, *table[1:]])
+
+    def frame(self, row: int) -> Array:
+        from hypercube_env.drawing import draw_frame
+
+        return draw_frame(self, row)

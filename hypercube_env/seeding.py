@@ -1,0 +1,22 @@
+"""How one seed becomes the seeds of a batch."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hypercube_env.options import whole
+
+Seed = int | Sequence[int | None] | None
+
+
+def row_seeds(seed: Seed, rows: int) -> list[int | None]:
+    """Seed ``s`` gives row ``i`` the seed ``s + i``. A list gives each row its own."""
+    if seed is None:
+        return [None] * rows
+    if np.ndim(seed) == 0:  # type: ignore[arg-type]
+        first = whole("seed", seed, low=0)
+        return [first + row for row in range(rows)]
+    seeds = [None if each is None else whole("seed", each, low=0) for each in seed]  # type: ignore[union-attr]
+    if len(seeds) != rows:
+        raise ValueError(f"Give one seed, or a list of {rows}, one a row. Got {len(seeds)}.")
+    return seeds

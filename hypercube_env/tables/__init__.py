@@ -1,0 +1,38 @@
+"""A user's file -> lines -> a layout -> columns of floats -> losses.
+
+pandas loads with the first table, not with this package.
+"""
+
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    columns: str | Iterable[str] | None = None,
+    missing: str | float | Iterable[str | float] = (),
+    *,
+    decimal: str | None = None,
+    dayfirst: bool | None = None,
+    header: bool | None = None,
+) -> "pd.DataFrame":
+    """Read a CSV, TSV, text, xlsx or npy file as floats, one column an item, oldest row first.
+
+    Dates become the index. Whatever is dropped, reordered or counted as missing draws a warning.
+
+    Args:
+        path: The file.
+        columns: Names, or patterns such as ``"*/Close"``, of the columns to keep.
+        missing: Words or numbers that mean "no value", besides the usual ones.
+        decimal: ``"."`` or ``","``, for a file that does not show which it uses.
+        dayfirst: Whether 01/02/2024 is in February, for a file that does not show it.
+        header: Whether the first row holds names, for a file that does not show it.
+    """
+    from hypercube_env.tables.reader import read_file
+    from hypercube_env.tables.settings import Settings
+
+    return read_file(path, Settings.checked(columns, missing, decimal, dayfirst, header))

@@ -1,0 +1,144 @@
+"""How a text table is punctuated: between the cells, and within the numbers."""
+
+import csv
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from hypercube_env.options import notify
+from hypercube_env.tables.cells import CLOCK, is_date, is_value, is_word, to_number
+from hypercube_env.tables.files import Line
+
+SAMPLE = 200
+SPACES = " "
+
+_QUOTED = re.compile(r'"[^"]*"')
+_SPACED_CELL = re.compile(r'"[^"]*"|\S+')
+_CELL = {mark: re.compile(rf' *"[^"]*" *|[^{mark}]+') for mark in "\t;|,"} | {SPACES: _SPACED_CELL}
+_SPACED_DATE = re.compile(
+    rf"(?<!\S)(?:(?:\d\d? )?[A-Za-z]{{3,9}} (?:\d\d?, ?|\d\d? )?\d{{4}}(?: {CLOCK})?|\S+ {CLOCK}\S*)(?!\S)"
+)
+_COMMENT = re.compile(r"\s*(?:#(?![Nn]/?[AV]|[A-Z/0]+[!?]|[,;\t])|//|% |```)")
+
+
+def split(text: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        return [cell.strip('"').strip() for cell in _SPACED_CELL.findall(text)]
+    try:
+        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        raise ValueError(f"A cell is far too long for a table: {text[:30]!r}...") from None
+    return [cell.strip() for cell in cells]
+
+
+def filled_cells(text: str, separator: str) -> Iterator[str]:
+    """The cells that hold something, lazily: most questions are settled by the first."""
+    for match in _CELL[separator].finditer(text):
+        if cell := match[0].strip().strip('"').strip():
+            yield cell
+
+
+def count_cells(text: str, separator: str) -> int:
+    bare = _QUOTED.sub("x", text) if '"' in text else text
+    return len(bare.split()) if separator == SPACES else bare.count(separator) + 1
+
+
+def is_comment(text: str) -> bool:
+    return bool(_COMMENT.match(text))
+
+
+def find_separator(lines: list[Line], decimal: str | None) -> str:
+    """The mark that cuts the first lines into the most numbers and dates."""
+    wanted = (line.text for line in lines if line.text.strip() and not is_comment(line.text))
+    sample = [text[:2000] for text in itertools.islice(wanted, SAMPLE)]
+    scores = {mark: _score(sample, mark) for mark in _CELL}
+    most = max(digits for _, digits in scores.values())
+    # Commas and spaces also occur within cells. The other marks hardly do.
+    for mark in "\t;|":
+        if 2 * scores[mark][1] >= most:
+            return mark
+    mark = max((mark for mark in ", " if 2 * scores[mark][1] >= most), key=scores.__getitem__)
+    return "\t" if _is_one_column(sample, mark, decimal) else mark
+
+
+def quote_spaced_dates(lines: list[Line]) -> list[Line]:
+    """Keep ``5 Jan 2024`` and ``2024-01-05 10:00`` in one cell where spaces part the cells."""
+
+    def quoted(text: str) -> str:
+        return _SPACED_DATE.sub(lambda date: f'"{date[0]}"' if is_date(date[0]) else date[0], text)
+
+    if all(quoted(line.text) == line.text for line in lines[:SAMPLE]):
+        return lines
+    return [Line(line.number, quoted(line.text)) for line in lines]
+
+
+def find_decimal(rows: list[Line], separator: str) -> str:
+    if separator != ";" and not any(
+        '"' in row.text if separator == "," else "," in row.text for row in rows
+    ):
+        return "."
+    cells = (cell for row in rows for cell in filled_cells(row.text, separator))
+    return vote_on_decimal(cells, separator)
+
+
+def vote_on_decimal(cells: Iterable[str], separator: str) -> str:
+    """The mark shown by most of the numbers that can be read only one way, however deep they lie."""
+    votes: Counter[str] = Counter()
+    unclear = ""
+    for cell in cells:
+        if "," in cell or "." in cell:
+            fits = [mark for mark in ".," if to_number(cell, mark) is not None]
+            if len(fits) == 2:
+                unclear = unclear or cell
+            elif fits:
+                votes[fits[0]] += 1
+                if votes.total() == SAMPLE:
+                    break
+    if votes or not unclear:
+        return "," if votes[","] > votes["."] else "."
+    if "." in unclear and separator != ";":
+        return "."
+    readings = " or ".join(f"{to_number(unclear, mark):.10g}" for mark in ".,")
+    doubt = f"{unclear!r} can mean {readings}, and no other number settles it."
+    if "," in unclear and separator in ",;":
+        mark, other = ".," if separator == "," else ",."
+        notify(
+            f'{doubt} It was read as {to_number(unclear, mark):.10g}. Or pass decimal="{other}".'
+        )
+        return mark
+    raise ValueError(f'{doubt} Pass decimal="." or decimal=",".')
+
+
+def _score(sample: list[str], mark: str) -> tuple[int, int]:
+    """How many lines share one width, and how many characters fall into sound values."""
+    rows = [cells for text in sample if len(cells := split(text, mark)) > 1]
+    agreeing = max(Counter(map(len, rows)).values(), default=0)
+    return agreeing, sum(len(cell) for cells in rows for cell in cells[:20] if is_value(cell))
+
+
+def _is_one_column(sample: list[str], mark: str, decimal: str | None) -> bool:
+    """Whether lines like ``1,5`` or ``1 234`` are one number each, and not two."""
+    whole = [text.strip().strip('"') for text in sample]
+    first = next((at for at, text in enumerate(whole) if is_value(text)), None)
+    if first is None or any(
+        is_word(text) and all(map(is_value, filled_cells(text, mark))) for text in whole
+    ):
+        return False
+    rows = [split(text, mark) for text in whole[first:] if is_value(text)]
+    if 2 * len(rows) < len(whole) - first:
+        return False
+    if len(set(map(len, rows))) > 1 or not all(is_value(cell) for row in rows for cell in row):
+        return True
+    if first:
+        return len(split(sample[first - 1], mark)) != len(rows[0])
+    if mark == SPACES:
+        return False
+    if decimal:
+        return decimal == ","
+    if any(re.match(r"0\d", row[-1]) for row in rows):
+        return True
+    notify(
+        f'Lines like {whole[0]!r} were read as columns. If each is one number, pass decimal=",".'
+    )
+    return False

@@ -1,0 +1,128 @@
+"""Finds the names of the columns, in the lines just above the rows."""
+
+import re
+from typing import NamedTuple
+
+from hypercube_env.options import notify
+from hypercube_env.tables.cells import DATE_NAME, is_date, is_number, is_word
+from hypercube_env.tables.dialect import SAMPLE, SPACES, is_comment, split
+from hypercube_env.tables.files import Line
+from hypercube_env.tables.layout import Layout, is_empty
+
+
+class Header(NamedTuple):
+    """``names`` is empty for a table that has none. ``lines`` are those that they came from."""
+
+    names: list[str]
+    lines: list[Line]
+
+
+def find_header(layout: Layout, wanted: bool | None) -> Header:
+    """If the names turn out to be in the first of the layout's rows, that row is taken from it."""
+    if wanted is False:
+        return Header([], [])
+    sample = [split(row.text, layout.separator) for row in layout.rows[:SAMPLE]]
+    if sum(map(is_date, sample[0])) > max(2, len(sample[0]) / 2):
+        raise ValueError("The dates run across the columns. Transpose the table: a row is a round.")
+    levels = _levels(layout)
+    if not levels and len(sample) > 1 and (wanted or _is_numbered_header(sample)):
+        levels = {layout.rows.pop(0): sample.pop(0)}
+    if not levels:
+        return Header([], [])
+    names = _join(list(levels.values()))
+    if _lacks_corner(names, sample, layout):
+        names.insert(0, "")
+    return Header(names, list(levels))
+
+
+def _levels(layout: Layout) -> dict[Line, list[str]]:
+    """The rows of names, top first."""
+    width = layout.shape.width
+    found: list[tuple[Line, list[str]]] = []
+    corner: list[tuple[Line, list[str]]] = []
+    touching = True
+    for line in reversed(layout.above):
+        if is_empty(line.text):
+            if found:
+                break
+            touching = False
+            continue
+        comment = is_comment(line.text)
+        cells = _cells(line.text.lstrip("#%/` ") if comment else line.text, layout)
+        filled = sum(map(bool, cells))
+        if comment and (found or len(cells) != width or (width == 1 and " " in cells[0])):
+            if found:
+                break
+        elif found:
+            spans = filled > 2 or not cells[0] or filled == width > 2
+            if width == 1 or len(cells) != len(found[-1][1]) or not (spans or _is_units(found)):
+                break
+            found.append((line, cells))
+        elif cells[0].endswith(":") and layout.has_values(line.text):
+            continue
+        elif width > 1 and filled == 1 and cells[0]:
+            if corner or not touching:
+                break
+            corner.append((line, cells))  # pandas gives the name of the index a row of its own
+        elif width - 1 <= len(cells) <= width or (touching and layout.separator != SPACES):
+            found.append((line, cells))
+        else:
+            break
+    if found and corner and len(found[0][1]) == width:
+        found[0][1][0] = corner[0][1][0]
+    return dict([*found[::-1], *((line, []) for line, _ in corner if found)])
+
+
+def _is_units(found: list[tuple[Line, list[str]]]) -> bool:
+    """A lone row with no name over the first column is more likely to lie below the names."""
+    return len(found) == 1 and not found[0][1][0] and all(found[0][1][1:])
+
+
+def _cells(text: str, layout: Layout) -> list[str]:
+    cells = split(text, layout.separator)
+    if layout.separator == SPACES and len(cells) > layout.shape.width:
+        return re.split(r"\s{2,}", text.strip())  # aligned columns, with spaces in their names
+    return cells or [""]
+
+
+def _join(levels: list[list[str]]) -> list[str]:
+    """Join the rows as ``MSTR/Close``. A merged cell names the columns to its right as well."""
+    *upper, lowest = filter(None, levels)
+    for level in upper:
+        for at in range(2, len(level)):
+            if lowest[at] and not level[at]:
+                level[at] = level[at - 1]
+    return ["/".join(filter(None, parts)) for parts in zip(*upper, lowest, strict=True)]
+
+
+def _is_numbered_header(sample: list[list[str]]) -> bool:
+    """Whether a first row with numbers in it holds names: pandas' 0, 1, 2, or a run of years."""
+    first, *rest = sample
+    numbers = [cell for cell in first if is_number(cell)]
+    if not all(cell.isdecimal() for cell in numbers) or any(map(is_date, first)):
+        return False
+    if not first[0] and len(numbers) == len(first) - 1:
+        firsts = [row[0] for row in rest]
+        if all(map(is_word, firsts)) or firsts == [str(at) for at in range(len(rest))]:
+            return True
+    run = [int(cell) for cell in numbers]
+    if not run or run != list(range(run[0], run[0] + len(run))):
+        return False
+    fractions = any(is_number(cell) and re.search("[.,]", cell) for row in rest for cell in row)
+    if (run[0] == 0 and (fractions or len(run) > 2)) or (1900 <= run[0] <= 2100 and len(run) > 1):
+        notify("The first row was taken for column names. If it holds values, pass header=False.")
+        return True
+    if run == [0, 1]:
+        notify("The first row, 0 and 1, was taken for values. If it holds names, pass header=True.")
+    return False
+
+
+def _lacks_corner(names: list[str], sample: list[list[str]], layout: Layout) -> bool:
+    """R and pandas' ``to_string`` write no name at all above the row labels."""
+    if any(len(row) != len(names) + 1 for row in sample) or not any(row[-1] for row in sample):
+        return False
+    if layout.separator == SPACES:
+        return True
+    firsts = [row[0] for row in sample]
+    labels = not any(map(is_number, firsts)) or firsts == [str(at + 1) for at in range(len(firsts))]
+    return (labels or layout.rows[0].text.startswith('"')) and not DATE_NAME.fullmatch(names[0])

@@ -1,0 +1,145 @@
+"""Finds the rows of the table among titles, comments, footers and further blocks."""
+
+import itertools
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from hypercube_env.tables.cells import MISSING, is_date, is_value, is_word
+from hypercube_env.tables.dialect import SAMPLE, count_cells, filled_cells, is_comment, split
+from hypercube_env.tables.files import Line
+
+_EMPTY = re.compile(r'[\s,;|"]*|(?=.*(?:---|===))[-=+:|,;\s]*')
+_TOTAL = re.compile(
+    r"(?:grand )?(?:totals?|sum|summe|gesamt|average|avg|mean|median|min|max|std|count)\b|.*:$",
+    re.IGNORECASE,
+)
+
+
+class Shape(NamedTuple):
+    """What the rows of one table have in common."""
+
+    width: int
+    date_column: int | None
+    labelled: bool
+
+
+def is_empty(text: str) -> bool:
+    """True of bare separators and of ruled lines as well."""
+    return bool(_EMPTY.fullmatch(text))
+
+
+class Layout:
+    """The first block of values in a file: its ``rows``, and the lines ``above`` them."""
+
+    def __init__(self, lines: list[Line], separator: str, missing: tuple[str, ...]) -> None:
+        self.lines = lines
+        self.separator = separator
+        self.missing = MISSING | {word.lower() for word in missing}
+        typical, self.shape = self._first_typical_row()
+        start = self._start(typical)
+        self.above = lines[:start]
+        self.rows = self._block(start, typical)
+        while len(self.rows) > 1 and self._is_footer(self.rows[-1].text):
+            self.rows.pop()
+
+    def has_values(self, text: str) -> bool:
+        if is_empty(text) or is_comment(text):
+            return False
+        only_missing = True
+        for cell in filled_cells(text, self.separator):
+            if is_value(cell):
+                return True
+            only_missing &= cell.lower() in self.missing
+        return only_missing
+
+    def _shape_of(self, text: str) -> Shape:
+        cells = split(text, self.separator)
+        date_column = next((at for at, cell in enumerate(cells) if is_date(cell)), None)
+        first = next(filter(None, cells), "")
+        return Shape(len(cells), date_column, is_word(first) and first.lower() not in self.missing)
+
+    def _first_typical_row(self) -> tuple[int, Shape]:
+        """Titles hold numbers too, so look for a shape that repeats."""
+        found = (at for at, line in enumerate(self.lines) if self.has_values(line.text))
+        shapes = {at: self._shape_of(self.lines[at].text) for at in itertools.islice(found, SAMPLE)}
+        if not shapes:
+            raise ValueError("The file has no rows of numbers.")
+        weights: Counter[Shape] = Counter()
+        for at, shape in shapes.items():
+            if not shape.labelled and shapes.get(at + 1) == shape:
+                return at, shape
+            values = sum(map(is_value, filled_cells(self.lines[at].text, self.separator)))
+            weights[shape] += values if shape.labelled else 2 * values + 1
+        common = weights.most_common(1)[0][0]
+        return next((at, shape) for at, shape in shapes.items() if shape == common)
+
+    def _start(self, typical: int) -> int:
+        """Odd rows just above the first typical one are data too, unless they are names or notes."""
+        start = typical
+        for at in reversed(range(typical)):
+            text = self.lines[at].text
+            if is_empty(text):
+                continue
+            if not self.has_values(text):
+                under_names = len(list(filled_cells(text, self.separator))) >= self.shape.width - 1
+                fits = count_cells(text, self.separator) <= self.shape.width
+                if under_names and fits and not is_comment(text):
+                    odd = self.lines[at + 1 : start]
+                    return start - sum(1 for _ in itertools.takewhile(self._is_odd_row, odd[::-1]))
+                break
+            cells = split(text, self.separator)
+            shape = self._shape_of(text)
+            lone = len(list(filter(None, cells))) == 1 and shape != self.shape
+            if not (shape.labelled or lone or (not cells[0] and shape != self.shape)):
+                start = at
+        return start
+
+    def _is_odd_row(self, line: Line) -> bool:
+        """Below the names only a ``key: value`` note is no row, however wrong the row may be."""
+        return not next(filled_cells(line.text, self.separator), "").endswith(":")
+
+    def _block(self, start: int, typical: int) -> list[Line]:
+        """Words amid the rows are kept, to be reported. After a break they begin something else."""
+        names = {line.text for line in self.above if not is_empty(line.text)}
+        rows: list[Line] = []
+        words: list[Line] = []
+        after_break = False
+        for line in self.lines[start:]:
+            if self.has_values(line.text) and line.text not in names:
+                if after_break and line.number > self.lines[typical].number and self._differs(line):
+                    break
+                rows += [*words, line]
+                words, after_break = [], False
+            elif is_empty(line.text) or is_comment(line.text):
+                after_break = True
+            elif after_break or line.text in names:
+                break
+            else:
+                words.append(line)
+        # A last row with a label and no values is a round, and a footer has no such shape.
+        return rows + list(itertools.takewhile(self._is_labelled_gap, words))
+
+    def _differs(self, line: Line) -> bool:
+        shape = self._shape_of(line.text)
+        dated = shape.date_column is not None and shape.date_column == self.shape.date_column
+        return (
+            not dated
+            and shape != self.shape
+            and (shape.labelled or shape.width != self.shape.width)
+        )
+
+    def _is_labelled_gap(self, line: Line) -> bool:
+        rest = list(filled_cells(line.text, self.separator))[1:]
+        return (
+            self.shape.labelled and bool(rest) and {cell.lower() for cell in rest} <= self.missing
+        )
+
+    def _is_footer(self, text: str) -> bool:
+        cells = split(text, self.separator)
+        first = next(filter(None, cells), "")
+        if (at := self.shape.date_column) is not None:
+            date = cells[at] if at < len(cells) else ""
+            mistyped = date[:1].isdigit() and len(cells) == self.shape.width
+            return not (is_date(date) or mistyped)
+        return is_word(first) and (bool(_TOTAL.match(first)) or len(cells) != self.shape.width)

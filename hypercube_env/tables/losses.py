@@ -1,0 +1,119 @@
+"""From a table of losses, rewards or prices to losses within [-1, 1]."""
+
+import hashlib
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from hypercube_env.arrays import Floats
+from hypercube_env.options import counted, notify, one_of, positive
+from hypercube_env.tables.reader import read_source
+from hypercube_env.tables.settings import Settings
+
+KINDS = ("losses", "rewards", "prices")
+DWARFS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class LossTable:
+    """``losses * scale`` is in the table's own units."""
+
+    losses: Floats
+    scale: float
+    kind: str
+    name: str
+    items: list[str]
+    dates: str | None
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        """It never changes, so all runs share it."""
+        return self
+
+    def facts(self) -> dict[str, Any]:
+        """What a stored result says of the table. The digest tells when it has changed."""
+        return {
+            "name": self.name,
+            "kind": self.kind,
+            "rounds": len(self.losses),
+            "items": len(self.items),
+            "first_items": self.items[:30],
+            "dates": self.dates,
+            "scale": self.scale,
+            "sha256": hashlib.sha256(self.losses.data).hexdigest(),
+        }
+
+
+def load_losses(source: Any, kind: str, scale: float | None, settings: Settings) -> LossTable:
+    one_of("kind", kind, KINDS)
+    scale = None if scale is None else positive("scale", scale)
+    frame = read_source(source, settings)
+    if kind == "prices":
+        frame = _returns(frame)
+    losses = np.array(frame.to_numpy(), order="C")
+    losses[np.isnan(losses)] = 0.0
+    if kind != "losses":
+        np.subtract(0.0, losses, out=losses)
+
+    if scale is None:
+        peak = float(max(losses.max(), -losses.min()))
+        scale = peak if peak > 1 or (kind == "prices" and peak > 0) else 1.0
+        _warn_of_outlier(np.abs(losses), frame, kind)
+    elif clipped := int(np.count_nonzero(np.abs(losses) > scale)):
+        notify(f"scale={scale:g} clipped {counted(clipped, 'cell')} to [-1, 1].")
+    losses /= scale
+    np.clip(losses, -1.0, 1.0, out=losses)
+    losses.flags.writeable = False
+
+    name = Path(source).name if isinstance(source, str | os.PathLike) else "table"
+    dated = isinstance(frame.index, pd.DatetimeIndex)
+    dates = f"{_when(frame.index[0])} to {_when(frame.index[-1])}" if dated else None
+    return LossTable(losses, scale, kind, name, list(frame.columns), dates)
+
+
+def _returns(prices: pd.DataFrame) -> pd.DataFrame:
+    """Each item's simple return since its last known price."""
+    if len(prices) < 2:
+        raise ValueError("Prices need at least two rows to give a round.")
+    if (bad := prices.to_numpy() <= 0).any():
+        row, column = np.argwhere(bad)[0]
+        raise ValueError(
+            f"A price must be above zero, but {_cell(prices, row, column)} is "
+            f'{prices.iat[row, column]:g}. For costs use kind="losses", and for returns '
+            'kind="rewards". Or leave it out with columns= or missing=.'
+        )
+    returns = (prices / prices.ffill().shift() - 1).iloc[1:]
+    if (huge := np.isinf(returns.to_numpy())).any():
+        raise ValueError(
+            f"The return in {_cell(returns, *np.argwhere(huge)[0])} overflows. Mend it."
+        )
+    return returns
+
+
+def _warn_of_outlier(sizes: Floats, frame: pd.DataFrame, kind: str) -> None:
+    """One typing error would shrink all the other losses to nothing."""
+    present = sizes[sizes > 0]
+    rank = len(present) - 2 - len(present) // 1000  # look past a few, as errors come in groups
+    if rank < 2:
+        return
+    usual = np.partition(present, rank)[rank]
+    if present.max() > DWARFS * usual:
+        row, column = np.unravel_index(sizes.argmax(), sizes.shape)
+        what = "return" if kind == "prices" else "value"
+        notify(
+            f"The {what} {frame.iat[row, column]:g} in {_cell(frame, row, column)} dwarfs the "
+            f"others, which reach {usual:g}. If it is an error, mend it, or clip it with scale=."
+        )
+
+
+def _cell(frame: pd.DataFrame, row: Any, column: Any) -> str:
+    label = frame.index[row]
+    when = f"on {_when(label)}" if isinstance(label, pd.Timestamp) else f"at data row {label + 1}"
+    return f"column {frame.columns[column]!r} {when}"
+
+
+def _when(stamp: pd.Timestamp) -> str:
+    return str(stamp).removesuffix(" 00:00:00")

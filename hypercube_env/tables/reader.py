@@ -1,0 +1,82 @@
+"""Sends a file, a DataFrame or an array down the steps that it needs."""
+
+import dataclasses
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hypercube_env.tables.binary import load_npy, sheet_as_text
+from hypercube_env.tables.dialect import vote_on_decimal
+from hypercube_env.tables.files import decode, read_bytes, split_lines
+from hypercube_env.tables.settings import Settings
+from hypercube_env.tables.text import parse_lines
+from hypercube_env.tables.values import choose, settle_missing, tidy_columns
+
+
+def read_source(source: Any, settings: Settings) -> pd.DataFrame:
+    if isinstance(source, str | os.PathLike):
+        return read_file(source, settings)
+    if isinstance(source, pd.DataFrame | pd.Series):
+        return _read_frame(pd.DataFrame(source), settings)
+    return _read_array(source, settings)
+
+
+def read_file(path: str | os.PathLike[str], settings: Settings) -> pd.DataFrame:
+    """The format is known by the content, as extensions often lie."""
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"Expected the path of a file, not a {type(path).__name__}.")
+    path = Path(path).expanduser()
+    try:
+        data = read_bytes(path)
+        if data.startswith(b"\x93NUMPY"):
+            return _read_array(load_npy(data), settings)
+        separator = None
+        if data.startswith(b"PK\x03\x04"):
+            text, decimal = sheet_as_text(data, settings.decimal)
+            separator, settings = "\t", dataclasses.replace(settings, decimal=decimal)
+        else:
+            text = decode(data)
+        lines = split_lines(text)
+        del data, text  # a large file is not worth holding three times
+        raw, decimal = parse_lines(lines, settings, separator)
+        del lines
+        return tidy_columns(raw, decimal, settings, from_file=True)
+    except ValueError as error:
+        raise ValueError(f"{path.name}: {error}") from error
+
+
+def _read_frame(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    if frame.empty:
+        raise ValueError(f"The table is empty: its shape is {frame.shape}.")
+    names = [
+        "/".join(filter(None, map(str, name))) if isinstance(name, tuple) else str(name)
+        for name in frame.columns
+    ]
+    raw = frame.astype({name: float for name, dtype in frame.dtypes.items() if dtype.kind == "b"})
+    raw = raw.set_axis(names, axis=1).reset_index(drop=True)
+    for level in reversed(range(frame.index.nlevels)):
+        labels = frame.index.get_level_values(level)
+        if labels.dtype.kind not in "iuf":  # it may hold the dates
+            raw.insert(0, str(labels.name or ""), labels, allow_duplicates=True)
+    texts = (c for _, column in raw.items() if column.dtype.kind == "O" for c in column)
+    decimal = settings.decimal or vote_on_decimal((c for c in texts if isinstance(c, str)), "\t")
+    return tidy_columns(raw, decimal, settings, from_file=False)
+
+
+def _read_array(source: Any, settings: Settings) -> pd.DataFrame:
+    expected = "A table is a path, a DataFrame, or an array of numbers with shape (rounds, items)."
+    try:
+        if np.iscomplexobj(source):
+            raise TypeError("it has complex numbers")
+        values = np.ma.filled(np.ma.array(source, dtype=float), np.nan)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{expected} This is not: {error}.") from None
+    if values.ndim not in (1, 2) or not values.size:
+        raise ValueError(f"{expected} This one has shape {values.shape}.")
+    frame = pd.DataFrame(values, copy=True).rename(columns=str)
+    if settings.columns:
+        frame = frame.iloc[:, choose(dict(enumerate(frame.columns)), settings.columns)]
+    return settle_missing(frame, settings, ".", {})

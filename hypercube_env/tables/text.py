@@ -1,0 +1,103 @@
+"""From lines of text to a frame of raw columns, whose index is the row number in the file."""
+
+import io
+import warnings
+
+import pandas as pd
+
+from hypercube_env.options import counted, listing, notify
+from hypercube_env.tables.dialect import (
+    SPACES,
+    count_cells,
+    find_decimal,
+    find_separator,
+    quote_spaced_dates,
+    split,
+)
+from hypercube_env.tables.files import Line, check_size
+from hypercube_env.tables.header import Header, find_header
+from hypercube_env.tables.layout import Layout, is_empty
+from hypercube_env.tables.settings import Settings
+
+
+def parse_lines(
+    lines: list[Line], settings: Settings, separator: str | None = None
+) -> tuple[pd.DataFrame, str]:
+    """Also returns the decimal mark. Columns that are not plain numbers stay text."""
+    separator = separator or find_separator(lines, settings.decimal)
+    if separator == SPACES:
+        lines = quote_spaced_dates(lines)
+    check_size(1, max(count_cells(line.text, separator) for line in lines[:1000]))
+    layout = Layout(lines, separator, settings.missing)
+    header = find_header(layout, settings.header)
+    width = _width(layout, header.names)
+    check_size(len(layout.rows), width)
+    _report_skipped(lines, layout.rows, header)
+    decimal = settings.decimal or find_decimal(layout.rows, separator)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # mixed columns are read later
+        raw = pd.read_csv(
+            io.BytesIO("\n".join(row.text for row in layout.rows).encode()),
+            sep=r"\s+" if separator == SPACES else separator,
+            decimal=decimal,
+            names=range(width),
+            index_col=False,
+            skipinitialspace=True,
+            keep_default_na=False,
+            na_values=["", "NA", "NaN", "nan"],
+        )
+    if len(raw) != len(layout.rows):
+        raise ValueError("A quotation mark is never closed, so rows run together. Remove it.")
+    raw.index = pd.Index([row.number for row in layout.rows])
+    raw.columns = pd.Index(header.names + [""] * (width - len(header.names)))
+    return raw, decimal
+
+
+def _width(layout: Layout, names: list[str]) -> int:
+    """The number of columns, once it is sure that no row's cells have slipped sideways."""
+    rows, separator = layout.rows, layout.separator
+    counts = [count_cells(row.text, separator) for row in rows]
+    expected = len(names) or layout.shape.width
+    if min(counts) == max(counts) == expected:
+        return expected
+    needed = max((at + 1 for at, name in enumerate(names) if name), default=expected)
+    short = []
+    for row, count in zip(rows, counts, strict=True):
+        if count > needed and any(split(row.text, separator)[needed:]):
+            fix = "Quote any cell that holds the separator, and give every column a name."
+        elif count < needed and (separator == SPACES or not names):
+            fix = "Write NA where a value is missing."
+        else:
+            if count < needed:
+                short.append(row.number)
+            continue
+        raise ValueError(
+            f"Row {row.number} has {counted(count, 'cell')} where the table has {needed}: "
+            f"{row.text[:60]!r}. {fix}"
+        )
+    if short:
+        notify(f"Rows that end early lack their last values: {listing(short)}. Is the file whole?")
+    return max(*counts, expected)
+
+
+def _report_skipped(lines: list[Line], rows: list[Line], header: Header) -> None:
+    used = {line.number for line in [*rows, *header.lines]}
+    first, last = rows[0].number, rows[-1].number
+    unused = [line for line in lines if line.number not in used]
+    skipped = [line for line in unused if not is_empty(line.text)]
+    places = {
+        "above the table": [line for line in skipped if line.number < first],
+        "of comment within the table": [line for line in skipped if first < line.number < last],
+        "below the first block of values": [line for line in skipped if line.number > last],
+    }
+    told = [
+        f"{counted(len(found), 'line')} {place}, from row {found[0].number} "
+        f"({found[0].text.strip()[:50]!r})"
+        for place, found in places.items()
+        if found
+    ]
+    if empty := sum(first < line.number < last and is_empty(line.text) for line in unused):
+        told.append(counted(empty, "empty row"))
+    if told:
+        notify(f"Dropped {'; '.join(told)}.")

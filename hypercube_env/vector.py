@@ -1,0 +1,83 @@
+"""Many games in lockstep, as a Gymnasium vector environment."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space
+
+from hypercube_env.arrays import Array, Floats
+from hypercube_env.env import HypercubeEnv
+from hypercube_env.game import observation_space
+from hypercube_env.options import whole
+from hypercube_env.referee import Referee
+from hypercube_env.seeding import Seed, row_seeds
+
+USE_SYNC = 'Pass vectorization_mode="sync" to make_vec for that.'
+
+
+class HypercubeVectorEnv(VectorEnv[Any, Any, Any]):
+    """``num_envs`` games of :class:`HypercubeEnv`, with the same arguments, in one set of arrays.
+
+    Row ``i`` after ``reset(seed=s)`` is exactly the single game with seed ``s + i``. The step after
+    the last round ignores its action and starts the next games.
+    """
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        n: int | None = None,
+        horizon: int | None = None,
+        domain: str = "binary",
+        feedback: str = "full",
+        adversary: Any = "stochastic",
+        adversary_kwargs: Mapping[str, Any] | None = None,
+        render_mode: str | None = None,
+        max_episode_steps: int | None = None,
+        disable_env_checker: bool | None = None,  # make_vec hands it on; there is no checker here
+    ) -> None:
+        self.num_envs = whole("num_envs", num_envs)
+        self._referee = Referee(
+            (self.num_envs,), n, horizon, domain, feedback, adversary, adversary_kwargs, render_mode
+        )
+        self.game = self._referee.game
+        if max_episode_steps is not None and 0 <= max_episode_steps < self.game.horizon:
+            raise ValueError(f"Set horizon=, as max_episode_steps would truncate games. {USE_SYNC}")
+        self.metadata = {**HypercubeEnv.metadata, "autoreset_mode": AutoresetMode.NEXT_STEP}
+        self.render_mode = render_mode
+        self.single_action_space = spaces.MultiBinary(self.game.n)
+        self.single_observation_space = observation_space(self.game)
+        self.action_space = batch_space(self.single_action_space, self.num_envs)
+        self.observation_space = batch_space(self.single_observation_space, self.num_envs)
+        self._rngs = [np.random.default_rng() for _ in range(self.num_envs)]
+        self._yes, self._no = np.ones(self.num_envs, bool), np.zeros(self.num_envs, bool)
+
+    def reset(
+        self, *, seed: Seed = None, options: dict[str, Any] | None = None
+    ) -> tuple[Array, dict[str, Any]]:
+        if options and not np.all(options.get("reset_mask", True)):
+            raise ValueError(
+                f"The rows play in lockstep, so reset_mask cannot split them. {USE_SYNC}"
+            )
+        seeds = row_seeds(seed, self.num_envs)
+        self._rngs = [
+            rng if each is None else np.random.default_rng(each)
+            for rng, each in zip(self._rngs, seeds, strict=True)
+        ]
+        return self._referee.start(self._rngs), self._info(np.zeros(self.num_envs))
+
+    def step(self, actions: Any) -> tuple[Array, Floats, Array, Array, dict[str, Any]]:
+        if self._referee.over:
+            observation, info = self.reset()
+            return observation, np.zeros(self.num_envs), self._no.copy(), self._no.copy(), info
+        observation, reward, regret = self._referee.play(actions)
+        terminated = self._yes if self._referee.over else self._no
+        return observation, reward, terminated.copy(), self._no.copy(), self._info(regret)
+
+    def render(self) -> tuple[Any, ...]:
+        return tuple(self._referee.render(row) for row in range(self.num_envs))
+
+    def _info(self, regret: Floats) -> dict[str, Any]:
+        return {"regret": regret, "_regret": self._yes.copy()}

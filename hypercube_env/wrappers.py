@@ -1,0 +1,104 @@
+"""Wrappers that fit the game to RL algorithms."""
+
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from gymnasium.utils import RecordConstructorArgs
+
+from hypercube_env.arrays import Array, Bits
+from hypercube_env.game import Game, UnplayableError, game_of, observation_space
+from hypercube_env.summary import Summary, summary_space
+
+__all__ = ["DiscreteActions", "History", "MultiDiscreteActions"]
+
+MAX_DISCRETE_N = 16
+
+Env = gym.Env[Any, Any]
+
+
+class History(gym.Wrapper[Array, Any, Array, Any], RecordConstructorArgs):
+    """Observe a bounded summary of the game so far, made only from what the player saw.
+
+    One round's feedback is too little for a policy without memory to learn from.
+
+    >>> env = History(gym.make("HypercubeOLO-v0", n=2, horizon=4, adversary="anti-leader"))
+    >>> _ = env.reset(seed=0)
+    >>> env.step([0, 1])[0].round(2)
+    array([0.24, 0.24, 0.75], dtype=float32)
+    """
+
+    def __init__(self, env: Env) -> None:
+        RecordConstructorArgs.__init__(self)
+        self._game = _single_game(env)
+        if env.observation_space != observation_space(self._game):
+            raise ValueError("History reads the game's own observations: apply it once, and first.")
+        gym.Wrapper.__init__(self, env)
+        self.observation_space = summary_space(self._game)
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Array, dict[str, Any]]:
+        _, info = self.env.reset(seed=seed, options=options)
+        self._summary = Summary(self._game)
+        return self._summary.features(), info
+
+    def step(self, action: Any) -> tuple[Array, Any, bool, bool, dict[str, Any]]:
+        observation, reward, terminated, truncated, info = self.env.step(action)
+        # An action wrapper may lie below this one, so ask what the action came to.
+        core: Any = self.unwrapped
+        self._summary.add(core._referee.last_bits, observation)
+        return self._summary.features(), reward, terminated, truncated, info
+
+
+class DiscreteActions(gym.ActionWrapper[Any, Any, Any], RecordConstructorArgs):
+    """One action for each subset, as DQN needs. Bit ``i`` of the number chooses item ``i``."""
+
+    def __init__(self, env: Env) -> None:
+        RecordConstructorArgs.__init__(self)
+        self._game = _single_game(env)
+        gym.ActionWrapper.__init__(self, env)
+        self.action_space = subset_space(self._game)
+
+    def action(self, action: Any) -> Bits:
+        return subset_bits(self._game, action)
+
+
+class MultiDiscreteActions(gym.Wrapper[Any, Any, Any, Any], RecordConstructorArgs):
+    """The same actions in the space ``MultiDiscrete([2] * n)``, as RecurrentPPO needs."""
+
+    def __init__(self, env: Env) -> None:
+        RecordConstructorArgs.__init__(self)
+        game = _single_game(env)
+        gym.Wrapper.__init__(self, env)
+        self.action_space = gym.spaces.MultiDiscrete([2] * game.n)
+
+
+def subset_space(game: Game) -> gym.Space[Any]:
+    if game.n > MAX_DISCRETE_N:
+        raise UnplayableError(
+            f"Discrete actions, which DQN needs, number 2**n, and n={game.n} is over their limit "
+            f"of {MAX_DISCRETE_N}. PPO and A2C choose the n bits directly."
+        )
+    return gym.spaces.Discrete(2**game.n)
+
+
+def subset_bits(game: Game, action: Any) -> Bits:
+    number = np.asarray(action)
+    if not (
+        number.size == 1
+        and number.dtype.kind in "iuf"
+        and 0 <= number.item() < 2**game.n
+        and number.item() % 1 == 0
+    ):
+        raise ValueError(f"An action is a whole number from 0 to {2**game.n - 1}, not {action!r}.")
+    return (int(number.item()) >> np.arange(game.n) & 1).astype(np.int8)
+
+
+def _single_game(env: Env) -> Game:
+    if not isinstance(env, gym.Env):
+        raise ValueError(
+            "This wrapper takes a single environment. For many, call "
+            'make_vec(..., vectorization_mode="sync", wrappers=[...]).'
+        )
+    return game_of(env)
