@@ -1,0 +1,86 @@
+"""What every agent is."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+
+from agents.randomness import agent_rng
+from agents.rows import Predictor
+from hypercube_env.arrays import Array
+from hypercube_env.game import FEEDBACKS, UnplayableError, game_of
+from hypercube_env.options import whole
+from hypercube_env.seeding import Seed
+
+
+class Agent(ABC):
+    """A player. Write ``act`` and ``update`` for one run, and set up all state in ``reset``.
+
+    ``self.game`` is the game, and ``self.rng`` a generator that is independent of the
+    environment's. The constructor ends by calling ``reset``.
+
+    Attributes:
+        feedbacks: The kinds of feedback that the class can learn from.
+        probabilities: The chance that each bit is 1 now, if the agent knows it.
+        regret_bound: A proven bound on expected regret for this game and tuning, else None.
+    """
+
+    feedbacks: ClassVar[tuple[str, ...]] = FEEDBACKS
+    probabilities: Any = None
+    regret_bound: float | None = None
+    rng: np.random.Generator
+
+    # The leading shape of the state. Only built-in learners ever have one.
+    _run_shape: tuple[int, ...] = ()
+    # Whether building it is so costly that all runs of a benchmark's cell should share one.
+    _build_once = False
+
+    def __init__(self, env: Any, seed: Seed = None) -> None:
+        self.game = game_of(env)
+        if self.game.feedback not in self.feedbacks:
+            able = "AdaHedge" if self.game.feedback == "full" else "Tsallis"
+            raise UnplayableError(
+                f"{type(self).__name__} needs {' or '.join(self.feedbacks)} feedback. "
+                f"Under {self.game.feedback} feedback, use {able} or PolyExp."
+            )
+        self.reset(seed)
+
+    def reset(self, seed: Seed = None) -> None:
+        """Forget everything. Without a seed, the random stream goes on."""
+        if seed is not None or not hasattr(self, "rng"):
+            self.rng = agent_rng(None if seed is None else whole("seed", seed, low=0))
+        self._predictor: Predictor | None = None
+
+    @abstractmethod
+    def act(self, obs: Any) -> Any:
+        """The action for this round: ``n`` bits."""
+
+    @abstractmethod
+    def update(self, action: Any, obs: Any, reward: Any) -> None:
+        """Learn from an action, and from the observation and reward that followed it."""
+
+    def predict(
+        self,
+        observation: Any,
+        state: Any = None,
+        episode_start: Any = None,
+        deterministic: bool = False,
+    ) -> tuple[Array, Any]:
+        """Stable-Baselines3's interface, for one observation or a batch.
+
+        Each call learns from the observation that answers the call before, and ``episode_start``
+        begins a new game. ``deterministic`` is ignored: an online learner that stops sampling is
+        follow-the-leader, and has no guarantee.
+        """
+        predictor = getattr(self, "_predictor", None) or Predictor()
+        try:
+            return predictor.predict(self, np.asarray(observation), episode_start), state
+        finally:
+            self._predictor = predictor  # a reset on the way has dropped it
+
+    def close(self) -> None:  # noqa: B027
+        """Release what a game in progress holds. ``play`` calls it, however the game ends."""
+
+    def _fit_env(self, env: Any) -> Any:
+        """The environment as this agent needs it, or an error if it cannot play there."""
+        return env

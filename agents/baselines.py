@@ -1,0 +1,39 @@
+"""Two yardsticks: no learning at all, and learning without caution."""
+
+import numpy as np
+
+from agents.learner import Learner, Round
+from hypercube_env.arrays import Floats
+
+
+class Uniform(Learner):
+    """A fair coin for each item. An agent that cannot beat it has learned nothing."""
+
+    def _start(self) -> None:
+        pass
+
+    @property
+    def probabilities(self) -> Floats:
+        return self._zeros() + 0.5
+
+    def _learn(self, last: Round) -> None:
+        pass
+
+
+class FTL(Learner):
+    """Follow the leader: the best subset so far, with a fair coin for ties.
+
+    It is hard to beat on steady losses, and has linear regret on ``anti-leader``.
+    """
+
+    feedbacks = ("full",)
+
+    def _start(self) -> None:
+        self._sums = self._zeros()
+
+    @property
+    def probabilities(self) -> Floats:
+        return (1 - np.sign(self._sums)) / 2
+
+    def _learn(self, last: Round) -> None:
+        self._sums += last.seen

@@ -1,0 +1,90 @@
+"""The one place where an agent meets an environment."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from agents.base import Agent
+from agents.rows import Rows
+from hypercube_env.arrays import Array, Floats
+from hypercube_env.game import batch_of, game_of
+from hypercube_env.seeding import Seed
+
+CURVE_POINTS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One game, or one for each row of a vector environment.
+
+    Attributes:
+        regret: At the end: a float, or one for each row.
+        rounds: Up to 200 evenly spaced round counts. The last is the horizon.
+        curve: The regret after each of ``rounds``, on the last axis.
+        seconds: The time spent playing.
+    """
+
+    regret: Any
+    rounds: Array
+    curve: Floats
+    seconds: float
+
+
+def play(env: Any, agent: Agent, seed: Seed = 0) -> Run:
+    """Reset both with ``seed``, and play one game to its horizon.
+
+    >>> import gymnasium as gym
+    >>> from agents import FTL
+    >>> env = gym.make("HypercubeOLO-v0", n=1, horizon=9, adversary="anti-leader")
+    >>> play(env, FTL(env), seed=0).regret >= 4
+    True
+    """
+    env, player = _seat(env, agent, seed)
+    rounds = kept_rounds(agent.game.horizon)
+    curve = []
+    try:
+        obs, info = env.reset(seed=seed)
+        started = time.perf_counter()
+        for stretch in np.diff(rounds, prepend=0):
+            for _ in range(stretch):
+                action = player.act(obs)
+                obs, reward, _, _, info = env.step(action)
+                player.update(action, obs, reward)
+            curve.append(info["regret"])
+        seconds = time.perf_counter() - started
+    finally:
+        player.close()
+    return Run(curve[-1], rounds, np.array(curve).T, seconds)
+
+
+def kept_rounds(horizon: int) -> Array:
+    points = min(horizon, CURVE_POINTS)
+    return np.arange(1, points + 1) * horizon // points
+
+
+def _seat(env: Any, agent: Agent, seed: Seed) -> tuple[Any, Agent | Rows]:
+    """Check that the two fit, and reset the agent."""
+    if not isinstance(agent, Agent):
+        raise ValueError(
+            f"play(env, agent) takes an Agent, such as PolyExp(env), not {agent!r:.60}. "
+            "For a trained model, use SB3Agent.from_model."
+        )
+    if hasattr(env, "step_async") and not hasattr(env, "single_action_space"):
+        raise ValueError("play takes Gymnasium's environments. For SB3's, use evaluate_policy.")
+    if agent.game != game_of(env):
+        raise ValueError(
+            f"The agent was built for {agent.game}, but this is {game_of(env)}. Build it from env."
+        )
+    env, batch = agent._fit_env(env), batch_of(env)
+    if agent._run_shape == batch:
+        agent.reset(seed)
+        return env, agent
+    if agent._run_shape:
+        raise ValueError(
+            f"The agent was built for {agent._run_shape[0]} rows, which this environment does not "
+            "have. Build it from env."
+        )
+    agent.close()
+    return env, Rows(agent, batch[0], seed)

@@ -1,0 +1,81 @@
+"""Exp2: one weight for every subset. It is the reference that the fast agents are held to."""
+
+import functools
+import math
+
+import numpy as np
+
+from agents.randomness import Draws, uniform
+from agents.tuned import Theorem, TunedLearner
+from hypercube_env.arrays import Array, Floats, total
+from hypercube_env.game import UnplayableError, point_of
+
+MAX_N = 22
+
+
+class Exp2(TunedLearner):
+    """Exponential weights with an explicit weight for each of the 2^n subsets.
+
+        p(X) is proportional to exp(-eta X . L)
+
+    It never uses that p factors: it samples a vertex from p, builds P = E[X X^T] from p, and solves
+    densely. The arguments are PolyExp's. Under full feedback the default eta is that of its own
+    theorem, sqrt(n) times smaller.
+
+    >>> from hypercube_env import Game
+    >>> agent = Exp2(Game(n=3), seed=0, eta=1.0)
+    >>> agent.update([1, 1, 0], [1.0, 0.0, -1.0], -1.0)
+    >>> agent.probabilities.round(3)
+    array([0.269, 0.5  , 0.731])
+
+    Putta and Shetty, section 2.1.
+    """
+
+    def _start(self) -> None:
+        if self.game.n > MAX_N:
+            raise UnplayableError(
+                f"Exp2 keeps 2**n weights, and n={self.game.n} is over its limit of {MAX_N}. "
+                "PolyExp plays the same distribution in O(n)."
+            )
+        self._log_weights = self._zeros(2**self.game.n)
+        self._draws = Draws(self.game, self._run_shape, self._rngs, uniform, 1)
+
+    @property
+    def probabilities(self) -> Floats:
+        marginals = self._distribution()[..., None, :] @ _vertices(self.game.n)
+        return np.minimum(marginals[..., 0, :], 1.0)
+
+    def _step(self, estimate: Floats) -> None:
+        self._log_weights -= self.eta * (_vertices(self.game.n) @ estimate[..., None])[..., 0]
+        self._log_weights -= self._log_weights.max(-1, keepdims=True)
+
+    def _sample(self) -> Array:
+        below = self._distribution().cumsum(-1)
+        index = total(below <= self._draws.next() * below[..., -1:])
+        return _vertices(self.game.n)[index] > 0
+
+    def _solve(self, point: Floats) -> Floats:
+        points = point_of(self.game, _vertices(self.game.n))
+        played = (1 - self.gamma) * self._distribution() + self.gamma / len(points)
+        moment = (points.T * played[..., None, :]) @ points
+        return np.linalg.solve(moment, point[..., None])[..., 0]
+
+    @np.errstate(under="ignore")
+    def _distribution(self) -> Floats:
+        weights = np.exp(self._log_weights)
+        return weights / total(weights)[..., None]
+
+    def _theorem(self) -> Theorem:
+        eta, bound = super()._theorem()
+        if self.game.feedback != "full" or bound is None:
+            return Theorem(eta, bound)
+        return Theorem(eta / math.sqrt(self.game.n), bound * math.sqrt(self.game.n))
+
+    def _footprint(self) -> int:
+        return max(super()._footprint(), self.game.n * 2**self.game.n)
+
+
+@functools.lru_cache(maxsize=1)
+def _vertices(n: int) -> Floats:
+    """All vertices of {0,1}^n, one a row."""
+    return np.indices((2,) * n, np.int8).reshape(n, -1).T.astype(np.float64, order="C")

@@ -1,0 +1,63 @@
+"""Exponential weights for a best subset that changes."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from agents.learner import Learner, Round
+from agents.maths import LN2, fermi
+from hypercube_env.arrays import Floats
+from hypercube_env.game import width
+from hypercube_env.options import whole
+from hypercube_env.seeding import Seed
+
+
+class FixedShare(Learner):
+    """Exponential weights that track a best subset which changes up to ``switches`` times an item.
+
+    After each exponential update v, a share a of the weight changes sides, so that no choice is ever
+    given up for good. With m switches,
+
+        x = a + (1 - 2a) v,   a = m / (T - 1),   eta = sqrt(8 C / T)
+        C = ln2 - m ln a - (T - 1 - m) ln(1 - a)
+
+    ``regret_bound``, sqrt(T C / 2) an item, holds against every such plan, and so against the best
+    fixed subset.
+
+    >>> from hypercube_env import Game
+    >>> agent = FixedShare(Game(n=1, horizon=101), seed=0, switches=5)
+    >>> for _ in range(50):
+    ...     agent.update([0], [1.0], 0.0)
+    >>> agent.probabilities.round(2)
+    array([0.07])
+
+    Herbster and Warmuth (1998).
+    """
+
+    feedbacks = ("full",)
+
+    def __init__(self, env: Any, seed: Seed = None, *, switches: int = 4) -> None:
+        super().__init__(env, seed)
+        rounds = self.game.horizon
+        # At a = 1/2 every plan is as likely as any other, so more switches are covered as well.
+        m = min(whole("switches", switches, low=0), (rounds - 1) / 2)
+        share = m / max(rounds - 1, 1)
+        self._log_move = math.log(share) if m else -math.inf
+        self._log_stay = math.log1p(-share)
+        cost = LN2 - (m * self._log_move if m else 0) - (rounds - 1 - m) * self._log_stay
+        self.eta = math.sqrt(8 * cost / rounds)
+        self.regret_bound = width(self.game) * self.game.n * math.sqrt(rounds * cost / 2)
+
+    def _start(self) -> None:
+        self._odds = self._zeros()  # ln((1 - x) / x), as x itself would stick at 1 when a = 0
+
+    @property
+    def probabilities(self) -> Floats:
+        return fermi(self._odds)
+
+    def _learn(self, last: Round) -> None:
+        odds = self._odds + self.eta * last.seen
+        leave = np.logaddexp(self._log_stay + odds, self._log_move)
+        take = np.logaddexp(self._log_move + odds, self._log_stay)
+        self._odds = leave - take

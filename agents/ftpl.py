@@ -1,0 +1,85 @@
+"""Follow the perturbed leader."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from agents.tuned import TunedLearner
+from hypercube_env.arrays import Array, Floats
+from hypercube_env.seeding import Seed
+
+
+class FTPL(TunedLearner):
+    """Follow the perturbed leader: the best vertex so far, after fresh noise is added.
+
+        X = argmin over {0, 1}^n of  (eta L + v) . X,   so that   x = F(-eta L)
+
+    The arguments are PolyExp's, and ``distribution``: the law of the noise v, with CDF F, as a
+    ``scipy.stats`` distribution or its name. With logistic noise this is PolyExp.
+
+    >>> from hypercube_env import Game
+    >>> agent = FTPL(Game(n=3), seed=0, distribution="norm", eta=1.0)
+    >>> agent.update([1, 1, 0], [1.0, 0.0, -1.0], -1.0)
+    >>> agent.probabilities.round(3)
+    array([0.159, 0.5  , 0.841])
+
+    Putta and Shetty, section 2.7.
+    """
+
+    def __init__(
+        self,
+        env: Any,
+        seed: Seed = None,
+        *,
+        distribution: Any = "logistic",
+        eta: float | None = None,
+        gamma: float | None = None,
+    ) -> None:
+        self.distribution = _checked(distribution)
+        self._sampler = functools.partial(_noise, self.distribution)
+        super().__init__(env, seed, eta=eta, gamma=gamma)
+        if not _is_standard_logistic(self.distribution):
+            self.regret_bound = None
+
+    def _start(self) -> None:
+        self._sums = self._zeros()
+
+    @property
+    def probabilities(self) -> Floats:
+        with np.errstate(over="ignore", under="ignore"):
+            return self.distribution.cdf(-self.eta * self._sums)
+
+    def _sample(self) -> Array:
+        # A tie goes to 1, so that x = F(-eta L) also holds for discrete noise.
+        return self.eta * self._sums + self._draws.next() <= 0
+
+    def _step(self, estimate: Floats) -> None:
+        self._sums += estimate
+
+
+def _noise(distribution: Any, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+    if hasattr(distribution, "rvs"):
+        return distribution.rvs(size=shape, random_state=rng)
+    return distribution.sample(shape, rng=rng)  # SciPy's newer classes, such as stats.Normal
+
+
+def _checked(given: Any) -> Any:
+    from scipy import stats  # it takes longer to load than all the rest of this package
+
+    distribution: Any = getattr(stats, given, None) if isinstance(given, str) else given
+    try:
+        if 0 <= float(distribution.cdf(0.0)) <= 1:
+            _noise(distribution, np.random.default_rng(0), (1, 1))
+            return distribution
+    except (AttributeError, TypeError, ValueError):
+        pass
+    raise ValueError(
+        "distribution must be a scipy.stats distribution with all its parameters set, such as "
+        f'stats.t(df=3), or the name of one that needs none, such as "norm". Got {given!r}.'
+    )
+
+
+def _is_standard_logistic(distribution: Any) -> bool:
+    name = getattr(getattr(distribution, "dist", distribution), "name", None)
+    return name == "logistic" and np.allclose(distribution.cdf([0, np.log(3)]), [0.5, 0.75], 1e-12)

@@ -1,0 +1,41 @@
+"""Online mirror descent."""
+
+import numpy as np
+
+from agents.regularizers import RegularizedLearner
+from hypercube_env.arrays import Floats
+
+
+class OMD(RegularizedLearner):
+    """Online mirror descent: a step in the dual space, then a Bregman projection.
+
+        R'(y) = R'(x) - eta l,   x <- the point of [0, 1]^n nearest to y in R's divergence
+
+    For a separable R the projection clips R'(y) to the range of R' on [0, 1]. We keep R'(x), since
+    x itself would round to 0 or 1 and stick there.
+
+    The arguments are PolyExp's, and ``regularizer``: "entropy", "euclidean" or a ``Regularizer``.
+    With entropy the projection never bites, and this is PolyExp. Otherwise it forgets the excess:
+
+    >>> from hypercube_env import Game
+    >>> agent = OMD(Game(n=1), seed=0, regularizer="euclidean", eta=0.25)
+    >>> for loss in (1, 1, 1, -1):
+    ...     agent.update([0], [loss], 0.0)
+    >>> agent.probabilities
+    array([0.25])
+
+    Putta and Shetty, section 2.4.
+    """
+
+    def _start(self) -> None:
+        self._dual = self._project(self._zeros())
+
+    @property
+    def probabilities(self) -> Floats:
+        return self.regularizer.argmin(-self._dual)  # the x at which R'(x) is the dual point
+
+    def _step(self, estimate: Floats) -> None:
+        self._dual = self._project(self._dual - self.eta * estimate)
+
+    def _project(self, dual: Floats) -> Floats:
+        return np.clip(dual, *self._slope_range)

@@ -1,0 +1,40 @@
+"""PolyExp: exponential weights over all subsets, in n numbers."""
+
+from agents.maths import fermi
+from agents.tuned import TunedLearner
+from hypercube_env.arrays import Floats
+
+
+class PolyExp(TunedLearner):
+    """Exponential weights over all 2^n subsets, in O(n) a round.
+
+    Under linear losses the weights factor into one coin an item. With L the summed losses,
+
+        x = 1 / (1 + exp(eta L))
+
+    We keep L, not x: the paper's recursive form sticks for good once x rounds to 1.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``.
+        seed: Seeds the agent's own random stream.
+        eta: The learning rate. By default the paper's.
+        gamma: The chance of a uniform action. By default 4 n^2 eta under bandit feedback, else 0.
+
+    >>> from hypercube_env import Game
+    >>> agent = PolyExp(Game(n=3), seed=0, eta=1.0)
+    >>> agent.update([1, 1, 0], [1.0, 0.0, -1.0], -1.0)
+    >>> agent.probabilities.round(3)
+    array([0.269, 0.5  , 0.731])
+
+    Putta and Shetty, "Exponential Weights on the Hypercube in Polynomial Time".
+    """
+
+    def _start(self) -> None:
+        self._sums = self._zeros()
+
+    @property
+    def probabilities(self) -> Floats:
+        return fermi(self.eta * self._sums)
+
+    def _step(self, estimate: Floats) -> None:
+        self._sums += estimate

@@ -1,0 +1,115 @@
+"""The agents' names, and how any way of naming an agent becomes one."""
+
+import copy
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from agents.base import Agent
+from hypercube_env.game import UnplayableError, game_of
+from hypercube_env.options import check_call
+from hypercube_env.registry import Registry, name_of
+from hypercube_env.seeding import Seed
+
+T = TypeVar("T")
+
+AGENTS = Registry(
+    "agent",
+    {
+        "polyexp": "agents:PolyExp",
+        "exp2": "agents:Exp2",
+        "omd": "agents:OMD",
+        "ftrl": "agents:FTRL",
+        "ftpl": "agents:FTPL",
+        "uniform": "agents:Uniform",
+        "ftl": "agents:FTL",
+        "minimax": "agents:Minimax",
+        "adahedge": "agents:AdaHedge",
+        "fixed-share": "agents:FixedShare",
+        "tsallis": "agents:Tsallis",
+        "thompson": "agents:Thompson",
+        "ppo": "agents.registry:ppo",
+        "a2c": "agents.registry:a2c",
+        "dqn": "agents.registry:dqn",
+    },
+)
+
+
+def register_agent(name: str) -> Callable[[T], T]:
+    """A decorator that names a subclass of ``Agent``, or a function from ``env`` to an agent."""
+    return AGENTS.register(name)
+
+
+def _baseline(algorithm: str) -> Callable[..., Agent]:
+    """torch loads when the agent is built, and not when it is named."""
+
+    def build(env: Any, seed: Seed = None, **options: Any) -> Agent:
+        from agents.sb3 import SB3Agent
+
+        return SB3Agent(env, algorithm, seed, **options)
+
+    build.__name__ = build.__qualname__ = algorithm
+    build.__doc__ = f"Stable-Baselines3's {algorithm.upper()}, from the extra rl."
+    return build
+
+
+ppo, a2c, dqn = map(_baseline, ("ppo", "a2c", "dqn"))
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Builds agents of one kind. It holds objects and not names, so it can go to other processes."""
+
+    source: Any
+    options: dict[str, Any]
+
+    def build(self, env: Any, seed: Seed) -> Agent:
+        if isinstance(self.source, Agent):
+            if self.source.game != game_of(env):
+                raise UnplayableError(
+                    f"This instance was built for {self.source.game}. Pass its class, or a "
+                    "function from env to an agent, to play other games."
+                )
+            return copy.deepcopy(self.source)
+        # Every agent is reset with its seed before it plays, so a constructor need not take one.
+        seeded = {"seed": seed} if "seed" in inspect.signature(self.source).parameters else {}
+        agent = self.source(env, **seeded, **self.options)
+        if not isinstance(agent, Agent):
+            raise ValueError(f"{name_of(self.source)} must return an Agent, not {agent!r:.60}.")
+        if not hasattr(agent, "game"):
+            raise ValueError(f"{name_of(agent)}.__init__ must call super().__init__(env, seed).")
+        return agent
+
+
+def make_recipe(spec: Any) -> Recipe:
+    source, options = AGENTS.resolve(spec)
+    name = label_of(spec)
+    if "seed" in options:
+        raise ValueError(f"{name}: each run has its own seed. Set the benchmark's seed instead.")
+    if isinstance(source, Agent):
+        if options:
+            raise ValueError(f"{name} is already built: pass the options to its constructor.")
+        return Recipe(source, options)
+    if not callable(source) or (isinstance(source, type) and not issubclass(source, Agent)):
+        raise ValueError(
+            f"{name} is no agent. Give a name, a subclass or instance of agents.Agent, or a "
+            "function from env to an agent. For a trained model, use SB3Agent.from_model."
+        )
+    if missing := getattr(source, "__abstractmethods__", None):
+        raise ValueError(f"{name} must define {' and '.join(sorted(missing))}.")
+    seeded = {"seed": 0} if "seed" in inspect.signature(source).parameters else {}
+    check_call(name, source, 1, options | seeded)
+    return Recipe(source, options)
+
+
+def label_of(spec: Any) -> str:
+    """What results call an agent or an adversary: its spec as typed, or else its name."""
+    if isinstance(spec, str):
+        return spec
+    if isinstance(spec, functools.partial):
+        options = [f"{key}={getattr(v, '__name__', repr(v))}" for key, v in spec.keywords.items()]
+        return f"{name_of(spec.func)}({', '.join(options)})"
+    describes_itself = isinstance(spec, Agent) and type(spec).__str__ is not object.__str__
+    return str(spec) if describes_itself else name_of(spec)

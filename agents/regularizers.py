@@ -1,0 +1,86 @@
+"""Separable regularisers for OMD and FTRL: R(x) is a sum of one convex function over the items."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from agents.maths import fermi
+from agents.tuned import TunedLearner
+from hypercube_env.arrays import Floats
+from hypercube_env.options import one_of
+from hypercube_env.seeding import Seed
+
+_BISECTIONS = 53
+
+
+class Regularizer(ABC):
+    """A strictly convex function on [0, 1], known by its derivative."""
+
+    @abstractmethod
+    def gradient(self, x: Floats) -> Floats:
+        """R'(x), entry by entry. It may be infinite at 0 and 1."""
+
+    @np.errstate(divide="ignore")
+    def argmin(self, slope: Floats) -> Floats:
+        """The x in [0, 1] that minimises slope * x + R(x). Override it if it has a closed form."""
+        low, high = np.zeros_like(slope), np.ones_like(slope)
+        for _ in range(_BISECTIONS):
+            middle = (low + high) / 2
+            rising = slope + self.gradient(middle) > 0
+            low, high = np.where(rising, low, middle), np.where(rising, middle, high)
+        return (low + high) / 2
+
+
+class Entropy(Regularizer):
+    """x ln x + (1 - x) ln(1 - x)"""
+
+    def gradient(self, x: Floats) -> Floats:
+        return np.log(x) - np.log1p(-x)
+
+    def argmin(self, slope: Floats) -> Floats:
+        return fermi(slope)
+
+
+class Euclidean(Regularizer):
+    """(x - 1/2)^2 / 2"""
+
+    def gradient(self, x: Floats) -> Floats:
+        return x - 0.5
+
+    def argmin(self, slope: Floats) -> Floats:
+        return np.clip(0.5 - slope, 0.0, 1.0)
+
+
+_NAMED: dict[str, type[Regularizer]] = {"entropy": Entropy, "euclidean": Euclidean}
+
+
+class RegularizedLearner(TunedLearner):
+    def __init__(
+        self,
+        env: Any,
+        seed: Seed = None,
+        *,
+        regularizer: str | Regularizer = "entropy",
+        eta: float | None = None,
+        gamma: float | None = None,
+    ) -> None:
+        if isinstance(regularizer, str):
+            regularizer = _NAMED[one_of("regularizer", regularizer, _NAMED)]()
+        if not isinstance(regularizer, Regularizer):
+            raise ValueError(
+                'regularizer must be "entropy", "euclidean" or an instance of your own subclass of '
+                f"agents.Regularizer, not {regularizer!r}."
+            )
+        with np.errstate(all="ignore"):
+            slopes = np.asarray(regularizer.gradient(np.linspace(0, 1, 33)))
+            if slopes.shape != (33,) or not np.all(np.diff(slopes) > 0):
+                raise ValueError(
+                    "A regularizer's gradient must work entry by entry, and rise all the way from "
+                    "x = 0 to x = 1, with no NaN at the ends."
+                )
+        self.regularizer = regularizer
+        self._slope_range = (slopes[0], slopes[-1])
+        super().__init__(env, seed, eta=eta, gamma=gamma)
+        if type(regularizer) is not Entropy:
+            self.regret_bound = None

@@ -1,0 +1,14 @@
+"""Stable-Baselines3's algorithms as agents. It needs the extra ``rl``."""
+
+try:
+    import stable_baselines3  # noqa: F401
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError(
+        "RL baselines need stable-baselines3. Install the extra rl: in a clone of hypercube-olo, "
+        'run pip install ".[rl]".',
+        name=error.name,
+    ) from error
+
+from agents.sb3.agent import SB3Agent
+
+__all__ = ["SB3Agent"]

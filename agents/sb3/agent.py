@@ -1,0 +1,192 @@
+"""An SB3 algorithm behind the interface of an agent."""
+
+import functools
+from typing import Any, Self
+
+import gymnasium as gym
+import numpy as np
+from stable_baselines3.common.vec_env import DummyVecEnv
+
+from agents.base import Agent
+from agents.learner import read_round, require_own_spaces
+from agents.sb3.frozen import FrozenPlayer, FrozenPolicy
+from agents.sb3.isolation import PrivateGenerators
+from agents.sb3.live import LivePlayer, StandIn
+from agents.sb3.models import action_space, algorithm_class, build_model
+from agents.sb3.training import train, training_env
+from hypercube_env.arrays import Bits
+from hypercube_env.game import Game, game_of, observation_space, read_action
+from hypercube_env.options import whole
+from hypercube_env.seeding import Seed
+from hypercube_env.summary import Summary, summary_space
+from hypercube_env.wrappers import subset_bits
+
+
+class SB3Agent(Agent):
+    """A Stable-Baselines3 algorithm that learns while it plays, or is trained first.
+
+    Give it the plain environment: it keeps the summary of ``History`` and translates actions itself.
+
+    Args:
+        env: An environment. A ``Game`` will do unless it is to pretrain.
+        algorithm: "ppo", "a2c", "dqn", or a class such as sb3-contrib's ``TRPO``.
+        seed: Seeds the networks and the sampling.
+        pretrain: Train for this many steps against the environment's adversary, on seeds that no
+            benchmark uses, and then play frozen. Training happens once, when first needed.
+        history: Whether the model sees the summary of the game, or only the last observation.
+        **sb3_kwargs: Override our settings of the algorithm.
+    """
+
+    _frozen: FrozenPolicy | None = None
+    _player: LivePlayer | FrozenPlayer | None = None
+    _live_model: Any = None
+    _deterministic = False
+
+    def __init__(
+        self,
+        env: Any,
+        algorithm: Any = "ppo",
+        seed: Seed = None,
+        *,
+        pretrain: int = 0,
+        history: bool = True,
+        **sb3_kwargs: Any,
+    ) -> None:
+        game = game_of(env)
+        self._algorithm, self._options = algorithm_class(algorithm), sb3_kwargs
+        self._sees = summary_space(game) if history else observation_space(game)
+        self._plays = action_space(self._algorithm, game)
+        self._history = history
+        steps = whole("pretrain", pretrain, low=0)
+        self._name = self._algorithm.__name__ + (f"(pretrain={steps})" if steps else "")
+        super().__init__(env, seed)
+        with PrivateGenerators(0).active():
+            self._new_model(0)  # a bad setting should fail now, and not in the first round
+        if steps:
+            school = training_env(env, history, self._plays)
+            self._frozen = FrozenPolicy(
+                functools.partial(train, self._algorithm, school, self._seed, steps, sb3_kwargs)
+            )
+            self._build_once = True
+
+    @classmethod
+    def from_model(
+        cls, model: Any, env: Any, seed: Seed = None, *, deterministic: bool = False
+    ) -> "SB3Agent":
+        """Your own trained model, frozen. ``env`` is wrapped as it was in training.
+
+        ``History``, ``DiscreteActions`` and ``MultiDiscreteActions`` may be left off, since the
+        model's spaces show them.
+        """
+        from agents.sb3.wrapped import WrappedModel, wrappers_of
+
+        if isinstance(env, DummyVecEnv):
+            env = env.envs[0]
+        if not isinstance(env, gym.Env | Game) or model.get_vec_normalize_env() is not None:
+            raise ValueError(
+                "from_model takes a single environment, and cannot apply SB3's VecEnv wrappers. "
+                "Train behind Gymnasium's wrappers, or score the model with evaluate_policy."
+            )
+        kind = WrappedModel if wrappers_of(env) else cls
+        return kind.__new__(kind)._adopt(model, env, seed, deterministic)
+
+    @property
+    def model(self) -> Any:
+        """The SB3 model: the trained one, or that of the latest game. A pickle has none."""
+        if self._frozen is None:
+            return self._live_model
+        _ = self._frozen.policy
+        return self._frozen.model
+
+    def reset(self, seed: Seed = None) -> None:
+        """Begin a new game. A frozen policy is kept, and any other is forgotten."""
+        self.close()
+        super().reset(seed)
+        self._seed = int(self.rng.integers(2**32))
+        self._generators = PrivateGenerators(self._seed)
+        self._summary = Summary(self.game)
+        self._player = None
+        self._action: Any = None
+        self._reward = 0.0
+        if self._frozen is not None:
+            _ = self._frozen.policy  # train before the clock starts
+
+    def act(self, obs: Any) -> Any:
+        if self._action is None:
+            features = self._summary.features() if self._history else np.array(obs)
+            with self._generators.active():
+                self._player = self._player or self._new_player()
+                self._action = self._decode(self._player.next_action(features, self._reward))
+        return self._action.copy()
+
+    def update(self, action: Any, obs: Any, reward: Any) -> None:
+        last = read_round(self.game, (), action, obs, reward)
+        if self._frozen is None and not np.array_equal(last.bits, self._action):
+            raise ValueError(
+                "An SB3 model learns only from the action that it just chose. Call act, and hand "
+                "that action to update."
+            )
+        self._summary.add(last.bits, last.seen)
+        self._action, self._reward = None, float(reward)
+        if self._summary.t == self.game.horizon:
+            self.close()
+
+    def close(self) -> None:
+        if self._player is not None:
+            self._player.close()
+
+    def __str__(self) -> str:
+        return self._name
+
+    def __getstate__(self) -> dict[str, Any]:
+        if not isinstance(self._player, LivePlayer):
+            return vars(self) | {"_live_model": None}
+        if self._player.close.alive:
+            raise TypeError(
+                "An SB3Agent cannot be pickled or copied while it learns, as learn() is running in "
+                "a thread. Save agent.model instead, or use pretrain= or from_model."
+            )
+        return vars(self) | {"_live_model": None, "_player": None}
+
+    def _adopt(self, model: Any, env: Any, seed: Seed, deterministic: bool) -> Self:
+        self._frozen, self._deterministic = FrozenPolicy(model=model), deterministic
+        self._sees, self._plays = model.observation_space, model.action_space
+        self._name = f"{type(model).__name__}(trained)"
+        self._build_once = True
+        Agent.__init__(self, env, seed)
+        self._match(env)
+        return self
+
+    def _match(self, env: Any) -> None:
+        """Tell from the model's spaces which of our wrappers it was trained behind."""
+        self._history = self._sees == summary_space(self.game)
+        sees_game = self._history or self._sees == observation_space(self.game)
+        subsets = isinstance(self._plays, gym.spaces.Discrete) and self._plays.n == 2**self.game.n
+        if not (sees_game and (subsets or self._plays.shape == (self.game.n,))):
+            raise self._misfit()
+
+    def _misfit(self) -> ValueError:
+        return ValueError(
+            f"The model sees {self._sees} and plays {self._plays}, which does not fit this "
+            "environment. Make it with the n, the feedback and the wrappers of its training."
+        )
+
+    def _fit_env(self, env: Any) -> Any:
+        require_own_spaces(self, env)
+        return env
+
+    def _new_player(self) -> LivePlayer | FrozenPlayer:
+        if self._frozen is not None:
+            return FrozenPlayer(self._frozen, self._deterministic)
+        self._live_model, stand_in = self._new_model(self._seed)
+        return LivePlayer(self._live_model, stand_in, self.game.horizon)
+
+    def _new_model(self, seed: int) -> tuple[Any, StandIn]:
+        stand_in = StandIn(self._sees, self._plays)
+        model = build_model(self._algorithm, stand_in, seed, self.game.horizon, self._options)
+        return model, stand_in
+
+    def _decode(self, action: Any) -> Bits:
+        if isinstance(self._plays, gym.spaces.Discrete):
+            return subset_bits(self.game, action)
+        return read_action(self.game, action, ())

@@ -1,0 +1,83 @@
+"""Builds SB3 models, with settings that give them a fair chance in this game."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+import gymnasium as gym
+from stable_baselines3 import A2C, DQN, PPO
+from stable_baselines3.common.logger import Logger
+from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
+
+from hypercube_env.game import Game
+from hypercube_env.options import check_call, one_of
+from hypercube_env.wrappers import subset_space
+
+_NAMED = {"ppo": PPO, "a2c": A2C, "dqn": DQN}
+
+# SB3's defaults suit millions of steps: PPO's first update would come after 2,048 rounds. These
+# were chosen on benchmark seed 999, which no reported figure uses.
+_PPO = {"n_steps": 64, "batch_size": 64, "n_epochs": 4, "learning_rate": 3e-3}
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "PPO": _PPO,
+    "RecurrentPPO": _PPO,
+    "TRPO": {"n_steps": 64, "batch_size": 64},
+    "A2C": {"n_steps": 8, "learning_rate": 2e-3},
+    "DQN": {"learning_rate": 1e-3, "learning_starts": 32, "exploration_fraction": 0.3},
+}
+
+
+def algorithm_class(algorithm: Any) -> Any:
+    if isinstance(algorithm, str):
+        return _NAMED[one_of("algorithm", algorithm.lower(), _NAMED)]
+    if not (isinstance(algorithm, type) and hasattr(algorithm, "learn")):
+        raise ValueError(
+            f'algorithm must be "ppo", "a2c", "dqn" or an SB3 class, not {algorithm!r}. '
+            "For a trained model, use SB3Agent.from_model."
+        )
+    return algorithm
+
+
+def action_space(algorithm: Any, game: Game) -> gym.Space[Any]:
+    if not issubclass(algorithm, OnPolicyAlgorithm):
+        return subset_space(game)
+    if _is_recurrent(algorithm):  # its buffer keeps MultiBinary actions as int8, and then crashes
+        return gym.spaces.MultiDiscrete([2] * game.n)
+    return gym.spaces.MultiBinary(game.n)
+
+
+def build_model(algorithm: Any, env: Any, seed: int, steps: int, given: Mapping[str, Any]) -> Any:
+    # An action changes no later loss of an oblivious adversary, so there is nothing to discount.
+    settings: dict[str, Any] = {"gamma": 0.0, "device": "cpu", "seed": seed}
+    settings["policy"] = "MlpLstmPolicy" if _is_recurrent(algorithm) else "MlpPolicy"
+    settings["buffer_size"] = min(steps, 100_000)
+    names = [kind.__name__ for kind in algorithm.__mro__]
+    settings |= next((_SETTINGS[name] for name in names if name in _SETTINGS), {})
+    accepted = _accepted(algorithm)
+    settings = {name: value for name, value in settings.items() if name in accepted}
+    if "n_steps" in given and "batch_size" in settings and "n_steps" in settings:
+        settings["batch_size"] = min(settings["batch_size"], given["n_steps"])
+    settings |= {"env": env, **given}
+    check_call(algorithm.__name__, algorithm, 0, settings)
+    try:
+        model = algorithm(**settings)
+    except (AssertionError, TypeError) as error:  # how SB3 refuses a setting or a space
+        raise ValueError(f"{algorithm.__name__} refused to be built: {error}") from error
+    if not (given.get("verbose") or given.get("tensorboard_log")):
+        model.set_logger(Logger(None, []))  # the default leaves a temporary folder for each run
+    return model
+
+
+def _accepted(algorithm: Any) -> set[str]:
+    """The options of the constructor, and of those that it hands ``**kwargs`` on to."""
+    accepted: set[str] = set()
+    for kind in algorithm.__mro__:
+        parameters = inspect.signature(kind).parameters
+        accepted |= set(parameters)
+        if all(each.kind is not each.VAR_KEYWORD for each in parameters.values()):
+            break
+    return accepted
+
+
+def _is_recurrent(algorithm: Any) -> bool:
+    return "MlpLstmPolicy" in getattr(algorithm, "policy_aliases", ())

@@ -1,0 +1,45 @@
+"""Pretraining, on games that are never scored."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import gymnasium as gym
+
+from agents.sb3.isolation import PrivateGenerators
+from agents.sb3.models import build_model
+from hypercube_env.adversaries.replay import Replay
+from hypercube_env.env import HypercubeEnv
+from hypercube_env.options import notify
+from hypercube_env.wrappers import DiscreteActions, History, MultiDiscreteActions
+
+# Benchmarks' seeds are below 2**63, so no scored game is ever trained on.
+FIRST_TRAINING_SEED = 2**64
+
+
+class TrainingSeeds(gym.Wrapper[Any, Any, Any, Any]):
+    """SB3 hands its own 32-bit seed to the environment, and a scored game might have it too."""
+
+    def reset(self, *, seed: int | None = None, options: Any = None) -> Any:
+        return self.env.reset(seed=None if seed is None else FIRST_TRAINING_SEED + seed)
+
+
+def training_env(env: Any, history: bool, actions: gym.Space[Any]) -> gym.Env[Any, Any]:
+    """A new environment with the game and the adversary of ``env``, wrapped for a model."""
+    referee = getattr(getattr(env, "unwrapped", None), "_referee", None)
+    if referee is None:
+        raise ValueError("pretrain needs an adversary: pass an environment from gym.make.")
+    game, adversary = referee.game, referee.feed.adversaries[0]
+    if isinstance(adversary, Replay):
+        notify("A table is the same on every seed, so pretraining sees the rounds that are scored.")
+    school: gym.Env[Any, Any] = TrainingSeeds(
+        HypercubeEnv(game.n, game.horizon, game.domain, game.feedback, adversary)
+    )
+    school = History(school) if history else school
+    if isinstance(actions, gym.spaces.Discrete):
+        return DiscreteActions(school)
+    return school if actions == school.action_space else MultiDiscreteActions(school)
+
+
+def train(algorithm: Any, env: Any, seed: int, steps: int, options: Mapping[str, Any]) -> Any:
+    with PrivateGenerators(seed).active():
+        return build_model(algorithm, env, seed, steps, options).learn(steps)

@@ -1,0 +1,74 @@
+"""Thompson sampling, the standard baseline for losses with fixed means."""
+
+import numpy as np
+
+from agents.learner import Learner, Round
+from agents.randomness import normal
+from hypercube_env.arrays import Array, Floats, dot
+from hypercube_env.game import UnplayableError, point_of
+
+MAX_BANDIT_N = 2000
+
+
+class Thompson(Learner):
+    """The best vertex for one draw from a Gaussian posterior over the mean losses.
+
+    Each mean has the prior N(0, 1), and each loss is taken to have variance 1, the most it can.
+    Under semi-bandit feedback the items stay independent. Under bandit feedback this is Bayesian
+    linear regression, at O(n^2) a round. It assumes fixed means, and can do worse than coin flips
+    when they change.
+
+    >>> from hypercube_env import Game
+    >>> agent = Thompson(Game(n=2, feedback="semi-bandit"), seed=0)
+    >>> agent.update([1, 0], [1.0, 0.0], -1.0)
+    >>> agent.probabilities.round(3)
+    array([0.24, 0.5 ])
+    """
+
+    feedbacks = ("bandit", "semi-bandit")
+    _sampler = staticmethod(normal)
+
+    def _start(self) -> None:
+        n = self.game.n
+        self._coupled = self.game.feedback == "bandit"
+        if self._coupled and n > MAX_BANDIT_N:
+            raise UnplayableError(
+                f"Under bandit feedback Thompson keeps an n x n covariance, and n={n:,} is over "
+                f"its limit of {MAX_BANDIT_N:,}. Tsallis needs O(n)."
+            )
+        self._mean = self._zeros()
+        # A square root S of the covariance S S^T, or just its diagonal. Drawing needs the root, and
+        # updating it directly keeps the covariance positive.
+        self._root = self._zeros(n, n) + np.eye(n) if self._coupled else self._zeros() + 1
+
+    @property
+    def probabilities(self) -> Floats:
+        from scipy.special import ndtr
+
+        spread = np.sqrt(dot(self._root, self._root)) if self._coupled else self._root
+        return ndtr(-self._mean / spread)
+
+    def _sample(self) -> Array:
+        noise = self._draws.next()
+        shift = dot(self._root, noise[..., None, :]) if self._coupled else self._root * noise
+        return self._mean + shift < 0
+
+    def _learn(self, last: Round) -> None:
+        if self._coupled:
+            self._regress(point_of(self.game, last.bits), last.paid)
+        else:
+            variance = 1 / (1 / self._root**2 + last.bits)
+            self._mean += last.bits * variance * (last.seen - self._mean)
+            self._root = np.sqrt(variance)
+
+    def _regress(self, point: Floats, paid: Floats) -> None:
+        """Potter's square-root form of the Kalman update."""
+        noise = np.maximum(dot(point, point), 1.0)[..., None]
+        projected = (self._root * point[..., None]).sum(-2)
+        variance = dot(projected, projected)[..., None] + noise
+        gain = dot(self._root, projected[..., None, :]) / variance
+        self._mean += gain * (paid - dot(point, self._mean)[..., None])
+        self._root -= (gain / (1 + np.sqrt(noise / variance)))[..., None] * projected[..., None, :]
+
+    def _footprint(self) -> int:
+        return max(super()._footprint(), self.game.n**2 if self._coupled else 0)

@@ -1,0 +1,93 @@
+"""What the paper's five agents share: its tuning, its exploration and its loss estimates."""
+
+import math
+from abc import abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from agents.estimators import importance_weighted, solve_binary, solve_signed
+from agents.learner import Learner, Round
+from agents.maths import LN2
+from agents.randomness import Draws, uniform
+from hypercube_env.arrays import Bits, Floats
+from hypercube_env.game import Game, point_of, width
+from hypercube_env.options import fraction, notify, positive
+from hypercube_env.seeding import Seed
+
+
+class Theorem(NamedTuple):
+    """A learning rate for the binary cube, and the regret that is proven for it."""
+
+    eta: float
+    bound: float | None
+
+
+def theorem(game: Game) -> Theorem:
+    n, rounds = game.n, game.horizon
+    if game.feedback == "full":
+        return Theorem(math.sqrt(LN2 / rounds), 2 * n * math.sqrt(rounds * LN2))
+    if game.feedback == "bandit":
+        return Theorem(math.sqrt(LN2 / (9 * n**2 * rounds)), 6 * n**2 * math.sqrt(rounds * LN2))
+    return Theorem(math.sqrt(LN2 / rounds) / 2, None)
+
+
+class TunedLearner(Learner):
+    """A learner with a rate ``eta``, which plays uniformly with chance ``gamma``.
+
+    A subclass is handed an estimate of each round's losses in ``_step``, whatever the feedback.
+    """
+
+    def __init__(
+        self, env: Any, seed: Seed = None, *, eta: float | None = None, gamma: float | None = None
+    ) -> None:
+        super().__init__(env, seed)
+        game, proven, edge = self.game, self._theorem(), width(self.game)
+        self.eta = proven.eta / edge if eta is None else positive("eta", eta)
+        needed = 4 * game.n**2 * edge * self.eta if game.feedback == "bandit" else 0.0
+        self.gamma = min(needed, 1.0) if gamma is None else fraction("gamma", gamma)
+        if game.feedback == "bandit" and self.gamma == 0:
+            raise ValueError("Bandit feedback needs gamma above 0, or the estimates are unbounded.")
+        if gamma is None and needed > 1:
+            notify(
+                f"With n={game.n:,} and horizon={game.horizon:,}, the paper's gamma = 4 n^2 eta is "
+                f"{needed:.3g}. It is capped at 1, so play is uniform. Lengthen the game, pass "
+                "gamma=, or use Tsallis."
+            )
+        as_proven = math.isclose(self.eta * edge, proven.eta) and math.isclose(self.gamma, needed)
+        if proven.bound is not None and as_proven:
+            self.regret_bound = edge * proven.bound
+
+    def reset(self, seed: Seed = None) -> None:
+        super().reset(seed)
+        self._coins = Draws(self.game, self._run_shape, self._rngs, uniform, self.game.n + 1)
+
+    def act(self, obs: Any = None) -> Bits:
+        bits = self._sample()
+        if self.gamma:
+            coins = self._coins.next()
+            bits = np.where(coins[..., :1] < self.gamma, coins[..., 1:] < 0.5, bits)
+        return bits.view(np.int8)
+
+    @abstractmethod
+    def _step(self, estimate: Floats) -> None:
+        """Take in the losses of the bits: what setting each to 1 costs more than leaving it 0."""
+
+    def _learn(self, last: Round) -> None:
+        if self.game.feedback == "full":
+            estimate = last.seen
+        elif self.game.feedback == "bandit":
+            estimate = last.paid * self._solve(point_of(self.game, last.bits))
+        else:
+            # Shifted to be non-negative, as a large negative estimate would blow up a weight.
+            chance = (1 - self.gamma) * self.probabilities + self.gamma / 2
+            estimate = importance_weighted(last.seen + 1, last.bits, chance) - 1
+        self._step(2 * estimate if self.game.domain == "signed" else estimate)
+
+    def _solve(self, point: Floats) -> Floats:
+        """P^-1 X, where P = E[X X^T] under the distribution that was played."""
+        solve = solve_signed if self.game.domain == "signed" else solve_binary
+        return solve(self.probabilities, self.gamma, point)
+
+    def _theorem(self) -> Theorem:
+        return theorem(self.game)
