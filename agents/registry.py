@@ -3,7 +3,8 @@
 import copy
 import functools
 import inspect
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -65,6 +66,12 @@ class Recipe:
     source: Any
     options: dict[str, Any]
 
+    @property
+    def is_ours(self) -> bool:
+        """Whether building runs this library's code alone."""
+        source = getattr(self.source, "func", self.source)
+        return not isinstance(source, Agent) and source.__module__.startswith("agents.")
+
     def build(self, env: Any, seed: Seed) -> Agent:
         if isinstance(self.source, Agent):
             if self.source.game != game_of(env):
@@ -104,12 +111,19 @@ def make_recipe(spec: Any) -> Recipe:
     return Recipe(source, options)
 
 
-def label_of(spec: Any) -> str:
+def label_of(spec: Any, options: Mapping[str, Any] | None = None) -> str:
     """What results call an agent or an adversary: its spec as typed, or else its name."""
-    if isinstance(spec, str):
-        return spec
+    if options:
+        shown = [f"{key}={_shown(value)}" for key, value in options.items()]
+        return f"{label_of(spec)}({', '.join(shown)})"
     if isinstance(spec, functools.partial):
-        options = [f"{key}={getattr(v, '__name__', repr(v))}" for key, v in spec.keywords.items()]
-        return f"{name_of(spec.func)}({', '.join(options)})"
+        return label_of(spec.func, spec.keywords)
     describes_itself = isinstance(spec, Agent) and type(spec).__str__ is not object.__str__
-    return str(spec) if describes_itself else name_of(spec)
+    return str(spec) if isinstance(spec, str) or describes_itself else name_of(spec)
+
+
+def _shown(value: Any) -> str:
+    """A table or an object goes by its name, as its repr is long or differs from run to run."""
+    if isinstance(value, os.PathLike):
+        return repr(os.fspath(value))
+    return repr(value) if isinstance(value, str | int | float | list | tuple | None) else name_of(value)

@@ -40,6 +40,7 @@ class SB3Agent(Agent):
     _frozen: FrozenPolicy | None = None
     _player: LivePlayer | FrozenPlayer | None = None
     _live_model: Any = None
+    _training_seed: int | None = None
     _deterministic = False
 
     def __init__(
@@ -65,8 +66,9 @@ class SB3Agent(Agent):
         if steps:
             school = training_env(env, history, self._plays)
             self._frozen = FrozenPolicy(
-                functools.partial(train, self._algorithm, school, self._seed, steps, sb3_kwargs)
+                functools.partial(train, self._algorithm, school, steps, sb3_kwargs)
             )
+            self._training_seed = None if seed is None else self._seed
             self._build_once = True
 
     @classmethod
@@ -93,10 +95,8 @@ class SB3Agent(Agent):
     @property
     def model(self) -> Any:
         """The SB3 model: the trained one, or that of the latest game. A pickle has none."""
-        if self._frozen is None:
-            return self._live_model
-        _ = self._frozen.policy
-        return self._frozen.model
+        frozen = self._trained()
+        return self._live_model if frozen is None else frozen.model
 
     def reset(self, seed: Seed = None) -> None:
         """Begin a new game. A frozen policy is kept, and any other is forgotten."""
@@ -108,8 +108,7 @@ class SB3Agent(Agent):
         self._player = None
         self._action: Any = None
         self._reward = 0.0
-        if self._frozen is not None:
-            _ = self._frozen.policy  # train before the clock starts
+        self._trained()  # before the clock starts
 
     def act(self, obs: Any) -> Any:
         if self._action is None:
@@ -139,6 +138,7 @@ class SB3Agent(Agent):
         return self._name
 
     def __getstate__(self) -> dict[str, Any]:
+        self._trained()  # or else each copy would train for itself
         if not isinstance(self._player, LivePlayer):
             return vars(self) | {"_live_model": None}
         if self._player.close.alive:
@@ -149,7 +149,7 @@ class SB3Agent(Agent):
         return vars(self) | {"_live_model": None, "_player": None}
 
     def _adopt(self, model: Any, env: Any, seed: Seed, deterministic: bool) -> Self:
-        self._frozen, self._deterministic = FrozenPolicy(model=model), deterministic
+        self._frozen, self._deterministic = FrozenPolicy(model), deterministic
         self._sees, self._plays = model.observation_space, model.action_space
         self._name = f"{type(model).__name__}(trained)"
         self._build_once = True
@@ -175,9 +175,15 @@ class SB3Agent(Agent):
         require_own_spaces(self, env)
         return env
 
-    def _new_player(self) -> LivePlayer | FrozenPlayer:
+    def _trained(self) -> FrozenPolicy | None:
+        """An agent that was built with no seed trains with that of its first game."""
         if self._frozen is not None:
-            return FrozenPlayer(self._frozen, self._deterministic)
+            self._frozen.prepare(self._seed if self._training_seed is None else self._training_seed)
+        return self._frozen
+
+    def _new_player(self) -> LivePlayer | FrozenPlayer:
+        if frozen := self._trained():
+            return FrozenPlayer(frozen, self._deterministic)
         self._live_model, stand_in = self._new_model(self._seed)
         return LivePlayer(self._live_model, stand_in, self.game.horizon)
 

@@ -1,6 +1,5 @@
 """Policies that were trained before the game."""
 
-from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -11,24 +10,26 @@ from hypercube_env.arrays import Array
 class FrozenPolicy:
     """Never changes, so every copy of an agent shares it. Pickles leave the model's env behind."""
 
-    def __init__(self, build: Callable[[], Any] | None = None, model: Any = None) -> None:
-        self._build = build
-        self.model = model
-        self._policy = None if model is None else model.policy
+    def __init__(self, source: Any) -> None:
+        """``source`` is a model, or a function from a seed to a trained one."""
+        self._source = source
+        self._policy: Any = None
+        self.model: Any = None
 
-    @property
-    def policy(self) -> Any:
-        """Trains on first use, so that a benchmark can check every cell before it starts."""
-        if self._build is not None:
-            self.model = self._build()
-            self._policy, self._build = self.model.policy, None
-        return self._policy
+    def prepare(self, seed: int) -> None:
+        """Training waits for this, so that a benchmark can check every cell before it starts."""
+        if self._policy is None:
+            self.model = self._source(seed) if callable(self._source) else self._source
+            self._policy, self._source = self.model.policy, None
+
+    def predict(self, *arguments: Any) -> tuple[Array, Any]:
+        return self._policy.predict(*arguments)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_policy": self.policy, "_build": None, "model": None}
+        return vars(self) | {"model": None}
 
 
 class FrozenPlayer:
@@ -41,7 +42,7 @@ class FrozenPlayer:
 
     def next_action(self, features: Array, reward: float) -> Any:
         starts = np.array([self.memory is None])
-        action, self.memory = self.frozen.policy.predict(
+        action, self.memory = self.frozen.predict(
             features, self.memory, starts, self.deterministic
         )
         return action

@@ -40,6 +40,6 @@ def training_env(env: Any, history: bool, actions: gym.Space[Any]) -> gym.Env[An
     return school if actions == school.action_space else MultiDiscreteActions(school)
 
 
-def train(algorithm: Any, env: Any, seed: int, steps: int, options: Mapping[str, Any]) -> Any:
+def train(algorithm: Any, env: Any, steps: int, options: Mapping[str, Any], seed: int) -> Any:
     with PrivateGenerators(seed).active():
         return build_model(algorithm, env, seed, steps, options).learn(steps)

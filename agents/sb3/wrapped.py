@@ -42,7 +42,7 @@ class WrappedModel(SB3Agent):
     ) -> tuple[Array, Any]:
         assert self._frozen is not None
         with self._generators.active():
-            return self._frozen.policy.predict(observation, state, episode_start, deterministic)
+            return self._frozen.predict(observation, state, episode_start, deterministic)
 
     def _decode(self, action: Any) -> Any:
         return np.asarray(action)

@@ -1,0 +1,172 @@
+"""The command ``hypercube-olo``."""
+
+import importlib
+import inspect
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from agents.benchmark.grid import make_plan
+from agents.benchmark.store import load_results
+from agents.benchmark.sweep import run_plan
+from agents.benchmark.terminal import (
+    complain,
+    plain_warnings,
+    progress_bar,
+    say,
+    show_results,
+    show_table,
+)
+from agents.benchmark.text import describe_table
+from agents.registry import AGENTS
+from hypercube_env.adversaries import ADVERSARIES
+
+FAILED, MISTAKE, INTERRUPTED = 1, 2, 130
+DEFAULT_ADVERSARIES = ["stochastic", "anti-leader", "switching"]
+FULL_AGENTS = ["uniform", "ftl", "polyexp", "minimax", "adahedge", "fixed-share"]
+BANDIT_AGENTS = ["uniform", "polyexp", "tsallis", "thompson"]
+
+app = typer.Typer(help="Benchmarks of online learning on the hypercube.", add_completion=False)
+
+
+def _flag(panel: str, help: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel)
+
+
+GRID, TABLE, RUNS = "The grid (repeat a flag for more cells)", "Your own table", "The runs"
+Texts, Numbers = list[str] | None, list[int] | None
+Imports = Annotated[
+    Texts, _flag(RUNS, "Load a module that registers names.", "--import", metavar="MODULE")
+]
+
+
+# fmt: off
+@app.command()
+def bench(
+    context: typer.Context,
+    agent: Annotated[Texts, _flag(GRID, "A name, 'name(option=1)' or module:Class.", metavar="SPEC")] = None,
+    adversary: Annotated[Texts, _flag(GRID, "Written like an agent.", metavar="SPEC")] = None,
+    n: Annotated[Numbers, _flag(GRID, "Items: 8, or the table's.", "--n")] = None,
+    horizon: Annotated[Numbers, _flag(GRID, "Rounds: 1000, or the table's.")] = None,
+    domain: Annotated[Texts, _flag(GRID, "binary (default) or signed.")] = None,
+    feedback: Annotated[Texts, _flag(GRID, "full (default), bandit or semi-bandit.")] = None,
+    table: Annotated[Texts, _flag(TABLE, "A CSV, text, xlsx or npy file.", metavar="FILE")] = None,
+    kind: Annotated[str | None, _flag(TABLE, "losses (default), rewards or prices.")] = None,
+    columns: Annotated[Texts, _flag(TABLE, "A name, or a pattern such as '*/Close'.")] = None,
+    missing: Annotated[Texts, _flag(TABLE, "A word or a number that means no value.")] = None,
+    scale: Annotated[float | None, _flag(TABLE, "Divide by this, and clip.")] = None,
+    decimal: Annotated[str | None, _flag(TABLE, "The decimal mark: '.' or ','.")] = None,
+    dayfirst: Annotated[bool | None, _flag(TABLE, "Whether 01/02 is in February.")] = None,
+    header: Annotated[bool | None, _flag(TABLE, "Whether the first row holds names.")] = None,
+    seeds: Annotated[int, _flag(RUNS, "Runs in each cell.")] = 32,
+    seed: Annotated[int, _flag(RUNS, "Picks the runs. Two values share none.")] = 0,
+    workers: Annotated[int, _flag(RUNS, "Processes. -1 uses every core.")] = 1,
+    scheduler: Annotated[str | None, _flag(RUNS, "Run on a Dask cluster.", metavar="ADDRESS")] = None,
+    out: Annotated[Path | None, _flag(RUNS, "Store results and a report here.", metavar="DIR")] = None,
+    resume: Annotated[bool, _flag(RUNS, "Run only what --out lacks.", "--resume")] = False,
+    imports: Imports = None,
+) -> None:
+    # fmt: on
+    """Compare agents against adversaries, or on your own table."""
+    _load(imports)
+    options = {"kind": kind, "columns": columns, "missing": missing, "scale": scale}
+    options |= {"decimal": decimal, "dayfirst": dayfirst, "header": header}
+    rivals = _rivals(adversary or [], table or [], options)
+    feedback = feedback or ["full"]
+    agent = agent or _default_agents(feedback)
+    games = {"n": n, "horizon": horizon, "domain": domain or "binary", "feedback": feedback}
+    command = shlex.join(["hypercube-olo", *(word for word in context.obj if word != "--resume")])
+    plan = make_plan(agent, rivals, games, seeds, seed, command)
+    for facts in plan.manifest.tables.values():
+        say(f"Read {describe_table(facts)}.")
+    try:
+        with progress_bar("runs") as progress:
+            results = run_plan(plan, workers, scheduler, out, resume, progress)
+    except KeyboardInterrupt:
+        way_on = f"Finished runs are stored. Go on with: {command} --resume"
+        say(f"Stopped. {way_on if out else 'Pass --out DIR to be able to resume.'}", stderr=True)
+        raise typer.Exit(INTERRUPTED) from None
+    show_results(results)
+    say(f"The report is {out / 'report.html'}" if out else "Add --out DIR for files and a report.")
+    if results._failures:
+        raise typer.Exit(FAILED)
+
+
+@app.command("list")
+def list_names(imports: Imports = None) -> None:
+    """List the agents and the adversaries."""
+    _load(imports)
+    for registry in (AGENTS, ADVERSARIES):
+        docs = {name: inspect.getdoc(registry.resolve(name)[0]) or "" for name in registry.names}
+        rows = [[name, doc.partition("\n")[0].replace("``", "")] for name, doc in docs.items()]
+        show_table([registry.noun, ""], rows)
+
+
+@app.command()
+def report(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Write the tables, figures and page of stored results again, finished or not."""
+    from agents.benchmark.report import write_report
+
+    results = load_results(folder)
+    write_report(results, folder)
+    show_results(results)
+    say(f"The report is {folder / 'report.html'}")
+
+
+@app.command()
+def paper(
+    quick: Annotated[bool, typer.Option("--quick", help="Smaller games, fewer runs.")] = False,
+    out: Annotated[Path, typer.Option(help="For the report.", metavar="DIR")] = Path("results/paper"),
+) -> None:
+    """Check the claims of Putta and Shetty's paper by computation."""
+    from agents.benchmark.paper import reproduce
+
+    if not reproduce(quick, out):
+        raise typer.Exit(FAILED)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    arguments = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    # Typer does not export the class of all usage errors, and has moved it between releases.
+    usage_error: Any = typer.BadParameter.__base__
+    try:
+        with plain_warnings():
+            return app(arguments, "hypercube-olo", standalone_mode=False, obj=arguments) or 0
+    except usage_error as error:
+        complain("error", f"{error.format_message()} See --help.")
+    except OSError as error:
+        complain("error", error.strerror if error.strerror and not error.filename else str(error))
+    except (ValueError, ImportError) as error:
+        complain("error", str(error))
+    return MISTAKE
+
+
+def _load(modules: Texts) -> None:
+    # Last on the path, so that a folder called agents in the user's project cannot hide ours.
+    if (here := str(Path.cwd())) not in sys.path:
+        sys.path.append(here)
+    for module in modules or []:
+        try:
+            importlib.import_module(module.removesuffix(".py"))
+        except Exception as error:
+            raise ValueError(f"Cannot import {module!r}: {error!r}.") from error
+
+
+def _rivals(adversaries: list[str], tables: list[str], options: dict[str, Any]) -> Any:
+    given = {name: value for name, value in options.items() if value is not None}
+    if given and not tables:
+        raise ValueError(f"--{next(iter(given))} describes a table. Name one with --table.")
+    if not tables:
+        return adversaries or DEFAULT_ADVERSARIES
+    names = [Path(table).name for table in tables]
+    labels = names if len(set(names)) == len(names) else tables
+    replays = [("replay", {"source": table, **given}) for table in tables]
+    return dict(zip([*adversaries, *labels], [*adversaries, *replays], strict=True))
+
+
+def _default_agents(feedback: list[str]) -> list[str]:
+    lists = [FULL_AGENTS if each == "full" else BANDIT_AGENTS for each in feedback]
+    return list(dict.fromkeys(name for names in lists for name in names))

@@ -1,0 +1,69 @@
+"""The plain data of a benchmark: what was asked, and what came of it."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from hypercube_env.arrays import Array, Floats
+
+
+class Match(NamedTuple):
+    """What the agents of one ranking have in common."""
+
+    adversary: str
+    n: int
+    horizon: int
+    domain: str
+    feedback: str
+
+    @property
+    def setting(self) -> str:
+        return f"n = {self.n:,}, T = {self.horizon:,}, {self.domain}, {self.feedback} feedback"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One agent in one match. ``skipped`` is the reason why it cannot be played."""
+
+    agent: str
+    match: Match
+    bound: float | None = None
+    skipped: str | None = None
+
+    def columns(self) -> dict[str, Any]:
+        return {"agent": self.agent, **self.match._asdict()}
+
+    def __str__(self) -> str:
+        return f"{self.agent} against {self.match.adversary} ({self.match.setting})"
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """All that identifies a sweep. ``tables`` has the facts of each replayed table, by its label."""
+
+    cells: list[Cell]
+    seeds: int
+    seed: int
+    tables: dict[str, dict[str, Any]]
+    versions: dict[str, str]
+    command: str
+
+    def grid(self) -> dict[str, list[Any]]:
+        rows = [cell.columns() for cell in self.cells]
+        return {axis: list(dict.fromkeys(row[axis] for row in rows)) for axis in rows[0]}
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """Some finished runs of the cell at position ``cell``. ``curves`` has a row for each seed."""
+
+    cell: int
+    seeds: Array
+    rounds: Array
+    curves: Floats
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Failure:
+    cell: int
+    traceback: str

@@ -1,0 +1,63 @@
+"""Fills in the templates. Jinja escapes every value."""
+
+import base64
+import functools
+from typing import Any
+
+import jinja2
+
+from agents.benchmark.report.plots import agent_styles, curves_name
+from agents.benchmark.results import Results
+from agents.benchmark.text import describe_table, duration, interval, number, printable
+
+
+def report_page(results: Results, pictures: dict[str, bytes]) -> str:
+    return render(
+        "report.html",
+        manifest=results._manifest,
+        failures=results._failures,
+        pictures=pictures,
+        scaling=[name for name in pictures if name.startswith("scaling")],
+        **_rankings(results),
+    )
+
+
+def notebook_view(results: Results) -> str:
+    return render("notebook.html", **_rankings(results))
+
+
+def render(template: str, **values: Any) -> str:
+    return _templates().get_template(template).render(values)
+
+
+def _rankings(results: Results) -> dict[str, Any]:
+    sections = [
+        {
+            "title": match.adversary,
+            "setting": results._setting(match),
+            "name": curves_name(results, match),
+            "scores": scores,
+        }
+        for match, scores in results._rankings().items()
+    ]
+    return {"sections": sections, "styles": agent_styles(results), "notes": results._notes()}
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("agents.benchmark.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(
+        number=number,
+        interval=interval,
+        duration=duration,
+        describe_table=describe_table,
+        svg_uri=lambda svg: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}",
+    )
+    return templates

@@ -1,0 +1,116 @@
+"""Runs a grid through the loop."""
+
+import os
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from agents.benchmark.grid import Plan, make_plan
+from agents.benchmark.records import Failure, Piece
+from agents.benchmark.results import Results
+from agents.benchmark.store import open_store
+from agents.benchmark.tasks import missing_tasks
+from agents.benchmark.workers import check_portable, connect, run_here, run_on_cluster, run_on_cores
+from hypercube_env.options import notify, whole
+
+MAX_WORKERS = 1024
+
+
+def compare(
+    agents: Any,
+    adversaries: Any = "stochastic",
+    *,
+    n: Any = None,
+    horizon: Any = None,
+    domain: Any = "binary",
+    feedback: Any = "full",
+    seeds: int = 32,
+    seed: int = 0,
+    workers: int = 1,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+) -> Results:
+    """Play every agent against every adversary, in every game, on the same seeds.
+
+    A cell that cannot be played is skipped, and one that raises fails alone. Both draw a warning.
+
+    Args:
+        agents: Specs such as ``"polyexp(eta=0.1)"``, classes, instances, or functions from an
+            environment to an agent. A dict gives them labels.
+        adversaries: What ``gym.make`` takes, or pairs of that and its options. Or a dict.
+        n, horizon, domain, feedback: As in ``gym.make``. Lists make a grid.
+        seeds: The number of runs in each cell.
+        seed: Picks the runs. Two values share none.
+        workers: The number of processes. -1 uses every core.
+        scheduler: The address of a Dask scheduler to run on instead.
+        out: A folder for the results and the report.
+        resume: Run only what ``out`` lacks.
+
+    >>> results = compare(["polyexp", "ftl"], "anti-leader", n=4, horizon=100, seeds=8)
+    >>> (results.summary().regret_mean < 100).tolist()
+    [True, False]
+    """
+    games = {"n": n, "horizon": horizon, "domain": domain, "feedback": feedback}
+    plan = make_plan(agents, adversaries, games, seeds, seed)
+    results = run_plan(plan, workers, scheduler, out, resume)
+    for cell in plan.manifest.cells:
+        if cell.skipped:
+            notify(f"Skipped {cell}. {cell.skipped}")
+    for cell, traceback in results._failures:
+        notify(f"{cell} failed, and is left out.\n{traceback}")
+    return results
+
+
+def run_plan(
+    plan: Plan,
+    workers: int,
+    scheduler: str | None,
+    out: str | os.PathLike[str] | None,
+    resume: bool,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Results:
+    """``progress`` hears how many runs are settled, and of how many."""
+    workers = -1 if workers == -1 else whole("workers", workers, high=MAX_WORKERS)
+    if resume and out is None:
+        raise ValueError("To resume, name the folder with --out (out=).")
+    if scheduler and workers != 1:
+        raise ValueError("Give workers or a scheduler, not both: a cluster has its own workers.")
+    if scheduler or workers != 1:
+        check_portable(plan)
+    manifest = plan.manifest
+
+    with ExitStack() as stack:
+        client = stack.enter_context(connect(scheduler)) if scheduler else None
+        folder = None if out is None else Path(out).expanduser()
+        store = stack.enter_context(open_store(folder, manifest, resume)) if folder else None
+        pieces = store.read_pieces(manifest, discard_damaged=True) if store else []
+        done = {(piece.cell, int(seed)) for piece in pieces for seed in piece.seeds}
+        failures: dict[int, Failure] = {}
+
+        # Lazily, so that a cell's failure spares the rest of its runs.
+        tasks = (task for task in missing_tasks(plan, done) if task.cell not in failures)
+        if client:
+            outcomes = run_on_cluster(tasks, client)
+        else:
+            outcomes = run_here(tasks) if workers == 1 else run_on_cores(tasks, workers)
+
+        settled, total = len(done), len(plan.jobs) * manifest.seeds
+        progress(settled, total)
+        for outcome in stack.enter_context(closing(outcomes)):
+            if store:
+                store.write(outcome)
+            if isinstance(outcome, Piece):
+                pieces.append(outcome)
+                settled += len(outcome.seeds)
+            else:
+                failures[outcome.cell] = outcome
+            progress(settled, total)
+
+        results = Results(manifest, pieces, list(failures.values()))
+        if folder:
+            from agents.benchmark.report import write_report
+
+            write_report(results, folder)
+    return results

@@ -1,0 +1,91 @@
+"""What the command prints. Users' text goes out as ``Text``, so it is never read as markup."""
+
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from agents.benchmark.results import Results
+from agents.benchmark.text import duration, interval, number, printable
+from hypercube_env.options import Notice
+
+_PIPED_WIDTH = 200
+_TABLE_OPTION = re.compile(r"\b(columns|missing|scale|decimal|dayfirst|header|kind)=")
+
+
+def console(stderr: bool = False) -> Console:
+    screen = Console(stderr=stderr, highlight=False)
+    if not screen.is_terminal:
+        screen.width = max(screen.width, _PIPED_WIDTH)
+    return screen
+
+
+def say(message: str, style: str = "", stderr: bool = False) -> None:
+    console(stderr).print(Text(printable(message), style), soft_wrap=True)
+
+
+def complain(kind: str, message: str) -> None:
+    """One line. The library's messages name Python's options, so add the flags that match."""
+    flags = dict.fromkeys(f"--{option}" for option in _TABLE_OPTION.findall(message))
+    hint = f" (Here: {', '.join(flags)}.)" if flags else ""
+    line = " ".join(message.split("\n"))
+    say(f"{kind}: {line}{hint}", "red" if kind == "error" else "yellow", stderr=True)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", Notice)
+        warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
+        yield
+
+
+@contextmanager
+def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
+    columns = (BarColumn(), MofNCompleteColumn(), unit, TimeElapsedColumn())
+    screen = console(stderr=True)
+    with Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def show_table(headings: list[str], rows: list[list[Any]], numbers: bool = False) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for at, heading in enumerate(headings):
+        table.add_column(heading, justify="right" if numbers and at else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(str(cell))) for cell in row))
+    screen = console()
+    screen.print(table)
+    screen.print()
+
+
+def show_results(results: Results) -> None:
+    for match, scores in results._rankings().items():
+        say(f"{match.adversary}: {results._setting(match)}", "bold")
+        rows = [
+            [
+                score.cell.agent,
+                number(score.regret.mean),
+                interval(score.regret),
+                number(score.cell.bound),
+                len(score.seeds),
+                duration(score.seconds_a_round),
+            ]
+            for score in scores
+        ]
+        headings = ["agent", "mean regret", "95% interval", "bound", "runs", "time a round"]
+        show_table(headings, rows, numbers=True)
+    for cell, traceback in results._failures:
+        say(f"{cell} failed:", "red", stderr=True)
+        for line in traceback.splitlines():
+            say(line, stderr=True)
+    for note in results._notes():
+        say(note, "yellow")

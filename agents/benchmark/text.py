@@ -1,0 +1,65 @@
+"""How numbers are shown, and how users' text is kept from acting as anything but text."""
+
+import math
+import re
+from typing import Any
+
+from agents.benchmark.statistics import Estimate
+
+NOTHING = "\u2013"
+
+# Control characters steer terminals and break XML, and the bidirectional ones reorder what is shown.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def for_spreadsheet(text: str) -> str:
+    """A leading apostrophe stops a cell from being run as a formula."""
+    text = printable(text)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def for_plot(text: str, most: int = 48) -> str:
+    """Matplotlib would typeset what lies between dollar signs."""
+    text = printable(text)
+    if len(text) > most:
+        text = f"{text[: most // 2]}\u2026{text[-most // 2 + 1 :]}"
+    return text.replace("$", r"\$")
+
+
+def number(value: Any) -> str:
+    """
+    >>> number(12345.6), number(91.967), number(0.01234), number(0.0)
+    ('12,346', '92.0', '0.0123', '0')
+    """
+    if value is None or math.isnan(value):
+        return NOTHING
+    if abs(value) >= 1:
+        return f"{value:,.{0 if abs(value) >= 1000 else 1 if abs(value) >= 10 else 2}f}"
+    return f"{value:.3g}"
+
+
+def interval(estimate: Estimate | None) -> str:
+    if estimate is None or math.isnan(estimate.low):
+        return NOTHING
+    return f"{number(estimate.low)} to {number(estimate.high)}"
+
+
+def duration(seconds: float) -> str:
+    size, unit = next(
+        (size, unit)
+        for size, unit in [(1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")]
+        if seconds >= size or unit == "ns"
+    )
+    return f"{number(seconds / size)} {unit}"
+
+
+def describe_table(facts: dict[str, Any]) -> str:
+    items = ", ".join(facts["first_items"][:8]) + (", ..." if facts["items"] > 8 else "")
+    return (
+        f"{facts['name']} as {facts['kind']}: {facts['rounds']:,} rounds, {facts['items']:,} items "
+        f"({items}), dates {facts['dates'] or 'not given'}, scale {facts['scale']:.6g}"
+    )
