@@ -1,14 +1,13 @@
 """A practical agent for bandit and semi-bandit feedback."""
 
-import math
-
 import numpy as np
 
 from agents.estimators import importance_weighted
 from agents.learner import Learner, Round
-from hypercube_env.arrays import Floats
+from hypercube_env.arrays import Floats, dot, total
 
 LEAST_BASELINE_RATE = 0.05
+LEAST_REACH = 10
 
 
 class Tsallis(Learner):
@@ -17,11 +16,12 @@ class Tsallis(Learner):
     It plays the x that minimises u x + R(x), for
 
         bandit:       r = y - b,   L += r (X - x) / (x (1 - x)),   W += r^2,   u = L / (2 sqrt(W))
-        semi-bandit:  L += l X / x,   u = L / sqrt(t)
+        semi-bandit:  L += l X / x,   W = t mean(l^2),   u = L / sqrt(W)
 
     The bits are independent, so an item's loss shows in the covariance of its bit with the total y.
-    The running mean b takes out what is common to all actions. With W it makes the bandit agent
-    blind to the scale of the losses. Both are our own additions, so no bound is claimed.
+    The running mean b takes out what is common to all actions, and W makes the agent blind to the
+    scale of the losses. Under semi-bandit feedback L is also clipped, so that old evidence cannot
+    outweigh a change for long. All three are our own additions, so no bound is claimed.
 
     >>> from hypercube_env import Game
     >>> agent = Tsallis(Game(n=2, feedback="bandit"), seed=0)
@@ -36,8 +36,9 @@ class Tsallis(Learner):
 
     def _start(self) -> None:
         self._sums = self._zeros()
-        self._baseline = self._zeros(1)
         self._squares = self._zeros(1)
+        self._baseline = self._zeros(1)
+        self._losses_seen = self._zeros(1)
         self._x, self._variance = _minimiser(self._sums)
 
     @property
@@ -45,18 +46,27 @@ class Tsallis(Learner):
         return self._x.copy()
 
     def _learn(self, last: Round) -> None:
-        t = self.t + 1
-        if self.game.feedback == "bandit":
-            surprise = last.paid - self._baseline
-            self._sums += surprise * (last.bits - self._x) / self._variance
-            self._squares += surprise**2
-            self._baseline += surprise * max(1 / t, LEAST_BASELINE_RATE)
-            # W is 0 only while L is.
-            slope = self._sums / (2 * np.sqrt(np.where(self._squares > 0, self._squares, 1.0)))
-        else:
-            self._sums += importance_weighted(last.seen, last.bits, self._x)
-            slope = self._sums / math.sqrt(t)
-        self._x, self._variance = _minimiser(slope)
+        take_in = self._from_total if self.game.feedback == "bandit" else self._from_chosen
+        unit = take_in(last, self.t + 1)
+        # The unit is 0 only while L is.
+        self._x, self._variance = _minimiser(self._sums / np.where(unit > 0, unit, 1.0))
+
+    def _from_total(self, last: Round, t: int) -> Floats:
+        surprise = last.paid - self._baseline
+        self._sums += surprise * (last.bits - self._x) / self._variance
+        self._squares += surprise**2
+        self._baseline += surprise * max(1 / t, LEAST_BASELINE_RATE)
+        return 2 * np.sqrt(self._squares)
+
+    def _from_chosen(self, last: Round, t: int) -> Floats:
+        self._sums += importance_weighted(last.seen, last.bits, self._x)
+        self._squares += dot(last.seen**2, last.bits)[..., None]
+        self._losses_seen += total(last.bits)[..., None]
+        unit = np.sqrt(t * self._squares / np.maximum(self._losses_seen, 1))
+        # The worse choice keeps a chance of about 1 / (4 u^2), which costs O(sqrt(T)) in all.
+        reach = max(LEAST_REACH, t**0.25) * unit
+        self._sums = np.clip(self._sums, -reach, reach)
+        return unit
 
 
 def _minimiser(u: Floats) -> tuple[Floats, Floats]:

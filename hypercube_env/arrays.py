@@ -21,7 +21,7 @@ def total(values: Array) -> Floats:
 
 def dot(left: Array, right: Array) -> Floats:
     """The inner product over the items, run by run."""
-    return total(left * right)
+    return np.add.reduce(left * right, -1)
 
 
 def all_true(mask: Array) -> bool:

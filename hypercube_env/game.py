@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from hypercube_env.arrays import Array, Bits, Floats, all_true, dot, total
+from hypercube_env.arrays import Array, Bits, Floats, dot, total
 from hypercube_env.options import one_of, whole
 
 DOMAINS = ("binary", "signed")
@@ -95,9 +95,10 @@ def read_action(game: Game, action: Any, batch: tuple[int, ...]) -> Bits:
     if values.dtype.kind not in "biuf":
         raise ValueError(f"An action holds real numbers, not values of type {values.dtype}.")
     bits = values.astype(np.bool_, order="C").view(np.int8)
-    if all_true(bits == values):
+    if bits.astype(values.dtype).tobytes() == values.tobytes():  # far faster than ==
         return bits
-    if game.domain == "signed" and np.all((bits == values).all(-1) | (abs(values) == 1).all(-1)):
+    signs = game.domain == "signed" and (abs(values) == 1).all(-1)
+    if np.all((bits == values).all(-1) | signs):
         return np.ascontiguousarray(values > 0).view(np.int8)
     allowed = "0 and 1" if game.domain == "binary" else "0 and 1, or -1 and +1, never a mix"
     found = np.array2string(np.unique(values), threshold=6, separator=", ")
@@ -128,5 +129,5 @@ def paid_for(game: Game, bits: Array, observation: Array) -> Floats:
 
 def best_loss(game: Game, sums: Floats) -> Floats:
     """The total loss of the best fixed vertex, given each item's summed losses."""
-    reach = np.abs(sums)
-    return -total(reach) if game.domain == "signed" else total(sums - reach) / 2
+    if_bit_is_0 = -sums if game.domain == "signed" else np.zeros(sums.shape)
+    return total(np.minimum(sums, if_bit_is_0))

@@ -12,7 +12,6 @@ from hypercube_env.adversaries.feed import make_feed
 from hypercube_env.arrays import Array, Floats, dot
 from hypercube_env.game import (
     BLOCK_CELLS,
-    best_loss,
     feedback_of,
     observation_size,
     point_of,
@@ -62,7 +61,6 @@ class Referee:
         """Begin a game, with one generator a run. Returns the first observation."""
         self.feed.reset(rngs)
         self.t = 0
-        self.sums = np.zeros((*self.batch, self.game.n))
         self.paid = np.zeros(self.batch)[()]
         if self.render_mode:
             self.recording = Recording(self.game, len(rngs))
@@ -77,16 +75,15 @@ class Referee:
             raise ResetNeeded(f"The game ended at its horizon of {self.t} rounds: call reset().")
         bits = read_action(game, action, self.batch)
         point = point_of(game, bits)
-        losses = self.feed.exchange(self.t, point)
+        losses, best = self.feed.exchange(self.t, point)
 
         paid = dot(point, losses)
         self.t += 1
         self.last_bits = bits
-        self.sums += losses
         self.paid = self.paid + paid
-        regret = self.paid - best_loss(game, self.sums)
+        regret = self.paid - best
         if self.recording:
-            self.recording.add(losses, bits, self.sums, regret)
+            self.recording.add(losses, bits, regret)
         return feedback_of(game, point, losses, paid), 0.0 - paid, regret
 
     def render(self, row: int) -> Any:

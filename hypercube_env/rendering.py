@@ -27,11 +27,11 @@ class Recording:
         self.regret = np.zeros(rows)
         self.curve = [(0, self.regret)]
 
-    def add(self, losses: Floats, bits: Array, sums: Floats, regret: Floats) -> None:
+    def add(self, losses: Floats, bits: Array, regret: Floats) -> None:
         self.t += 1
         self.losses.append(np.atleast_2d(losses)[:, self.items])
         self.bits.append(np.atleast_2d(bits)[:, self.items])
-        self.sums = np.atleast_2d(sums)[:, self.items]
+        self.sums += self.losses[-1]
         self.regret = np.array(regret, ndmin=1)
         if self.t % (self.game.horizon // CURVE_POINTS + 1) == 0:
             self.curve.append((self.t, self.regret))

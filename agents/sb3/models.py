@@ -22,8 +22,8 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "PPO": _PPO,
     "RecurrentPPO": _PPO,
     "TRPO": {"n_steps": 64, "batch_size": 64},
-    "A2C": {"n_steps": 8, "learning_rate": 2e-3},
-    "DQN": {"learning_rate": 1e-3, "learning_starts": 32, "exploration_fraction": 0.3},
+    "A2C": {"n_steps": 32, "learning_rate": 3e-3},
+    "DQN": {"learning_rate": 3e-4, "learning_starts": 32, "exploration_fraction": 0.3},
 }
 
 

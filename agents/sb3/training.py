@@ -1,9 +1,12 @@
 """Pretraining, on games that are never scored."""
 
+import copy
 from collections.abc import Mapping
 from typing import Any
 
 import gymnasium as gym
+from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
+from stable_baselines3.common.vec_env import DummyVecEnv
 
 from agents.sb3.isolation import PrivateGenerators
 from agents.sb3.models import build_model
@@ -14,6 +17,8 @@ from hypercube_env.wrappers import DiscreteActions, History, MultiDiscreteAction
 
 # Benchmarks' seeds are below 2**63, so no scored game is ever trained on.
 FIRST_TRAINING_SEED = 2**64
+# A batch from one game would teach that game's best subset, and not how to find one.
+ON_POLICY_GAMES = 16
 
 
 class TrainingSeeds(gym.Wrapper[Any, Any, Any, Any]):
@@ -41,5 +46,7 @@ def training_env(env: Any, history: bool, actions: gym.Space[Any]) -> gym.Env[An
 
 
 def train(algorithm: Any, env: Any, steps: int, options: Mapping[str, Any], seed: int) -> Any:
+    games = ON_POLICY_GAMES if issubclass(algorithm, OnPolicyAlgorithm) else 1
+    envs = DummyVecEnv([lambda: copy.deepcopy(env)] * games)
     with PrivateGenerators(seed).active():
-        return build_model(algorithm, env, seed, steps, options).learn(steps)
+        return build_model(algorithm, envs, seed, steps, options).learn(steps)

@@ -10,7 +10,9 @@ import numpy as np
 
 from hypercube_env.adversaries.base import Adversary, ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game, block_rounds
+from hypercube_env.game import Game, best_loss, block_rounds
+
+SMALL_ROUND = 256
 
 
 class Feed(ABC):
@@ -24,12 +26,20 @@ class Feed(ABC):
         self.adversaries += [copy.deepcopy(adversary) for _ in range(math.prod(batch) - 1)]
 
     def reset(self, rngs: Sequence[np.random.Generator]) -> None:
+        self.sums = np.zeros((*self.batch, self.game.n))
         for adversary, rng in zip(self.adversaries, rngs, strict=True):
             adversary.reset(self.game, rng)
 
     @abstractmethod
-    def exchange(self, t: int, point: Floats) -> Floats:
-        """Fix the losses of round ``t``, and only then show the adversaries what was played."""
+    def exchange(self, t: int, point: Floats) -> tuple[Floats, Floats]:
+        """Fix the losses of round ``t``, and only then show the adversaries what was played.
+
+        Returns them, and the total loss of the best fixed vertex up to and with this round.
+        """
+
+    def _tally(self, losses: Floats) -> tuple[Floats, Floats]:
+        self.sums += losses
+        return losses, best_loss(self.game, self.sums)
 
     def _numbers(self, answer: Any, shape: tuple[int, ...], t: int) -> Array:
         try:
@@ -56,7 +66,7 @@ class Feed(ABC):
 
 
 class AdaptiveFeed(Feed):
-    def exchange(self, t: int, point: Floats) -> Floats:
+    def exchange(self, t: int, point: Floats) -> tuple[Floats, Floats]:
         losses = np.empty((len(self.adversaries), self.game.n))
         for row, adversary in enumerate(self.adversaries):
             losses[row] = self._numbers(adversary.loss(t), (self.game.n,), t)
@@ -64,7 +74,7 @@ class AdaptiveFeed(Feed):
         shown = point.reshape(losses.shape).copy()
         for adversary, action in zip(self.adversaries, shown, strict=True):
             adversary.observe(action)
-        return losses.reshape(point.shape)
+        return self._tally(losses.reshape(point.shape))
 
 
 class ObliviousFeed(Feed):
@@ -72,10 +82,12 @@ class ObliviousFeed(Feed):
         super().reset(rngs)
         self.start = self.stop = 0
 
-    def exchange(self, t: int, point: Floats) -> Floats:
+    def exchange(self, t: int, point: Floats) -> tuple[Floats, Floats]:
         if t == self.stop:
             self._fetch(t, min(t + block_rounds(self.game), self.game.horizon))
-        return self.block[t - self.start]
+        if self.bests is None:
+            return self._tally(self.block[t - self.start])
+        return self.block[t - self.start], self.bests[t - self.start]
 
     def _fetch(self, start: int, stop: int) -> None:
         shape = (stop - start, self.game.n)
@@ -85,6 +97,11 @@ class ObliviousFeed(Feed):
         self._check_range(block, start)
         self.block: Floats = block.reshape(stop - start, *self.batch, self.game.n)
         self.start, self.stop = start, stop
+        self.bests: Floats | None = None
+        if self.sums.size <= SMALL_ROUND:
+            # The very additions of _tally, in one call: for a small round, the calls are the cost.
+            running = np.concatenate([self.sums[None], self.block]).cumsum(0)[1:]
+            self.sums, self.bests = running[-1], best_loss(self.game, running)
 
 
 def make_feed(adversary: Adversary, game: Game, batch: tuple[int, ...]) -> Feed:

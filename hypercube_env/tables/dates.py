@@ -1,5 +1,6 @@
 """Reads a column of dates, and puts the rows in their order."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,16 @@ from hypercube_env.arrays import Array
 from hypercube_env.options import counted, notify
 from hypercube_env.tables.cells import DATE_NAME, MONTHS, date_parts
 
+_ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _CLOCK_CHANGE = np.timedelta64(1, "h")
 _SURE_ROWS = 6
 
 
 def written_dates(column: pd.Series, dayfirst: bool | None) -> pd.Series:
     """Dates from text. Whether the day comes first is judged over the whole column."""
-    texts = column.astype(object).where(column.notna(), "").map(str).str.strip()
-    if texts.str.match(r"\d{4}-\d\d-\d\d").all() and (dates := _stamps(texts)).notna().all():
+    if _ISO.match(str(column.iloc[0])) and (dates := _stamps(column, "ISO8601")).notna().all():
         return dates
+    texts = column.astype(object).where(column.notna(), "").map(str).str.strip()
     parts = [date_parts(text) or {} for text in texts]
     unclear = next((text for text, part in zip(texts, parts, strict=True) if "first" in part), None)
     orders = [True, False] if unclear and dayfirst is None else [bool(dayfirst)]
@@ -82,10 +84,10 @@ def oldest_first(dates: pd.Series) -> Array:
 def _direction(dates: pd.Series) -> int:
     """1 for oldest first, -1 for newest first, else 0. The hour that autumn repeats is in order."""
     steps = np.diff(dates.to_numpy())
+    repeated = dates.duplicated().to_numpy()[1:]
     for direction in (1, -1):
         back = -direction * steps
         wrong = back > np.timedelta64(0, "s")
-        repeated = dates.duplicated().to_numpy()[1:]
         if np.all(~wrong | ((back < _CLOCK_CHANGE) & repeated)) and 2 * wrong.sum() <= len(steps):
             return direction
     return 0
@@ -123,10 +125,10 @@ def _assemble(parts: list[dict[str, str]], dayfirst: bool, index: Any) -> pd.Ser
             month = 3 * int(part["quarter"]) - 2
         sound = part and 1 <= month <= 12
         texts.append(f"{year:04}-{month:02}-{day:02} {part.get('time', '00:00')}" if sound else "")
-    return _stamps(pd.Series(texts, index=index))
+    spelled_out = any(not part.get("time", "0")[-1].isdigit() for part in parts)  # PM, UTC
+    return _stamps(pd.Series(texts, index=index), "mixed" if spelled_out else "ISO8601")
 
 
-def _stamps(texts: pd.Series) -> pd.Series:
+def _stamps(texts: pd.Series, form: str) -> pd.Series:
     """Year-first text as times without a zone. Those with an offset are moved to UTC."""
-    form = "mixed" if texts.str.contains(r"[AaPp][Mm]|UTC|GMT").any() else "ISO8601"
     return pd.to_datetime(texts, format=form, errors="coerce", utc=True).dt.tz_localize(None)

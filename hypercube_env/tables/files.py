@@ -83,6 +83,8 @@ def split_lines(text: str) -> list[Line]:
         text = re.sub(r"\r\r\n|\r\n?", "\n", text)
     pieces = text.rstrip("\x1a").split("\n", MAX_ROWS + 1)
     check_size(len(pieces) - 1, 1)
+    if '"' not in text:
+        return list(map(Line._make, enumerate(pieces, start=1)))
     lines = []
     at = 0
     while at < len(pieces):

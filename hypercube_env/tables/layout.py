@@ -9,7 +9,9 @@ from hypercube_env.tables.cells import MISSING, is_date, is_value, is_word
 from hypercube_env.tables.dialect import SAMPLE, count_cells, filled_cells, is_comment, split
 from hypercube_env.tables.files import Line
 
-_EMPTY = re.compile(r'[\s,;|"]*|(?=.*(?:---|===))[-=+:|,;\s]*')
+_EMPTY = re.compile(r'[\s,;|"]*|[-=+:|,;\s]*?(?:---|===)[-=+:|,;\s]*+')
+_PLAIN_NUMBER = re.compile(r" *-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
+_MOST_NAME_ROWS = 5
 _TOTAL = re.compile(
     r"(?:grand )?(?:totals?|sum|summe|gesamt|average|avg|mean|median|min|max|std|count)\b|.*:$",
     re.IGNORECASE,
@@ -44,6 +46,8 @@ class Layout:
             self.rows.pop()
 
     def has_values(self, text: str) -> bool:
+        if _PLAIN_NUMBER.fullmatch(text, text.rfind(self.separator) + 1):
+            return not is_comment(text)  # nearly every line of a large file is settled here
         if is_empty(text) or is_comment(text):
             return False
         only_missing = True
@@ -101,7 +105,7 @@ class Layout:
 
     def _block(self, start: int, typical: int) -> list[Line]:
         """Words amid the rows are kept, to be reported. After a break they begin something else."""
-        names = {line.text for line in self.above if not is_empty(line.text)}
+        names = [line.text for line in self.above[-_MOST_NAME_ROWS:] if not is_empty(line.text)]
         rows: list[Line] = []
         words: list[Line] = []
         after_break = False
@@ -109,8 +113,10 @@ class Layout:
             if self.has_values(line.text) and line.text not in names:
                 if after_break and line.number > self.lines[typical].number and self._differs(line):
                     break
-                rows += [*words, line]
-                words, after_break = [], False
+                if words or after_break:
+                    rows += words
+                    words, after_break = [], False
+                rows.append(line)
             elif is_empty(line.text) or is_comment(line.text):
                 after_break = True
             elif after_break or line.text in names:

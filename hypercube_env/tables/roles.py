@@ -56,18 +56,17 @@ def find_roles(raw: pd.DataFrame, settings: Settings, from_file: bool) -> Roles:
 
 
 def _kind(column: pd.Series, missing: frozenset[str]) -> str:
-    values = column.dropna()
-    if values.empty:
+    if not column.count():
         return "empty"
     if column.dtype.kind in "iuf":
         return "number"
-    if isinstance(values.iloc[0], datetime.date):
+    distinct = column.dropna().unique()
+    if isinstance(distinct[0], datetime.date):
         return "date"
-    cells = values.drop_duplicates().map(str).str.strip()
+    cells = pd.Series(distinct[:: len(distinct) // _SAMPLE + 1]).map(str).str.strip()
     cells = cells[~cells.str.lower().isin(missing)]
     if cells.empty:
         return "empty"
-    cells = cells.iloc[:: len(cells) // _SAMPLE + 1]
     if cells.map(is_date).mean() >= 0.5:
         return "date"
     share = cells.map(is_number).mean()

@@ -82,7 +82,7 @@ def _width(layout: Layout, names: list[str]) -> int:
 
 
 def _report_skipped(lines: list[Line], rows: list[Line], header: Header) -> None:
-    used = {line.number for line in [*rows, *header.lines]}
+    used = {line.number for line in rows} | {line.number for line in header.lines}
     first, last = rows[0].number, rows[-1].number
     unused = [line for line in lines if line.number not in used]
     skipped = [line for line in unused if not is_empty(line.text)]

@@ -96,10 +96,11 @@ def _draw_curves(
         axes.fill_between(rounds, low, high, color=colour, alpha=0.15, linewidth=0)
         axes.plot(rounds, mean, color=colour, linestyle=dashes, linewidth=1.6)
     reach = HEADROOM * axes.dataLim.y1
-    bounds = [(s.cell.bound, styles[s.cell.agent].color) for s in scores if s.cell.bound is not None]
-    for bound, colour in bounds:
+    bounds = [(s.cell.bound, styles[s.cell.agent]) for s in scores if s.cell.bound is not None]
+    for bound, (colour, dashes, _) in bounds:
         if bound <= reach:  # a bound speaks of the last round alone, so it is a mark and no line
-            axes.plot(match.horizon, bound, "<", color=colour, markersize=7, clip_on=False)
+            fill = colour if dashes == "-" else "none"
+            axes.plot(match.horizon, bound, "<", color=colour, mfc=fill, ms=7, clip_on=False)
     if above := sorted({bound for bound, _ in bounds if bound > reach}):
         shown = ", ".join(map(number, above[:3])) + (", ..." if len(above) > 3 else "")
         note = f"\u2191 {'bounds' if len(above) > 1 else 'bound'} off the chart: {shown}"

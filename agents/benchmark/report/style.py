@@ -31,7 +31,7 @@ _STYLES = [Style(colour, *dashes) for dashes in _DASHES for colour in COLOURS]
 _BUILT_IN = dict(
     zip(
         "polyexp uniform ftl adahedge minimax tsallis thompson ppo "  # noqa: SIM905
-        "fixed-share dqn exp2 omd ftrl ftpl a2c".split(),
+        "a2c dqn exp2 omd ftrl ftpl fixed-share".split(),
         _STYLES,
         strict=False,
     )
