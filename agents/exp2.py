@@ -51,10 +51,10 @@ class Exp2(TunedLearner):
 
     def _sample(self) -> Array:
         below = self._distribution().cumsum(-1)
-        index = total(below <= self._draws.next() * below[..., -1:])
+        index = (below <= self._draws.next() * below[..., -1:]).sum(-1)
         return _vertices(self.game.n)[index] > 0
 
-    def _solve(self, point: Floats) -> Floats:
+    def _solve(self, point: Floats) -> Array:
         points = point_of(self.game, _vertices(self.game.n))
         played = (1 - self.gamma) * self._distribution() + self.gamma / len(points)
         moment = (points.T * played[..., None, :]) @ points

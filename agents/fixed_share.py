@@ -16,8 +16,8 @@ from hypercube_env.seeding import Seed
 class FixedShare(Learner):
     """Exponential weights that track a best subset which changes up to ``switches`` times an item.
 
-    After each exponential update v, a share a of the weight changes sides, so that no choice is ever
-    given up for good. With m switches,
+    After each exponential update v, a share a of the weight changes sides, so that no choice is
+    ever given up for good. With m switches,
 
         x = a + (1 - 2a) v,   a = m / (T - 1),   eta = sqrt(8 C / T)
         C = ln2 - m ln a - (T - 1 - m) ln(1 - a)

@@ -84,7 +84,7 @@ class Learner(Agent):
 
     @property
     @abstractmethod
-    def probabilities(self) -> Floats:  # type: ignore[override]
+    def probabilities(self) -> Floats:
         """The chance that each bit is 1 now, before uniform exploration is mixed in."""
 
     def act(self, obs: Any = None) -> Bits:

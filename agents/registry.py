@@ -61,7 +61,7 @@ ppo, a2c, dqn = map(_baseline, ("ppo", "a2c", "dqn"))
 
 @dataclass(frozen=True)
 class Recipe:
-    """Builds agents of one kind. It holds objects and not names, so it can go to other processes."""
+    """Builds agents of one kind. It holds objects, not names, so it can go to other processes."""
 
     source: Any
     options: dict[str, Any]
@@ -126,4 +126,8 @@ def _shown(value: Any) -> str:
     """A table or an object goes by its name, as its repr is long or differs from run to run."""
     if isinstance(value, os.PathLike):
         return repr(os.fspath(value))
-    return repr(value) if isinstance(value, str | int | float | list | tuple | None) else name_of(value)
+    return (
+        repr(value)
+        if isinstance(value, str | int | float | list | tuple | None)
+        else name_of(value)
+    )

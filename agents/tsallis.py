@@ -13,7 +13,7 @@ LEAST_REACH = 10
 class Tsallis(Learner):
     """FTRL with the regulariser -sqrt(x) - sqrt(1 - x), which explores enough by itself.
 
-    It plays the x that minimises u x + R(x), for
+    It plays the x that minimises u x / 2 + R(x), for
 
         bandit:       r = y - b,   L += r (X - x) / (x (1 - x)),   W += r^2,   u = L / (2 sqrt(W))
         semi-bandit:  L += l X / x,   W = t mean(l^2),   u = L / sqrt(W)
@@ -70,7 +70,7 @@ class Tsallis(Learner):
 
 
 def _minimiser(u: Floats) -> tuple[Floats, Floats]:
-    """The x that minimises u x - sqrt(x) - sqrt(1 - x), and x (1 - x). Stable at both ends."""
+    """The x that minimises u x / 2 - sqrt(x) - sqrt(1 - x), and x (1 - x). Stable at both ends."""
     u = np.clip(u, -1e7, 1e7)  # logged actions can be so unlikely that the next would overflow
     s = 1 / (1 + np.sqrt(1 + u * u))
     smaller = 2 * s * s / (1 + np.abs(u) * s * np.sqrt(1 + 2 * s))

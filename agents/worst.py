@@ -30,8 +30,8 @@ def worst_case(horizon: int, eta: float | None = None) -> WorstCase:
     rounds = whole("horizon", horizon, high=MAX_HORIZON)
     eta = theorem(Game(1, rounds)).eta if eta is None else positive("eta", eta)
 
-    # After t rounds with k losses of +1, the sum is L = 2k - t. to_go[k] is the most regret that can
-    # still be added, counting the best choice's total, -min(L, 0), at the end.
+    # After t rounds with k losses of +1, the sum is L = 2k - t. to_go[k] is the most regret that
+    # can still be added, counting the best choice's total, -min(L, 0), at the end.
     to_go = np.maximum(rounds - 2.0 * np.arange(rounds + 1), 0.0)
     choices = []
     for t in reversed(range(rounds)):

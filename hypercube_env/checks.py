@@ -77,7 +77,7 @@ def _losses(env: HypercubeEnv, seed: int) -> Array:
 
 
 def _global_states() -> dict[str, object]:
-    states = {
+    states: dict[str, object] = {
         "numpy.random": pickle.dumps(np.random.get_state()),  # noqa: NPY002
         "the random module": random.getstate(),
     }

@@ -1,4 +1,4 @@
-"""Names for things: ``"stochastic(gap=0.1)"`` or ``"my_module:Grudge"`` to an object and options."""
+"""From ``"stochastic(gap=0.1)"`` or ``"my_module:Grudge"`` to an object and its options."""
 
 import ast
 import pkgutil

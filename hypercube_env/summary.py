@@ -17,7 +17,7 @@ def summary_space(game: Game) -> spaces.Box:
 class Summary:
     """The evidence against each item, how often each was chosen, and the share of rounds left.
 
-    Evidence is a sum over rounds, divided by the size that noise alone would give it at the horizon.
+    Evidence is a sum over rounds, divided by the size that noise would give it by the horizon.
     Under full feedback the choices tell nothing, and are left out.
     """
 

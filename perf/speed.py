@@ -42,7 +42,9 @@ class Ratio(NamedTuple):
     most: float = np.inf
 
 
-def time_ratio(top: Work, bottom: Work, clock: Any = time.process_time, repeats: int = REPEATS) -> float:
+def time_ratio(
+    top: Work, bottom: Work, clock: Any = time.process_time, repeats: int = REPEATS
+) -> float:
     """The sides take turns, so that a slow spell of the machine hits both."""
 
     def cost(work: Work) -> float:
@@ -64,7 +66,9 @@ def memory_ratio(top: Work, bottom: Work) -> float:
     return peak(top) / peak(bottom)
 
 
-def playing(agent: Any, rows: int, n: int, horizon: int, feedback: str = "full", **options: Any) -> Work:
+def playing(
+    agent: Any, rows: int, n: int, horizon: int, feedback: str = "full", **options: Any
+) -> Work:
     """A whole game, with its set-up. The unit is one round of one run."""
 
     def run() -> None:
@@ -89,7 +93,9 @@ def stepping(env: Any, actions: Any, steps: int) -> Work:
 
 def single_step() -> Iterator[Ratio]:
     bits = np.random.default_rng(0).integers(2, size=(100, 16))
-    ours = stepping(gym.make(ID, n=16, adversary="rademacher"), list(bits.astype(np.float32)), 20_000)
+    ours = stepping(
+        gym.make(ID, n=16, adversary="rademacher"), list(bits.astype(np.float32)), 20_000
+    )
     cart = stepping(gym.make("CartPole-v1"), bits[:, 0].tolist(), 20_000)
     yield Ratio("step through gym.make / CartPole-v1's", time_ratio(ours, cart), most=0.8)
 
@@ -97,7 +103,9 @@ def single_step() -> Iterator[Ratio]:
 def vector_step() -> Iterator[Ratio]:
     actions = list(np.random.default_rng(0).integers(2, size=(8, 256, 16), dtype=np.int8))
     sync, native = (
-        stepping(gym.make_vec(ID, 256, mode, n=16, horizon=256, adversary="rademacher"), actions, 256)
+        stepping(
+            gym.make_vec(ID, 256, mode, n=16, horizon=256, adversary="rademacher"), actions, 256
+        )
         for mode in ("sync", "vector_entry_point")
     )
     yield Ratio("sync / native vector env, 256 rows", time_ratio(sync, native), least=25)
@@ -193,7 +201,9 @@ def tables() -> Iterator[Ratio]:
         plain = Work(lambda: pd.read_csv(large))
         yield Ratio("read_table / pandas.read_csv, 100,000 x 100", time_ratio(ours, plain), most=3)
         yield Ratio("read_table, ten times the rows: time", time_ratio(ours, tenth), most=15)
-        yield Ratio("read_table, ten times the rows: peak memory", memory_ratio(ours, tenth), most=15)
+        yield Ratio(
+            "read_table, ten times the rows: peak memory", memory_ratio(ours, tenth), most=15
+        )
 
 
 def long_games() -> Iterator[Ratio]:
@@ -229,7 +239,9 @@ def main(words: list[str]) -> int:
                 target = f"at least {least:,}" if least else f"at most {most:,}"
                 met = least <= value <= most
                 missed += not met
-                print(f"{name:<52}{value:>10,.2f}   {target:<16}{'' if met else 'MISSED'}", flush=True)
+                print(
+                    f"{name:<52}{value:>10,.2f}   {target:<16}{'' if met else 'MISSED'}", flush=True
+                )
     return int(missed > 0)
 
 

@@ -32,28 +32,26 @@ BANDIT_AGENTS = ["uniform", "polyexp", "tsallis", "thompson"]
 app = typer.Typer(help="Benchmarks of online learning on the hypercube.", add_completion=False)
 
 
-def _flag(panel: str, help: str, *names: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel)
+def _flag(panel: str, help: str, *names: str) -> Any:
+    return typer.Option(*names, help=help, rich_help_panel=panel)
 
 
 GRID, TABLE, RUNS = "The grid (repeat a flag for more cells)", "Your own table", "The runs"
-Texts, Numbers = list[str] | None, list[int] | None
-Imports = Annotated[
-    Texts, _flag(RUNS, "Load a module that registers names.", "--import", metavar="MODULE")
-]
+Texts = list[str] | None
+Numbers = list[int] | None
+Imports = Annotated[Texts, _flag(RUNS, "Load a module that registers names.", "--import")]
 
 
-# fmt: off
 @app.command()
 def bench(
     context: typer.Context,
-    agent: Annotated[Texts, _flag(GRID, "A name, 'name(option=1)' or module:Class.", metavar="SPEC")] = None,
-    adversary: Annotated[Texts, _flag(GRID, "Written like an agent.", metavar="SPEC")] = None,
+    agent: Annotated[Texts, _flag(GRID, "A name, 'name(option=1)' or module:Class.")] = None,
+    adversary: Annotated[Texts, _flag(GRID, "Written like an agent.")] = None,
     n: Annotated[Numbers, _flag(GRID, "Items: 8, or the table's.", "--n")] = None,
     horizon: Annotated[Numbers, _flag(GRID, "Rounds: 1000, or the table's.")] = None,
     domain: Annotated[Texts, _flag(GRID, "binary (default) or signed.")] = None,
     feedback: Annotated[Texts, _flag(GRID, "full (default), bandit or semi-bandit.")] = None,
-    table: Annotated[Texts, _flag(TABLE, "A CSV, text, xlsx or npy file.", metavar="FILE")] = None,
+    table: Annotated[Texts, _flag(TABLE, "A CSV, text, xlsx or npy file.")] = None,
     kind: Annotated[str | None, _flag(TABLE, "losses (default), rewards or prices.")] = None,
     columns: Annotated[Texts, _flag(TABLE, "A name, or a pattern such as '*/Close'.")] = None,
     missing: Annotated[Texts, _flag(TABLE, "A word or a number that means no value.")] = None,
@@ -64,12 +62,11 @@ def bench(
     seeds: Annotated[int, _flag(RUNS, "Runs in each cell.")] = 32,
     seed: Annotated[int, _flag(RUNS, "Picks the runs. Two values share none.")] = 0,
     workers: Annotated[int, _flag(RUNS, "Processes. -1 uses every core.")] = 1,
-    scheduler: Annotated[str | None, _flag(RUNS, "Run on a Dask cluster.", metavar="ADDRESS")] = None,
-    out: Annotated[Path | None, _flag(RUNS, "Store results and a report here.", metavar="DIR")] = None,
+    scheduler: Annotated[str | None, _flag(RUNS, "The address of a Dask scheduler.")] = None,
+    out: Annotated[Path | None, _flag(RUNS, "A folder for the results and the report.")] = None,
     resume: Annotated[bool, _flag(RUNS, "Run only what --out lacks.", "--resume")] = False,
     imports: Imports = None,
 ) -> None:
-    # fmt: on
     """Compare agents against adversaries, or on your own table."""
     _load(imports)
     options = {"kind": kind, "columns": columns, "missing": missing, "scale": scale}
@@ -119,7 +116,7 @@ def report(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
 @app.command()
 def paper(
     quick: Annotated[bool, typer.Option("--quick", help="Smaller games, fewer runs.")] = False,
-    out: Annotated[Path, typer.Option(help="For the report.", metavar="DIR")] = Path("results/paper"),
+    out: Annotated[Path, typer.Option(help="A folder for the report.")] = Path("results/paper"),
 ) -> None:
     """Check the claims of Putta and Shetty's paper by computation."""
     from agents.benchmark.paper import reproduce
@@ -136,7 +133,7 @@ def main(arguments: list[str] | None = None) -> int:
         with plain_warnings():
             return app(arguments, "hypercube-olo", standalone_mode=False, obj=arguments) or 0
     except usage_error as error:
-        complain("error", f"{error.format_message()} See --help.")
+        complain("error", f"{error.format_message().rstrip('.')}. See --help.")
     except OSError as error:
         complain("error", error.strerror if error.strerror and not error.filename else str(error))
     except (ValueError, ImportError) as error:

@@ -50,7 +50,12 @@ def run_seeds(seed: int, seeds: int) -> range:
 
 
 def make_plan(
-    agents: Any, adversaries: Any, games: Mapping[str, Any], seeds: int, seed: int, command: str = ""
+    agents: Any,
+    adversaries: Any,
+    games: Mapping[str, Any],
+    seeds: int,
+    seed: int,
+    command: str = "",
 ) -> Plan:
     """``games`` has a value or a list for each of n, horizon, domain and feedback."""
     seeds, seed = whole("seeds", seeds, high=MAX_SEEDS), whole("seed", seed, 0, MAX_SEED)
@@ -83,7 +88,9 @@ def make_plan(
     if not jobs:
         raise UnplayableError(f"Every cell would be skipped. {cells[0].skipped}")
 
-    tables = {label: each.table.facts() for label, each in rivals.items() if isinstance(each, Replay)}
+    tables = {
+        label: each.table.facts() for label, each in rivals.items() if isinstance(each, Replay)
+    }
     if not command:
         options = {**games, "seeds": seeds, "seed": seed}
         given = [f"{key}={value!r}" for key, value in options.items() if value is not None]
@@ -121,7 +128,9 @@ def _probe(label: str, job: Job, seeds: int) -> tuple[Job, float | None]:
     return Job(job.recipe, job.adversary, job.match, max(runs, 1), batched), bound
 
 
-def _match(label: str, adversary: Adversary, n: Any, horizon: Any, domain: Any, feedback: Any) -> Match:
+def _match(
+    label: str, adversary: Adversary, n: Any, horizon: Any, domain: Any, feedback: Any
+) -> Match:
     # With full feedback every domain is playable. A pair that is not gets skipped later.
     game = game_against(adversary, n, horizon, domain, "full")
     return Match(label, game.n, game.horizon, domain, one_of("feedback", feedback, FEEDBACKS))

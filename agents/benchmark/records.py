@@ -38,7 +38,7 @@ class Cell:
 
 @dataclass(frozen=True)
 class Manifest:
-    """All that identifies a sweep. ``tables`` has the facts of each replayed table, by its label."""
+    """All that identifies a sweep. ``tables`` has the facts of each replayed table, by label."""
 
     cells: list[Cell]
     seeds: int

@@ -130,7 +130,9 @@ class Results:
         """Whatever the tables leave out."""
         cells = self._manifest.cells
         notes = [f"Skipped {cell}. {cell.skipped}" for cell in cells if cell.skipped]
-        notes += [f"Failed: {cell}. {text.strip().splitlines()[-1]}" for cell, text in self._failures]
+        notes += [
+            f"Failed: {cell}. {text.strip().splitlines()[-1]}" for cell, text in self._failures
+        ]
         wanted = (len(cells) - len(notes)) * self._manifest.seeds
         if (finished := sum(len(score.seeds) for score in self._scores)) < wanted:
             notes.append(f"Unfinished: {finished:,} of {wanted:,} runs. Resume to play the rest.")

@@ -47,8 +47,12 @@ def open_store(folder: Path, manifest: Manifest, resume: bool) -> Iterator["Stor
             _check_same(folder, store.read_manifest(), manifest)
             store.forget_failures()
         elif taken := [name for name in _OUR_NAMES if (folder / name).exists()]:
-            way_on = "Pass --resume (resume=True) to go on, or choose" if MANIFEST in taken else "Choose"
-            raise ValueError(f"{folder} already holds results ({taken[0]}). {way_on} another folder.")
+            way_on = (
+                "Pass --resume (resume=True) to go on, or choose" if MANIFEST in taken else "Choose"
+            )
+            raise ValueError(
+                f"{folder} already holds results ({taken[0]}). {way_on} another folder."
+            )
         else:
             store.write_manifest(manifest)
         yield store
@@ -60,7 +64,8 @@ class Store:
 
     def write_manifest(self, manifest: Manifest) -> None:
         cells = [
-            cell.columns() | {"bound": cell.bound, "skipped": cell.skipped} for cell in manifest.cells
+            cell.columns() | {"bound": cell.bound, "skipped": cell.skipped}
+            for cell in manifest.cells
         ]
         fields = {"format": FORMAT, "grid": manifest.grid(), **vars(manifest), "cells": cells}
         write_atomically(self.folder / MANIFEST, json.dumps(fields, indent=1).encode() + b"\n")
@@ -75,7 +80,12 @@ class Store:
             fields = json.loads(path.read_bytes())
             if (version := fields["format"]) == FORMAT:
                 cells = [
-                    Cell(row["agent"], Match(*map(row.__getitem__, Match._fields)), row["bound"], row["skipped"])
+                    Cell(
+                        row["agent"],
+                        Match(*map(row.__getitem__, Match._fields)),
+                        row["bound"],
+                        row["skipped"],
+                    )
                     for row in fields["cells"]
                 ]
                 rest = ("seeds", "seed", "tables", "versions", "command")
@@ -107,7 +117,9 @@ class Store:
         if damaged:
             fate = "The runs are played again." if discard_damaged else "Resume to play them again."
             names = listing(path.name for path in damaged)
-            notify(f"Found {counted(len(damaged), 'damaged piece')} in {self.folder}: {names}. {fate}")
+            notify(
+                f"Found {counted(len(damaged), 'damaged piece')} in {self.folder}: {names}. {fate}"
+            )
         for path in damaged if discard_damaged else []:
             path.unlink()
         return pieces
@@ -148,13 +160,21 @@ def _check_same(folder: Path, stored: Manifest, asked: Manifest) -> None:
         return {**tables, **manifest.grid(), "seeds": manifest.seeds, "seed": manifest.seed}
 
     old, new = identity(stored), identity(asked)
-    changes = [f"{key} was {old[key]}, and is now {new[key]}" for key in old if old[key] != new.get(key, old[key])]
-    if not changes and [cell.columns() for cell in stored.cells] != [cell.columns() for cell in asked.cells]:
+    changes = [
+        f"{key} was {old[key]}, and is now {new[key]}"
+        for key in old
+        if old[key] != new.get(key, old[key])
+    ]
+    if not changes and [cell.columns() for cell in stored.cells] != [
+        cell.columns() for cell in asked.cells
+    ]:
         changes = ["the grid has other cells"]
     if changes:
         raise ValueError(
             f"Cannot resume {folder}: {'; '.join(changes)}. Ask for the same sweep, or choose "
             "another folder."
         )
-    if upgraded := [name for name, v in stored.versions.items() if asked.versions.get(name, v) != v]:
+    if upgraded := [
+        name for name, v in stored.versions.items() if asked.versions.get(name, v) != v
+    ]:
         notify(f"{folder} was begun with other versions of {listing(upgraded)}.")

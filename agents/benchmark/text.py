@@ -8,7 +8,7 @@ from agents.benchmark.statistics import Estimate
 
 NOTHING = "\u2013"
 
-# Control characters steer terminals and break XML, and the bidirectional ones reorder what is shown.
+# Control characters steer terminals and break XML, and bidirectional ones reorder what is shown.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 

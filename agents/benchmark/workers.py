@@ -25,6 +25,7 @@ from hypercube_env.options import notify
 Outcomes = Generator[Piece | Failure, None, None]
 
 CONNECT_SECONDS = 10
+_ONE_AT_A_TIME = threading.Lock()
 
 
 def run_here(tasks: Iterable[Task]) -> Outcomes:
@@ -70,8 +71,11 @@ def connect(address: str) -> Iterator[Any]:
             "the address that it prints."
         ) from error
     with client:
-        if not client.nthreads():
-            notify(f"The cluster has no workers yet. Start some with `dask worker {address}`.")
+        start = f"`dask worker {address} --nworkers -1 --nthreads 1`"
+        if not (threads := client.nthreads()):
+            notify(f"The cluster has no workers yet. Start some with {start}.")
+        elif max(threads.values()) > 1:
+            notify(f"A worker plays one game at a time. To use every core, start it with {start}.")
         yield client
 
 
@@ -106,7 +110,7 @@ def run_on_cluster(tasks: Iterable[Task], client: Any) -> Outcomes:
 def check_portable(plan: Plan) -> None:
     import cloudpickle
 
-    things = {}
+    things: dict[str, object] = {}
     for cell, job in plan.jobs.items():
         things[plan.manifest.cells[cell].agent] = job.recipe
         things[job.match.adversary] = job.adversary
@@ -121,7 +125,9 @@ def check_portable(plan: Plan) -> None:
 
 
 def _run_parts(cell: int, seeds: list[int], *parts: Any) -> Piece | Failure:
-    return run_task(cell, Job(*parts), seeds)
+    """A Dask worker's threads would share the global generators that users' agents may seed."""
+    with _ONE_AT_A_TIME:
+        return run_task(cell, Job(*parts), seeds)
 
 
 def _serve(parent: int) -> None:
@@ -147,7 +153,9 @@ def _local_modules_by_value() -> Iterator[None]:
         for name, module in list(sys.modules.items()):
             file = getattr(module, "__dict__", {}).get("__file__") or ""
             ours = name.partition(".")[0] in ("agents", "hypercube_env", "__main__", "__mp_main__")
-            if file.endswith(".py") and not (ours or file.startswith(installed) or "-packages" in file):
+            if file.endswith(".py") and not (
+                ours or file.startswith(installed) or "-packages" in file
+            ):
                 cloudpickle.register_pickle_by_value(module)
                 stack.callback(cloudpickle.unregister_pickle_by_value, module)
         yield

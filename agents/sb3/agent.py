@@ -25,7 +25,7 @@ from hypercube_env.wrappers import subset_bits
 class SB3Agent(Agent):
     """A Stable-Baselines3 algorithm that learns while it plays, or is trained first.
 
-    Give it the plain environment: it keeps the summary of ``History`` and translates actions itself.
+    Give it the plain environment: it does the work of ``History`` and ``DiscreteActions`` itself.
 
     Args:
         env: An environment. A ``Game`` will do unless it is to pretrain.

@@ -42,9 +42,7 @@ class FrozenPlayer:
 
     def next_action(self, features: Array, reward: float) -> Any:
         starts = np.array([self.memory is None])
-        action, self.memory = self.frozen.predict(
-            features, self.memory, starts, self.deterministic
-        )
+        action, self.memory = self.frozen.predict(features, self.memory, starts, self.deterministic)
         return action
 
     def close(self) -> None:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import math
 import warnings
 import zipfile
@@ -12,6 +13,7 @@ import numpy as np
 
 from hypercube_env.arrays import Array
 from hypercube_env.options import listing, notify
+from hypercube_env.tables.cells import is_number
 from hypercube_env.tables.dialect import vote_on_decimal
 from hypercube_env.tables.files import MAX_CELLS, check_size
 
@@ -31,7 +33,7 @@ def load_npy(data: bytes) -> Array:
 
 
 def sheet_as_text(data: bytes, decimal: str | None) -> tuple[str, str]:
-    """The first sheet with values, tab-separated, and the decimal mark that it is written with.
+    """The first sheet with rows of numbers, tab-separated, and its decimal mark.
 
     From here on a sheet is read like any text file, with the same row numbers.
     """
@@ -42,7 +44,7 @@ def sheet_as_text(data: bytes, decimal: str | None) -> tuple[str, str]:
             f"The file is no sound xlsx ({error}). Save it again, or as CSV."
         ) from error
     if others:
-        notify(f"Only the first sheet with values was read. Left out: {listing(others)}.")
+        notify(f"Only the first sheet with rows of numbers was read. Left out: {listing(others)}.")
     texts = (cell for row in rows for cell in row if isinstance(cell, str))
     mark = decimal or vote_on_decimal(texts, "\t")
     out = io.StringIO()
@@ -66,11 +68,14 @@ def _first_sheet(data: bytes) -> tuple[list[list[Any]], list[str]]:
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which we do not read
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-        for at, sheet in enumerate(sheets):
+        for sheet in sheets:
             rows = list(_rows(sheet))
-            if width := max(map(len, rows), default=0):
+            numbered = (row for row in rows if any(is_number(str(cell)) for cell in row))
+            if len(list(itertools.islice(numbered, 2))) == 2 or len(sheets) == 1:
+                width = max(map(len, rows), default=0)
                 padded = [row + [None] * (width - len(row)) if row else [] for row in rows]
-                return padded, [later.title for later in sheets[at + 1 :] if any(_rows(later))]
+                others = [each.title for each in sheets if each is not sheet and any(_rows(each))]
+                return padded, others
     return [], []
 
 

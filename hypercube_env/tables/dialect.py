@@ -14,10 +14,11 @@ SAMPLE = 200
 SPACES = " "
 
 _QUOTED = re.compile(r'"[^"]*"')
-_SPACED_CELL = re.compile(r'"[^"]*"|\S+')
+_SPACED_CELL = re.compile(r'"[^"]*"(?!\S)|\S+')
 _CELL = {mark: re.compile(rf' *"[^"]*" *|[^{mark}]+') for mark in "\t;|,"} | {SPACES: _SPACED_CELL}
 _SPACED_DATE = re.compile(
-    rf"(?<!\S)(?:(?:\d\d? )?[A-Za-z]{{3,9}} (?:\d\d?, ?|\d\d? )?\d{{4}}(?: {CLOCK})?|\S+ {CLOCK}\S*)(?!\S)"
+    rf"(?<!\S)(?:(?:\d\d? )?[A-Za-z]{{3,9}} (?:\d\d?, ?|\d\d? )?\d{{4}}(?: {CLOCK})?"
+    rf"|\S+ {CLOCK}\S*)(?!\S)"
 )
 _COMMENT = re.compile(r"\s*(?:#(?![Nn]/?[AV]|[A-Z/0]+[!?]|[,;\t])|//|% |```)")
 
@@ -58,7 +59,7 @@ def find_separator(lines: list[Line], decimal: str | None) -> str:
     for mark in "\t;|":
         if 2 * scores[mark][1] >= most:
             return mark
-    mark = max((mark for mark in ", " if 2 * scores[mark][1] >= most), key=scores.__getitem__)
+    mark = max(", ", key=scores.__getitem__)
     return "\t" if _is_one_column(sample, mark, decimal) else mark
 
 
@@ -83,7 +84,7 @@ def find_decimal(rows: list[Line], separator: str) -> str:
 
 
 def vote_on_decimal(cells: Iterable[str], separator: str) -> str:
-    """The mark shown by most of the numbers that can be read only one way, however deep they lie."""
+    """The mark shown by most numbers that can be read only one way, however deep they lie."""
     votes: Counter[str] = Counter()
     unclear = ""
     for cell in cells:
@@ -111,10 +112,15 @@ def vote_on_decimal(cells: Iterable[str], separator: str) -> str:
 
 
 def _score(sample: list[str], mark: str) -> tuple[int, int]:
-    """How many lines share one width, and how many characters fall into sound values."""
+    """How many lines have the table's width, and how many characters fall into sound values."""
     rows = [cells for text in sample if len(cells := split(text, mark)) > 1]
-    agreeing = max(Counter(map(len, rows)).values(), default=0)
-    return agreeing, sum(len(cell) for cells in rows for cell in cells[:20] if is_value(cell))
+    digits: Counter[int] = Counter()
+    for cells in rows:
+        digits[len(cells)] += sum(len(cell) for cell in cells[:20] if is_value(cell))
+    if not digits.total():
+        return 0, 0
+    width = digits.most_common(1)[0][0]
+    return sum(len(cells) == width for cells in rows), digits.total()
 
 
 def _is_one_column(sample: list[str], mark: str, decimal: str | None) -> bool:

@@ -64,7 +64,7 @@ def decode(data: bytes) -> str:
         if data.startswith(start):
             raise ValueError(f"The file is {what}. Save it as CSV or xlsx.")
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:1000]:
+    if encoding == "utf-8-sig" and data[:1000].count(0) > len(data[:1000]) / 4:
         encoding = "utf-16-be" if data[:1000:2].count(0) > data[1:1000:2].count(0) else "utf-16-le"
     try:
         text = data.decode(encoding)
@@ -73,7 +73,9 @@ def decode(data: bytes) -> str:
         text = data.decode(encoding, errors="replace")
         notify(f"The file is not UTF-8, and was read as {encoding}. Check the column names.")
     if "\0" in text:
-        raise ValueError("The file is not text. Save the table as CSV, xlsx or npy.")
+        raise ValueError(
+            "The file has NUL bytes, so it is not text. Save the table as CSV, xlsx or npy."
+        )
     return text
 
 

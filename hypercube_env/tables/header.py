@@ -22,9 +22,9 @@ def find_header(layout: Layout, wanted: bool | None) -> Header:
     if wanted is False:
         return Header([], [])
     sample = [split(row.text, layout.separator) for row in layout.rows[:SAMPLE]]
-    if sum(map(is_date, sample[0])) > max(2, len(sample[0]) / 2):
-        raise ValueError("The dates run across the columns. Transpose the table: a row is a round.")
     levels = _levels(layout)
+    if any(sum(map(is_date, row)) > max(2, len(row) / 2) for row in [sample[0], *levels.values()]):
+        raise ValueError("The dates run across the columns. Transpose the table: a row is a round.")
     if not levels and len(sample) > 1 and (wanted or _is_numbered_header(sample)):
         levels = {layout.rows.pop(0): sample.pop(0)}
     if not levels:

@@ -11,6 +11,8 @@ from hypercube_env.tables.files import Line
 
 _EMPTY = re.compile(r'[\s,;|"]*|[-=+:|,;\s]*?(?:---|===)[-=+:|,;\s]*+')
 _PLAIN_NUMBER = re.compile(r" *-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
+_DASHES = re.compile(r'[\s,;|"]*-[-\s,;|"]*')
+_ROW = re.compile(r'(?:^|[\t,;|]|  )[ "]*-?\d')
 _MOST_NAME_ROWS = 5
 _TOTAL = re.compile(
     r"(?:grand )?(?:totals?|sum|summe|gesamt|average|avg|mean|median|min|max|std|count)\b|.*:$",
@@ -31,11 +33,17 @@ def is_empty(text: str) -> bool:
     return bool(_EMPTY.fullmatch(text))
 
 
+def _without_dashes_on_top(lines: list[Line]) -> list[Line]:
+    """Among the rows, "-,-" is a round without values. Above them it is a row of units."""
+    first = next((at for at, line in enumerate(lines) if _ROW.search(line.text)), 0)
+    return [line for line in lines[:first] if not _DASHES.fullmatch(line.text)] + lines[first:]
+
+
 class Layout:
     """The first block of values in a file: its ``rows``, and the lines ``above`` them."""
 
     def __init__(self, lines: list[Line], separator: str, missing: tuple[str, ...]) -> None:
-        self.lines = lines
+        self.lines = lines = _without_dashes_on_top(lines)
         self.separator = separator
         self.missing = MISSING | {word.lower() for word in missing}
         typical, self.shape = self._first_typical_row()
@@ -79,7 +87,7 @@ class Layout:
         return next((at, shape) for at, shape in shapes.items() if shape == common)
 
     def _start(self, typical: int) -> int:
-        """Odd rows just above the first typical one are data too, unless they are names or notes."""
+        """Odd rows just above the first typical one are data, unless they are names or notes."""
         start = typical
         for at in reversed(range(typical)):
             text = self.lines[at].text

@@ -61,7 +61,8 @@ def load_losses(source: Any, kind: str, scale: float | None, settings: Settings)
     if scale is None:
         peak = float(max(losses.max(), -losses.min()))
         scale = peak if peak > 1 or (kind == "prices" and peak > 0) else 1.0
-        _warn_of_outlier(np.abs(losses), frame, kind)
+        if scale != 1:
+            _warn_of_outlier(np.abs(losses), frame, kind)
     elif clipped := int(np.count_nonzero(np.abs(losses) > scale)):
         notify(f"scale={scale:g} clipped {counted(clipped, 'cell')} to [-1, 1].")
     losses /= scale

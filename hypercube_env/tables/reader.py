@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hypercube_env.arrays import Floats
 from hypercube_env.tables.binary import load_npy, sheet_as_text
 from hypercube_env.tables.dialect import vote_on_decimal
 from hypercube_env.tables.files import decode, read_bytes, split_lines
@@ -71,7 +72,7 @@ def _read_array(source: Any, settings: Settings) -> pd.DataFrame:
     try:
         if np.iscomplexobj(source):
             raise TypeError("it has complex numbers")
-        values = np.ma.filled(np.ma.array(source, dtype=float), np.nan)
+        values: Floats = np.ma.filled(np.ma.array(source, dtype=float), np.nan)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{expected} This is not: {error}.") from None
     if values.ndim not in (1, 2) or not values.size:

@@ -23,7 +23,8 @@ def tidy_columns(
 ) -> pd.DataFrame:
     """``raw`` is indexed by the row numbers that messages should give."""
     roles = find_roles(raw, settings, from_file)
-    names = _distinct([name or str(at) for at, name in enumerate(raw.columns)])
+    unnamed = "unnamed {}" if any(raw.columns) else "{}"
+    names = _distinct([name or unnamed.format(at) for at, name in enumerate(raw.columns)])
     chosen = choose({at: names[at] for at in roles.items}, settings.columns)
     values = np.empty((len(raw), len(chosen)), order="F")
     for place, at in enumerate(chosen):
@@ -56,9 +57,8 @@ def choose(names: dict[int, str], patterns: Sequence[str] | None) -> list[int]:
             if fnmatch.fnmatchcase(name.lower(), pattern.lower().replace("[", "[[]"))
         ]
         if not found:
-            raise ValueError(
-                f"No column of numbers matches {pattern!r}. {suggest(pattern, list(names.values()))}"
-            )
+            near = suggest(pattern, list(names.values()))
+            raise ValueError(f"No column of numbers matches {pattern!r}. {near}")
         chosen += found
     return list(dict.fromkeys(chosen))
 

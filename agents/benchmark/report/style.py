@@ -22,7 +22,7 @@ _LONGEST_SIDE = 6000  # pixels
 
 class Style(NamedTuple):
     color: str
-    linestyle: str
+    linestyle: Any
     marker: str
 
 
@@ -100,5 +100,7 @@ def to_bytes(figure: Figure, form: str, dpi: float = 150) -> bytes:
     dpi = min(dpi, _LONGEST_SIDE / max(figure.get_size_inches()))
     with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "0"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(file, format=form, dpi=dpi, metadata={"Date": None} if form == "svg" else None)
+        figure.savefig(
+            file, format=form, dpi=dpi, metadata={"Date": None} if form == "svg" else None
+        )
     return file.getvalue()
