@@ -1,0 +1,115 @@
+import re
+import sys
+
+import pandas as pd
+import pytest
+
+from agents.benchmark import compare, load_results
+from agents.registry import AGENTS
+from hypercube_env.adversaries import ADVERSARIES
+
+PRICES = """\
+Datum;A/Close;B/Close;B/Volume
+03.01.2024;8,0;-99;7
+02.01.2024;5,0;9,0;7
+01.01.2024;4,0;10,0;7
+"""
+
+
+def test_bench_with_no_arguments_compares_and_writes_nothing(command, project):
+    code, out, errors = command("bench")
+    assert (code, errors) == (0, "")
+    assert out.count("mean regret") == 3
+    assert [path.name for path in project.iterdir()] == ["guests.py"]
+
+
+def test_bench_is_compare(command, project):
+    words = "--n 2 --n 3 --horizon 40 --feedback bandit --domain signed --seeds 3 --seed 2 --out o"
+    specs = ["--agent", "polyexp(eta=0.01)", "--adversary", "stochastic(gap=0.1)"]
+    code, out, _ = command("bench", *specs, *words.split())
+    game = {"n": [2, 3], "horizon": 40, "feedback": "bandit", "domain": "signed"}
+    expected = compare(specs[1], specs[3], seeds=3, seed=2, **game)
+    assert code == 0
+    pd.testing.assert_frame_equal(load_results("o").runs(), expected.runs())
+    shown = re.findall(r"polyexp\(eta=0.01\) +(\S+) +(\S+) to (\S+)", out)
+    for cells, row in zip(shown, expected.summary().itertuples(), strict=True):
+        assert list(map(float, cells)) == pytest.approx(row[8:11], rel=0.005)
+    written = {path.name for path in (project / "o").iterdir()}
+    assert {"summary.csv", "runs.csv", "regret.png", "report.html", "figures"} < written
+
+
+def test_bench_first_says_what_it_read(command, project):
+    (project / "p.csv").write_text(PRICES)
+    words = "bench --table p.csv --kind prices --columns */Close --missing -99 --scale 0.5"
+    code, out, errors = command(words)
+    assert code == 0
+    assert out.splitlines()[0] == (
+        "Read p.csv as prices: 2 rounds, 2 items (A/Close, B/Close), "
+        "dates 2024-01-02 to 2024-01-03, scale 0.5."
+    )
+    assert "warning: scale=0.5 clipped 1 cell" in errors
+
+
+def test_a_skipped_pair_is_listed_and_is_no_failure(command):
+    code, out, _ = command("bench --agent exp2 --agent ftl --n 100 --horizon 9")
+    assert code == 0
+    assert re.search("Skipped exp2 against stochastic.*over its limit of 22", out)
+
+
+def test_a_failing_agent_gives_its_traceback_and_code_1(command):
+    code, out, errors = command("bench --agent guests:Broken --agent ftl --horizon 9")
+    assert code == 1
+    assert "guests:Broken against stochastic" in errors
+    assert 'raise RuntimeError("out of <b>luck</b>")' in errors
+    assert len(re.findall("^ftl ", out, re.MULTILINE)) == 3
+
+
+def test_list_has_every_name_with_a_description(command):
+    code, out, _ = command("list", "--import", "guests")
+    assert code == 0
+    for name in [*AGENTS.built_in, *ADVERSARIES.built_in, "coin", "copycat"]:
+        assert re.search(rf"^{name} +\S", out, re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("bench --agent polyxp", "polyexp"),
+        ("bench --agent nowhere:Mine", "Cannot load the agent"),
+        ("bench --agent polyexp(eta=0.1", "Cannot read"),
+        ("bench --import nowhere", "Cannot import 'nowhere'"),
+        ("bench --n many", "Invalid value for '--n'"),
+        ("bench --n 99999999999", "10,000,000"),
+        ("bench --seds 3", "--seeds"),
+        ("bench --kind prices", "Name one with --table"),
+        ("bench --table nowhere.csv", "There is no file"),
+        ("bench --table p.csv --kind prices", "(Here: --kind, --columns, --missing.)"),
+        ("bench --table p.csv --horizon 9", "The table has 3 rounds"),
+        ("bench --out p.csv", "Cannot use p.csv as a folder"),
+        ("bench --resume", "--out"),
+        ("report nowhere", "holds no manifest.json"),
+        ("bnech", "bench"),
+    ],
+)
+def test_a_mistake_is_one_line_and_code_2(command, project, line, message):
+    (project / "p.csv").write_text(PRICES)
+    code, _, errors = command(line)
+    (error,) = (line for line in errors.splitlines() if not line.startswith("warning: "))
+    assert code == 2
+    assert error.startswith("error: ")
+    assert message in error
+
+
+@pytest.mark.parametrize(
+    ("module", "words", "extra"),
+    [
+        ("stable_baselines3", ["--agent", "ppo"], "rl"),
+        ("distributed", ["--scheduler", "127.0.0.1:1"], "cluster"),
+    ],
+)
+def test_a_missing_extra_says_what_to_install(command, monkeypatch, module, words, extra):
+    monkeypatch.setitem(sys.modules, module, None)
+    monkeypatch.delitem(sys.modules, "agents.sb3", raising=False)
+    code, _, errors = command("bench", *words)
+    assert code == 2
+    assert f'pip install ".[{extra}]"' in errors

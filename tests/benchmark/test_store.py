@@ -1,0 +1,193 @@
+import errno
+import json
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from filelock import FileLock
+from hypothesis import given
+from hypothesis import strategies as st
+
+from agents.benchmark import compare, load_results, tasks
+from hypercube_env.options import Notice
+from tests.helpers import TABLE
+
+FORMAT_1 = Path(__file__).with_name("format_1")
+SWEEP = {"agents": ["polyexp", "ftl", "uniform"], "n": 3, "horizon": 20, "seeds": 3}
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished")
+    return folder, compare(**SWEEP, out=folder)
+
+
+@pytest.fixture
+def folder(finished, tmp_path):
+    return shutil.copytree(finished[0], tmp_path / "copy")
+
+
+@pytest.fixture
+def played(monkeypatch):
+    """The names of the agents that go through the loop."""
+    names, play = [], tasks.play
+
+    def spy(env, agent, seed):
+        names.append(type(agent).__name__)
+        return play(env, agent, seed)
+
+    monkeypatch.setattr(tasks, "play", spy)
+    return names
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and path.name != ".lock")
+    return {path: path.read_bytes() for path in files}
+
+
+def assert_same(results, expected):
+    pd.testing.assert_frame_equal(results.runs(), expected.runs(), check_exact=True)
+    pd.testing.assert_frame_equal(results.curves(), expected.curves(), check_exact=True)
+
+
+def test_a_folder_opens_as_it_was_written(finished):
+    folder, results = finished
+    assert_same(load_results(folder), results)
+    for name, frame in [("summary.csv", results.summary()), ("runs.csv", results.runs())]:
+        pd.testing.assert_frame_equal(pd.read_csv(folder / name), frame)
+    manifest = json.loads((folder / "manifest.json").read_text())
+    assert (manifest["format"], manifest["seeds"], manifest["seed"]) == (1, 3, 0)
+    assert manifest["grid"]["agent"] == SWEEP["agents"]
+    assert manifest["versions"]["numpy"] == np.__version__
+
+
+def test_format_1_opens_whole(command, project):
+    """Never write this folder again: it stands for those that users keep."""
+    results = load_results(shutil.copytree(FORMAT_1, project / "old"))
+    for name, frame in [("summary.csv", results.summary()), ("runs.csv", results.runs())]:
+        stored = pd.read_csv(FORMAT_1 / name)
+        pd.testing.assert_frame_equal(frame[stored.columns], stored, rtol=1e-12)
+    assert results.curves().groupby("agent")["round"].max().to_dict() == {"polyexp": 4, "ftl": 4}
+    assert results.skipped().agent.tolist() == ["tsallis"]
+    assert "RuntimeError" in results.failures().traceback[0]
+    assert command("report", "old")[0] == 0
+    assert "costs.csv as losses: 4 rounds, 2 items" in (project / "old/report.html").read_text()
+
+
+def test_resume_plays_only_what_is_missing(finished, folder, played):
+    (folder / "pieces/1-0.npz").unlink()
+    unfinished = load_results(folder)
+    assert unfinished.summary().agent.tolist() == ["polyexp", "uniform"]
+    assert "Unfinished: 6 of 9 runs" in repr(unfinished)
+    assert_same(compare(**SWEEP, out=folder, resume=True), finished[1])
+    assert played == ["FTL"]
+
+
+def test_resume_begins_a_folder_that_does_not_exist(finished, tmp_path):
+    assert_same(compare(**SWEEP, out=tmp_path / "new", resume=True), finished[1])
+
+
+def test_a_damaged_piece_is_played_again(finished, folder, played):
+    (folder / "pieces/2-0.npz").write_bytes(b"PK")
+    with pytest.warns(Notice, match="1 damaged piece .*2-0.npz.*played again"):
+        assert_same(compare(**SWEEP, out=folder, resume=True), finished[1])
+    assert played == ["Uniform"]
+    assert_same(load_results(folder), finished[1])
+
+
+@pytest.mark.filterwarnings("ignore:Found 1 damaged piece")
+@given(data=st.data())
+def test_no_damage_gives_wrong_numbers(finished, folder, data):
+    piece = bytearray((finished[0] / "pieces/2-0.npz").read_bytes())
+    at = data.draw(st.integers(0, len(piece) - 1))
+    piece[at] ^= 1 << data.draw(st.integers(0, 7))
+    (folder / "pieces/2-0.npz").write_bytes(piece[: data.draw(st.sampled_from([at, None]))])
+    curves = load_results(folder).curves()
+    assert len(curves) in (40, 60)
+    pd.testing.assert_frame_equal(curves, finished[1].curves()[: len(curves)], check_exact=True)
+
+
+def test_a_piece_is_never_unpickled(folder):
+    class Payload:
+        def __reduce__(self):
+            return Path.touch, (folder / "ran",)
+
+    np.savez(folder / "pieces/0-0.npz", cell=np.array(Payload()))
+    with pytest.warns(Notice, match="damaged"):
+        load_results(folder)
+    assert not (folder / "ran").exists()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"resume": False}, "already holds results.*--resume"),
+        ({"n": 4}, r"n was \[3\], and is now \[4\]"),
+        ({"agents": ["polyexp"]}, r"agent was .*, and is now \['polyexp'\]"),
+        ({"adversaries": "stochastic(gap=0.3)"}, "adversary was"),
+        ({"seeds": 4}, "seeds was 3, and is now 4"),
+        ({"seed": 1}, "seed was 0, and is now 1"),
+    ],
+)
+def test_another_sweep_is_refused_and_changes_nothing(folder, change, message):
+    before = contents(folder)
+    with pytest.raises(ValueError, match=message):
+        compare(**{**SWEEP, "out": folder, "resume": True, **change})
+    assert contents(folder) == before
+
+
+def test_a_changed_table_is_refused(tmp_path):
+    def sweep(table):
+        compare("ftl", {"mine": ("replay", {"source": table})}, seeds=1, out=tmp_path, resume=True)
+
+    sweep(TABLE)
+    with pytest.raises(ValueError, match="the table 'mine' was sha256"):
+        sweep(TABLE[::-1])
+
+
+def test_a_users_own_files_are_not_overwritten(tmp_path):
+    (tmp_path / "runs.csv").write_text("mine")
+    with pytest.raises(ValueError, match="Choose another folder"):
+        compare(**SWEEP, out=tmp_path, resume=True)
+    assert (tmp_path / "runs.csv").read_text() == "mine"
+
+
+def test_two_sweeps_cannot_share_a_folder(folder):
+    with FileLock(folder / ".lock"), pytest.raises(ValueError, match="Another sweep is writing"):
+        compare(**SWEEP, out=folder, resume=True)
+
+
+def test_a_full_disk_harms_nothing(finished, folder, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    (folder / "pieces/1-0.npz").unlink()
+    before = contents(folder)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        with pytest.raises(OSError, match=r"No space left.*stored before is safe"):
+            compare(**SWEEP, out=folder, resume=True)
+    assert contents(folder) == before
+    assert_same(compare(**SWEEP, out=folder, resume=True), finished[1])
+
+
+def test_a_failed_cell_is_stored_and_tried_again(finished, tmp_path):
+    agents = {name: name for name in SWEEP["agents"]} | {"ftl": lambda env: 1 / 0}
+    with pytest.warns(Notice, match="failed"):
+        compare(**SWEEP | {"agents": agents}, out=tmp_path)
+    assert "ZeroDivisionError" in load_results(tmp_path).failures().traceback[0]
+    compare(**SWEEP, out=tmp_path, resume=True)
+    assert_same(load_results(tmp_path), finished[1])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [('{"format": 2}', "format 2.*Upgrade"), ("{", "damaged"), ("[]", "damaged")],
+)
+def test_a_manifest_that_cannot_be_read(folder, text, message):
+    (folder / "manifest.json").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        load_results(folder)

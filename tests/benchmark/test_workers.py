@@ -1,0 +1,158 @@
+"""However the work is split or interrupted, the regrets are the same, run for run."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import ExitStack
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from agents.benchmark import compare, load_results
+from tests.helpers import TABLE, python
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="it signals process groups")
+
+MAIN = """
+import signal, sys
+from agents.benchmark.cli import main
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
+sys.exit(main())
+"""
+PATIENCE = 120
+
+
+@pytest.fixture
+def sweep(project):
+    """A command line with our agents and the user's, and a table that lies in the user's folder."""
+    np.save(project / "table.npy", TABLE)
+    agents = ["polyexp", "adahedge", "coin", "ftpl"]
+    agents.append(f"guests:Saboteur(trap={str(project / 'trap')!r})")
+    words = "bench --import guests --adversary copycat --table table.npy --horizon 60 --seeds 5"
+    return [*words.split(), *(word for agent in agents for word in ("--agent", agent))]
+
+
+@pytest.fixture
+def expected(command, sweep):
+    assert command(*sweep, "--out", "alone")[0] == 0
+    return load_results("alone").runs()
+
+
+def start(stack, *arguments, **options):
+    """A process with a group of its own, which ends with the stack."""
+    process = subprocess.Popen(
+        [sys.executable, "-P", *map(str, arguments)], start_new_session=True, text=True, **options
+    )
+    stack.enter_context(process)
+    stack.callback(process.kill)
+    return process
+
+
+def run(*words):
+    with ExitStack() as stack:
+        process = start(stack, "-c", MAIN, *words, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        _, errors = process.communicate(timeout=PATIENCE)
+    return process.returncode, errors
+
+
+def assert_stored(folder, expected):
+    pd.testing.assert_frame_equal(load_results(folder).runs(), expected, check_exact=True)
+
+
+def test_two_workers(sweep, expected):
+    assert run(*sweep, "--workers", 2, "--out", "two") == (0, "")
+    assert_stored("two", expected)
+
+
+def test_what_a_script_defines_reaches_workers_with_one_thread_each(tmp_path):
+    (tmp_path / "script.py").write_text("""
+import os, numpy as np, threadpoolctl
+from agents import Uniform, register_agent
+from agents.benchmark import compare
+
+@register_agent("mine")
+class Mine(Uniform):
+    def act(self, obs):
+        assert os.getpid() != caller
+        assert {pool["num_threads"] for pool in threadpoolctl.threadpool_info()} == {1}
+        return np.ones(2)
+
+caller = os.getpid()
+rival = lambda game, t, last, rng: [1, -1]
+print(compare("mine", rival, n=2, horizon=3, seeds=2, workers=2).runs().regret.tolist())
+""")
+    assert python("script.py", cwd=tmp_path) == "[3.0, 3.0]\n"
+
+
+def test_what_cannot_travel_is_named():
+    lock = threading.Lock()
+    with pytest.raises(ValueError, match="mine cannot be sent to other processes"):
+        compare({"mine": lambda env: lock.locked() or 1 / 0}, workers=2)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
+def test_an_interrupted_sweep_resumes(project, command, sweep, expected, name, workers):
+    (project / "trap").write_text(name)
+    code, errors = run(*sweep, "--workers", workers, "--out", "cut")
+    if name == "SIGINT":
+        assert code == 130
+        assert errors.startswith("Stopped. Finished runs are stored. Go on with: hypercube-olo ")
+        assert errors.endswith("--out cut --resume\n")
+    else:
+        assert code == -signal.SIGKILL
+    # One worker has stored four cells by then. Two may be anywhere.
+    assert (20 if workers == 1 else 0) <= len(load_results("cut").runs()) < len(expected)
+    assert command(*sweep, "--out", "cut", "--resume")[0] == 0
+    assert_stored("cut", expected)
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """Starts real Dask processes on the loopback, in a folder that has none of the user's files."""
+    pytest.importorskip("distributed")
+    folder = tmp_path_factory.mktemp("cluster")
+    shared = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0 --scheduler-file at"
+
+    with ExitStack() as stack:
+
+        def dask(*words):
+            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            start(stack, "-m", "dask", *words, *shared.split(), cwd=folder, **quiet)
+
+        def with_workers(count, threads):
+            dask("scheduler", "--port", 0)
+            for _ in range(count):
+                dask("worker", "--no-nanny", "--nthreads", threads, "--local-directory", folder)
+            deadline = time.monotonic() + PATIENCE
+            while True:
+                try:
+                    return json.loads((folder / "at").read_text())["address"]
+                except (FileNotFoundError, ValueError):
+                    assert time.monotonic() < deadline
+                    time.sleep(0.05)
+
+        yield with_workers
+
+
+def test_a_cluster_with_and_without_the_loss_of_a_worker(project, cluster, sweep, expected):
+    address = cluster(2, threads=1)
+    assert run(*sweep, "--scheduler", address, "--out", "whole")[0] == 0
+    assert_stored("whole", expected)
+
+    (project / "trap").write_text("SIGKILL")
+    assert run(*sweep, "--scheduler", address, "--out", "maimed")[0] == 0
+    assert (project / "sprung").exists()
+    assert_stored("maimed", expected)
+
+
+def test_threads_of_one_worker_do_not_share_global_generators(cluster, command):
+    words = ["bench", "--agent", "guests:GlobalCoin", "--horizon", 6000, "--seeds", 2]
+    assert command(*words, "--out", "alone")[0] == 0
+    assert run(*words, "--scheduler", cluster(1, threads=3), "--out", "threads")[0] == 0
+    assert_stored("threads", load_results("alone").runs())

@@ -1,0 +1,25 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from agents.registry import AGENTS
+from hypercube_env.adversaries import ADVERSARIES
+
+# The suite runs on every core already.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _own_registries(monkeypatch):
+    for registry in (AGENTS, ADVERSARIES):
+        monkeypatch.setattr(registry, "added", {})

@@ -1,0 +1,95 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.helpers import TABLE, losses_of, make, make_vec, replay
+
+quiet = pytest.mark.filterwarnings("ignore::hypercube_env.options.Notice")
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("kind", "table", "losses"),
+    [
+        ("losses", [[0.5, -0.25], [np.nan, 0]], [[0.5, -0.25], [0, 0]]),
+        ("losses", [[4, -2]], [[1, -0.5]]),
+        ("rewards", [[0.5, -0.25]], [[-0.5, 0.25]]),
+        ("rewards", [4, -8], [[-0.5], [1]]),
+        (
+            "prices",
+            [[8, np.nan], [10, 4], [np.nan, np.nan], [5, 5]],
+            [[-0.5, 0], [0, 0], [1, -0.5]],
+        ),
+        ("prices", [3, 3], [[0]]),
+    ],
+)
+def test_kinds(kind, table, losses):
+    assert losses_of(replay(table, kind=kind)).tolist() == losses
+
+
+@quiet
+def test_a_frame_plays_as_its_file_does(tmp_path):
+    dates = pd.date_range("2024-01-01", periods=len(TABLE), name="date")
+    frame = pd.DataFrame(TABLE, dates, list("abcde"))[::-1]
+    frame.to_csv(path := tmp_path / "table.csv")
+    as_text = pd.read_csv(path, dtype=str)
+    for source in (
+        path,
+        str(path),
+        frame,
+        frame.reset_index(),
+        frame[::-1].to_period()[::-1],
+        as_text,
+    ):
+        np.testing.assert_allclose(losses_of(replay(source)), TABLE, atol=1e-7)
+
+
+def test_scale_divides_and_counts_what_it_clips():
+    with pytest.warns(UserWarning, match="clipped 2 cells"):
+        env = replay([[1, 4], [-9, 2]], scale=2)
+    assert losses_of(env).tolist() == [[0.5, 1], [-1, 1]]
+
+
+def test_an_outlier_is_named():
+    frame = pd.DataFrame(TABLE, pd.date_range("2024-01-01", periods=60), list("abcde"), copy=True)
+    frame.iloc[2, 1] = 500
+    with pytest.warns(UserWarning, match="500 in column 'b' on 2024-01-03 dwarfs.*scale="):
+        replay(frame)
+
+
+def test_the_table_sets_the_size():
+    options = {"adversary": "replay", "adversary_kwargs": {"source": TABLE}}
+    np.testing.assert_allclose(losses_of(make(horizon=9, n=5, **options)), TABLE[:9], atol=1e-7)
+    with pytest.raises(ValueError, match="60 rounds, but horizon=61"):
+        make(horizon=61, **options)
+    with pytest.raises(ValueError, match="5 items, but n=8"):
+        make(n=8, **options)
+
+
+def test_rows_share_one_table_which_the_caller_cannot_change():
+    source = TABLE.copy()
+    envs = make_vec(3, adversary="replay", adversary_kwargs={"source": source})
+    source[:] = 0
+    assert len({id(each.table.losses) for each in envs._referee.feed.adversaries}) == 1
+    envs.reset(seed=0)
+    np.testing.assert_allclose(envs.step(np.ones((3, 5)))[1], -TABLE[0].sum())
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "cause"),
+    [
+        ([[1, 2], [0, 3]], {"kind": "prices"}, "column '0' at data row 2 is 0.*kind=\"losses\""),
+        ([[1, 2]], {"kind": "prices"}, "two rows"),
+        ([[1]], {"kind": "price"}, "Did you mean 'prices'"),
+        ([[1]], {"scale": 0}, "scale must be"),
+        ([[1, np.inf]], {}, "not finite"),
+        ([[np.nan]], {}, "Every value"),
+        ([["a"]], {}, "array of numbers"),
+        ([[1j]], {}, "complex"),
+        (np.zeros((2, 2, 2)), {}, "shape"),
+        (pd.DataFrame(), {}, "empty"),
+    ],
+)
+def test_bad_tables(source, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        replay(source, **options)
