@@ -1,0 +1,37 @@
+# Each target makes .venv and installs into it first, so any of them works on a fresh clone.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+STOCKS = $$($(BIN)/python -c 'import matplotlib; print(matplotlib.get_data_path())')/sample_data/Stocks.csv
+
+.PHONY: demo test lint speed
+
+demo: .venv/demo
+	rm -rf results/demo
+	$(BIN)/hypercube-olo bench \
+	    --agent polyexp --agent exp2 --agent omd --agent ftrl --agent ftpl \
+	    --agent adahedge --agent uniform --agent ppo \
+	    --adversary stochastic --adversary anti-leader --adversary reactive \
+	    --table "$(STOCKS)" --kind prices --seeds 16 --workers 2 --out results/demo
+
+test: .venv/dev
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+speed: .venv/dev
+	$(BIN)/python perf/speed.py
+
+.venv/demo: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) ".[rl]"
+	touch $@
+
+.venv/dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) ".[rl,cluster,dev]"
+	touch $@
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
