@@ -39,17 +39,20 @@ def run_on_cores(tasks: Iterable[Task], workers: int) -> Outcomes:
     settings = {"inner_max_num_threads": 1, "initializer": _serve, "initargs": (os.getpid(),)}
     with joblib.parallel_config("loky", **settings):
         pool = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1)
-    outcomes = pool(joblib.delayed(run_task)(*task) for task in tasks)
-    try:
-        for outcome in outcomes:  # noqa: UP028 (closing it is left to the lines below)
-            yield outcome
-    except BrokenExecutor as error:
-        raise ChildProcessError(
-            "A worker process died, from a crash or for lack of memory. Run again with one worker "
-            f"to see why. ({str(error).strip().splitlines()[0]})"
-        ) from error
-    finally:
-        with warnings.catch_warnings(action="ignore"):  # that unfinished tasks are cancelled
+    with warnings.catch_warnings():
+        # A worker that has grown, as by loading torch, is replaced between tasks. Nothing is lost.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+        outcomes = pool(joblib.delayed(run_task)(*task) for task in tasks)
+        try:
+            for outcome in outcomes:  # noqa: UP028 (closing it is left to the lines below)
+                yield outcome
+        except BrokenExecutor as error:
+            raise ChildProcessError(
+                "A worker process died, from a crash or for lack of memory. Run again with one "
+                f"worker to see why. ({str(error).strip().splitlines()[0]})"
+            ) from error
+        finally:
+            warnings.simplefilter("ignore")  # that unfinished tasks are cancelled
             outcomes.close()
 
 

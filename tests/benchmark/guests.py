@@ -49,6 +49,16 @@ class Saboteur(Coin):
             signal.pause()
 
 
+class Glutton(Coin):
+    """Makes its worker believe that it leaks memory."""
+
+    def act(self, obs):
+        from joblib.externals.loky import process_executor
+
+        process_executor._MEMORY_LEAK_CHECK_DELAY = process_executor._MAX_MEMORY_LEAK_SIZE = -np.inf
+        return super().act(obs)
+
+
 class GlobalCoin(Coin):
     """Seeds NumPy's global generator, as SB3 does."""
 

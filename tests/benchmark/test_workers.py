@@ -69,6 +69,14 @@ def test_two_workers(sweep, expected):
     assert_stored("two", expected)
 
 
+def test_workers_that_grow_are_replaced_in_silence(project):
+    line = (
+        "bench --agent guests:Glutton --adversary rademacher --horizon 6000 --seeds 8 --workers 2"
+    )
+    assert run(*line.split(), "--out", "grown") == (0, "")
+    assert len(load_results("grown").runs()) == 8
+
+
 def test_what_a_script_defines_reaches_workers_with_one_thread_each(tmp_path):
     (tmp_path / "script.py").write_text("""
 import os, numpy as np, threadpoolctl
