@@ -1,0 +1,64 @@
+"""The examples and the manual's code run, and the manual covers the public interface."""
+
+import importlib
+import importlib.util
+import re
+import shlex
+
+import pytest
+import typer
+
+from agents.benchmark.cli import app
+from agents.registry import AGENTS
+from hypercube_env.adversaries import ADVERSARIES
+from tests.helpers import ROOT, python
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+COMMANDS = typer.main.get_command(app).commands
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+SCRIPTS = {path.name: path.read_text("utf-8") for path in sorted(ROOT.glob("examples/*.py"))}
+SCRIPTS |= {page.name: code for page in PAGES if (code := "\n".join(blocks(page, "python")))}
+
+
+@pytest.mark.parametrize("name", SCRIPTS)
+def test_code_runs_without_a_warning(name, tmp_path):
+    if "stable_baselines3" in SCRIPTS[name] and not importlib.util.find_spec("stable_baselines3"):
+        pytest.skip("it needs the extra rl")
+    (tmp_path / "script.py").write_text(SCRIPTS[name], "utf-8")
+    printed = python("-X", "utf8", "-W", "error", "script.py", cwd=tmp_path)
+    assert bool(printed) == ("print(" in SCRIPTS[name])
+
+
+def test_commands_parse():
+    text = "".join(block for page in PAGES for block in blocks(page, "sh")).replace("\\\n", "")
+    lines = re.findall(r"^hypercube-olo (.*)", text, re.M)
+    assert lines
+    for name, *words in (shlex.split(line, comments=True) for line in lines):
+        COMMANDS[name].make_context(name, words)
+
+
+def test_every_public_name_and_flag_is_covered():
+    modules = ["hypercube_env", "hypercube_env.wrappers", "agents", "agents.benchmark"]
+    names = [name for module in modules for name in importlib.import_module(module).__all__]
+    names += [*AGENTS.built_in, *ADVERSARIES.built_in]
+    for name, command in COMMANDS.items():
+        flags = (flag for each in command.params for flag in [*each.opts, *each.secondary_opts])
+        names += [f"hypercube-olo {name}", *(flag for flag in flags if flag.startswith("--"))]
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
+    assert [name for name in names if not re.search(f"`{name}[`( ]", manual)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for link in re.findall(r"\]\((?!https:)(.+?)\)", page.read_text("utf-8")):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        assert target.exists(), link
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
