@@ -7,6 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from hypercube_env.arrays import Array
+from hypercube_env.options import counted
 from hypercube_env.rendering import ROUNDS_SHOWN, Recording
 
 SIZE = (720, 528)
@@ -24,7 +25,8 @@ def draw_frame(recording: Recording, row: int) -> Array:
     game = recording.game
     some = f"{len(recording.items)} of " if len(recording.items) < game.n else ""
     _write(pen, LEFT, 20, recording.headline(row), "lm", size=20, fill=INK)
-    _write(pen, LEFT, 43, f"{some}{game.n:,} items, {game.domain}, {game.feedback} feedback", "lm")
+    setting = f"{some}{counted(game.n, 'item')}, {game.domain}, {game.feedback} feedback"
+    _write(pen, LEFT, 43, setting, "lm")
     _draw_rounds(pen, recording, row)
     _draw_legend(pen)
     _draw_regret(pen, recording, row)

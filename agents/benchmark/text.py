@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from agents.benchmark.statistics import Estimate
+from hypercube_env.options import counted
 
 NOTHING = "\u2013"
 
@@ -60,6 +61,7 @@ def duration(seconds: float) -> str:
 def describe_table(facts: dict[str, Any]) -> str:
     items = ", ".join(facts["first_items"][:8]) + (", ..." if facts["items"] > 8 else "")
     return (
-        f"{facts['name']} as {facts['kind']}: {facts['rounds']:,} rounds, {facts['items']:,} items "
-        f"({items}), dates {facts['dates'] or 'not given'}, scale {facts['scale']:.6g}"
+        f"{facts['name']} as {facts['kind']}: {counted(facts['rounds'], 'round')}, "
+        f"{counted(facts['items'], 'item')} ({items}), dates {facts['dates'] or 'not given'}, "
+        f"scale {facts['scale']:.6g}"
     )

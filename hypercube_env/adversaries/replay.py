@@ -4,6 +4,7 @@ from typing import Any
 
 from hypercube_env.adversaries.base import ObliviousAdversary
 from hypercube_env.arrays import Floats
+from hypercube_env.options import counted
 
 
 class Replay(ObliviousAdversary):
@@ -37,10 +38,12 @@ class Replay(ObliviousAdversary):
         rounds, items = self.table.losses.shape
         if n not in (None, items):
             raise ValueError(
-                f"The table has {items} items, but n={n}. Leave n out, or pick items with columns=."
+                f"The table has {counted(items, 'item')}, but n={n}. Leave n out, or pick items "
+                "with columns=."
             )
         if horizon is not None and horizon > rounds:
             raise ValueError(
-                f"The table has {rounds} rounds, but horizon={horizon}. Leave it out, or lower it."
+                f"The table has {counted(rounds, 'round')}, but horizon={horizon}. Leave it out, "
+                "or lower it."
             )
         return items, horizon or rounds
