@@ -126,14 +126,24 @@ class Results:
         scale = self._scale(match)
         return match.setting + ("" if scale is None else f", scale {scale:.6g}")
 
+    def _skip_notes(self) -> list[str]:
+        """One line for each agent and reason, however large the grid."""
+        alike = defaultdict(list)
+        for cell in self._manifest.cells:
+            if cell.skipped:
+                alike[cell.agent, cell.skipped].append(cell)
+        return [
+            f"Skipped {cells[0] if len(cells) == 1 else f'{agent} in {len(cells)} cells'}. {reason}"
+            for (agent, reason), cells in alike.items()
+        ]
+
     def _notes(self) -> list[str]:
         """Whatever the tables leave out."""
-        cells = self._manifest.cells
-        notes = [f"Skipped {cell}. {cell.skipped}" for cell in cells if cell.skipped]
-        notes += [
+        notes = self._skip_notes() + [
             f"Failed: {cell}. {text.strip().splitlines()[-1]}" for cell, text in self._failures
         ]
-        wanted = (len(cells) - len(notes)) * self._manifest.seeds
+        playable = sum(not cell.skipped for cell in self._manifest.cells) - len(self._failures)
+        wanted = playable * self._manifest.seeds
         if (finished := sum(len(score.seeds) for score in self._scores)) < wanted:
             notes.append(f"Unfinished: {finished:,} of {wanted:,} runs. Resume to play the rest.")
         return notes

@@ -55,9 +55,8 @@ def compare(
     games = {"n": n, "horizon": horizon, "domain": domain, "feedback": feedback}
     plan = make_plan(agents, adversaries, games, seeds, seed)
     results = run_plan(plan, workers, scheduler, out, resume)
-    for cell in plan.manifest.cells:
-        if cell.skipped:
-            notify(f"Skipped {cell}. {cell.skipped}")
+    for note in results._skip_notes():
+        notify(note)
     for cell, traceback in results._failures:
         notify(f"{cell} failed, and is left out.\n{traceback}")
     return results

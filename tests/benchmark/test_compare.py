@@ -122,6 +122,14 @@ def test_the_scale_turns_regret_back_into_the_tables_units():
     assert runs.regret[0] * runs.scale[0] == pytest.approx(np.maximum(50 * TABLE.sum(0), 0).sum())
 
 
+def test_cells_skipped_for_one_reason_share_a_line():
+    with pytest.warns(Notice, match="Skipped tsallis in 3 cells. Tsallis needs") as caught:
+        results = compare(["uniform", "tsallis"], n=[1, 2, 3], horizon=5, seeds=2)
+    assert len(caught) == 1
+    assert len(results.skipped()) == 3
+    assert repr(results).endswith(f"\n{caught[0].message}")
+
+
 def test_a_pair_that_cannot_be_played_is_skipped_with_its_reason():
     with pytest.warns(Notice, match="Skipped exp2 .* over its limit of 22"):
         results = compare(["exp2", "polyexp"], n=[3, 100], horizon=10, seeds=2)
