@@ -35,7 +35,7 @@ def overview(results: Results) -> Figure:
     styles = agent_styles(results)
     for at, (match, scores) in enumerate(rankings.items(), start=1):
         _draw_curves(figure.add_subplot(rows, columns, at), results, match, scores, styles)
-    add_legend(figure, _legend(results._scores, styles))
+    _name_curves(figure, results._scores, styles)
     return figure
 
 
@@ -45,7 +45,7 @@ def figures(results: Results) -> Iterator[tuple[str, Figure]]:
     for match, scores in results._rankings().items():
         figure = new_figure(*PANEL)
         _draw_curves(figure.add_subplot(), results, match, scores, styles)
-        add_legend(figure, _legend(scores, styles))
+        _name_curves(figure, scores, styles)
         yield curves_name(results, match), figure
     for axis in _AXIS_NAMES:
         families: dict[Match, list[Score]] = defaultdict(list)
@@ -111,14 +111,14 @@ def _draw_curves(
     dress(axes, match.adversary, results._setting(match), "round", "mean regret, with 95% band")
 
 
-def _legend(scores: list[Score], styles: dict[str, Style]) -> dict[str, Line2D]:
+def _name_curves(figure: Figure, scores: list[Score], styles: dict[str, Style]) -> None:
     entries = {}
     for score in scores:
         colour, dashes, _ = styles[score.cell.agent]
         entries[score.cell.agent] = Line2D([], [], color=colour, linestyle=dashes, linewidth=1.8)
-    if any(score.cell.bound is not None for score in scores):
+    if any(line.get_marker() == "<" for axes in figure.axes for line in axes.lines):
         entries["proven bound"] = Line2D([], [], color="#777777", marker="<", linestyle="")
-    return entries
+    add_legend(figure, entries)
 
 
 def _scaling(axis: str, family: Match, scores: list[Score], styles: dict[str, Style]) -> Figure:
@@ -130,7 +130,7 @@ def _scaling(axis: str, family: Match, scores: list[Score], styles: dict[str, St
     entries = {}
     for agent, points in by_agent.items():
         sizes, mean, _, high = np.array(sorted(points)).T
-        slope = f" (slope {exponent(sizes, mean):.2f})" if len(sizes) > 1 and all(mean > 0) else ""
+        slope = f" (slope {exponent(sizes, mean):z.2f})" if len(sizes) > 1 and all(mean > 0) else ""
         errors = np.nan_to_num(high - mean)
         entries[agent + slope] = draw_growth(axes, sizes, mean, styles[agent], errors)
     means = np.array([score.regret.mean for score in scores])
