@@ -12,4 +12,6 @@ LN2 = math.log(2)
 @np.errstate(over="ignore", under="ignore")
 def fermi(z: Floats) -> Floats:
     """1 / (1 + exp(z)), exactly 0 or 1 at the far ends. Faster than SciPy's ``expit(-z)``."""
-    return 1.0 / (1.0 + np.exp(z))
+    weight = np.exp(z)
+    weight += 1.0
+    return np.divide(1.0, weight, out=weight)

@@ -46,14 +46,17 @@ class Draws:
         self.sampler = sampler
         self.shape = (block_rounds(game), size)
         self.used = self.shape[0]
+        self.block: Array | None = None
 
     def next(self) -> Array:
+        """This round's numbers. A later call overwrites them."""
         rounds, size = self.shape
+        if self.block is None:
+            self.block = np.empty((rounds, *self.batch, size))
         if self.used == rounds:
-            block = np.empty((rounds, len(self.rngs), size))
+            by_row = self.block.reshape(rounds, -1, size)
             for row, rng in enumerate(self.rngs):
-                block[:, row] = self.sampler(rng, self.shape)
-            self.block = block.reshape(rounds, *self.batch, size)
+                by_row[:, row] = self.sampler(rng, self.shape)
             self.used = 0
         self.used += 1
         return self.block[self.used - 1]

@@ -1,5 +1,6 @@
 """Array types, and the few operations that must round alike for one run and for a batch."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -9,21 +10,37 @@ Floats = NDArray[np.float64]
 Bits = NDArray[np.int8]
 Array = NDArray[Any]
 
+_FIRST = np.zeros(1, np.intp)
+
 
 def total(values: Array) -> Floats:
     """Sum over the items.
 
     BLAS and ``einsum`` are no substitute: their last digits depend on the number of threads or
-    of rows, and a seed's result must depend on neither.
+    of rows, and a seed's result must depend on neither. ``reduceat`` takes half the time of
+    ``sum`` on short rows.
     """
-    return np.add.reduce(values, -1)
+    if values.ndim == 1:
+        return np.add.reduceat(values, _FIRST)[0]
+    starts = np.arange(0, values.size, values.shape[-1])
+    return np.add.reduceat(values.ravel(), starts).reshape(values.shape[:-1])
 
 
 def dot(left: Array, right: Array) -> Floats:
     """The inner product over the items, run by run."""
-    return np.add.reduce(left * right, -1)
+    return total(left * right)
 
 
 def all_true(mask: Array) -> bool:
     """``mask.all()``, in half the time on the small arrays of one round."""
     return bool(np.count_nonzero(mask) == mask.size)
+
+
+@functools.cache
+def keep_freed_memory() -> None:
+    """Spare a large game from having its temporary arrays paged in anew in every round.
+
+    glibc returns free memory to the system once it exceeds twice the largest block freed so far,
+    counting blocks of up to 32 MiB. So free one of nearly that size. It is never written to.
+    """
+    np.empty(31 * 2**20, np.uint8)

@@ -112,10 +112,10 @@ def point_of(game: Game, bits: Array) -> Floats:
 
 def feedback_of(game: Game, point: Floats, losses: Floats, paid: Floats) -> Array:
     """What the player gets to see of a round."""
+    # 0 * loss keeps the loss's sign bit, so a zero must be +0, or it would reveal unchosen items.
     if game.feedback == "bandit":
-        return np.asarray(paid, np.float32)[..., None]
+        return np.asarray(paid + 0.0, np.float32)[..., None]
     if game.feedback == "semi-bandit":
-        # Not a product: 0 * loss keeps the loss's sign bit, which would reveal unchosen items.
         losses = np.where(point, losses, 0.0)
     return losses.astype(np.float32)
 
@@ -129,5 +129,4 @@ def paid_for(game: Game, bits: Array, observation: Array) -> Floats:
 
 def best_loss(game: Game, sums: Floats) -> Floats:
     """The total loss of the best fixed vertex, given each item's summed losses."""
-    if_bit_is_0 = -sums if game.domain == "signed" else np.zeros(sums.shape)
-    return total(np.minimum(sums, if_bit_is_0))
+    return -total(np.abs(sums)) if game.domain == "signed" else total(np.minimum(sums, 0.0))

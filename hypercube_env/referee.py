@@ -1,5 +1,6 @@
 """A game in progress. The single and the vector environment are thin shells around this."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ from gymnasium.error import ResetNeeded
 from hypercube_env.adversaries import make_adversary
 from hypercube_env.adversaries.base import game_against
 from hypercube_env.adversaries.feed import make_feed
-from hypercube_env.arrays import Array, Floats, dot
+from hypercube_env.arrays import Array, Floats, dot, keep_freed_memory
 from hypercube_env.game import (
     BLOCK_CELLS,
     feedback_of,
@@ -21,6 +22,7 @@ from hypercube_env.options import one_of
 from hypercube_env.rendering import RENDER_MODES, Recording
 
 MAX_BATCH_CELLS = 2**28
+LARGE_ROUND = 2**14
 
 
 class Referee:
@@ -47,6 +49,8 @@ class Referee:
                 f"num_envs={batch[0]:,} is over the limit of {most:,} for n={self.game.n:,}. "
                 "Play the runs in several batches, as compare does."
             )
+        if math.prod(batch) * self.game.n >= LARGE_ROUND:
+            keep_freed_memory()
         self.batch = batch
         self.render_mode = render_mode
         self.feed = make_feed(prototype, self.game, batch)

@@ -51,7 +51,7 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any]):
         self.single_observation_space = observation_space(self.game)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
-        self._rngs = [np.random.default_rng() for _ in range(self.num_envs)]
+        self._rngs: list[np.random.Generator] = []
         self._yes, self._no = np.ones(self.num_envs, bool), np.zeros(self.num_envs, bool)
 
     def reset(
@@ -61,10 +61,9 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any]):
             raise ValueError(
                 f"The rows play in lockstep, so reset_mask cannot split them. {USE_SYNC}"
             )
-        seeds = row_seeds(seed, self.num_envs)
         self._rngs = [
-            rng if each is None else np.random.default_rng(each)
-            for rng, each in zip(self._rngs, seeds, strict=True)
+            self._rngs[row] if each is None and self._rngs else np.random.default_rng(each)
+            for row, each in enumerate(row_seeds(seed, self.num_envs))
         ]
         return self._referee.start(self._rngs), self._info(np.zeros(self.num_envs))
 

@@ -11,10 +11,10 @@ from hypercube_env.game import Game
 from hypercube_env.options import fraction, positive, whole
 
 # Row b holds the eight bits of the byte b, as signs.
-_SIGNS = 2.0 * np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1) - 1.0
+_SIGNS = 2 * np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).view(np.int8) - 1
 
 
-def fair_signs(rng: np.random.Generator, count: int) -> Floats:
+def fair_signs(rng: np.random.Generator, count: int) -> Array:
     """Fair flips of -1 or +1, at one random bit each."""
     words: Array = rng.bit_generator.random_raw(-(-count // 64))
     return _SIGNS.take(words.astype("<u8", copy=False).view(np.uint8), axis=0).ravel()[:count]
@@ -23,7 +23,7 @@ def fair_signs(rng: np.random.Generator, count: int) -> Floats:
 class Rademacher(ObliviousAdversary):
     """Fair coin flips: nothing can be learned, and every agent has the same expected regret."""
 
-    def losses(self, start: int, stop: int) -> Floats:
+    def losses(self, start: int, stop: int) -> Array:
         return fair_signs(self.rng, (stop - start) * self.game.n).reshape(-1, self.game.n)
 
 
@@ -32,9 +32,9 @@ class BiasedCoins(ObliviousAdversary):
     def means_at(self, rounds: Array) -> Floats:
         """Each item's expected loss, for a column of rounds."""
 
-    def losses(self, start: int, stop: int) -> Floats:
+    def losses(self, start: int, stop: int) -> Array:
         chance = (1 + self.means_at(np.arange(start, stop)[:, None])) / 2
-        return 2.0 * (self.rng.random((stop - start, self.game.n)) < chance) - 1.0
+        return 2 * (self.rng.random((stop - start, self.game.n)) < chance).view(np.int8) - 1
 
 
 class Stochastic(BiasedCoins):

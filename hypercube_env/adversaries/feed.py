@@ -52,10 +52,10 @@ class Feed(ABC):
             raise self._foul(t, f"shape {values.shape}", f"shape {shape}")
         return values
 
-    def _check_range(self, block: Floats, start: int) -> None:
+    def _check_range(self, block: Array, start: int) -> None:
         """``block`` has axes of rounds, runs and items. NaN fails both comparisons."""
         if not (block.min() >= -1 and block.max() <= 1):
-            t, row, item = np.argwhere(~(np.abs(block) <= 1))[0]
+            t, row, item = np.argwhere(~((block >= -1) & (block <= 1)))[0]
             found = f"{block[t, row, item]} for item {item}"
             raise self._foul(start + t, found, "finite losses in the range [-1, 1]")
 
@@ -81,25 +81,30 @@ class ObliviousFeed(Feed):
     def reset(self, rngs: Sequence[np.random.Generator]) -> None:
         super().reset(rngs)
         self.start = self.stop = 0
+        # It widens to floats unless all losses are int8. Those of coins are, and move far faster.
+        self.store: Array = np.zeros((block_rounds(self.game), len(rngs), self.game.n), np.int8)
 
     def exchange(self, t: int, point: Floats) -> tuple[Floats, Floats]:
         if t == self.stop:
-            self._fetch(t, min(t + block_rounds(self.game), self.game.horizon))
+            self._fetch(t, min(t + len(self.store), self.game.horizon))
         if self.bests is None:
-            return self._tally(self.block[t - self.start])
+            losses = self.store[t - self.start].reshape(point.shape)
+            return self._tally(losses.astype(np.float64, copy=False))
         return self.block[t - self.start], self.bests[t - self.start]
 
     def _fetch(self, start: int, stop: int) -> None:
-        shape = (stop - start, self.game.n)
-        block = np.empty((stop - start, len(self.adversaries), self.game.n))
+        rounds, n = stop - start, self.game.n
         for row, adversary in enumerate(self.adversaries):
-            block[:, row] = self._numbers(adversary.losses(start, stop), shape, start)
-        self._check_range(block, start)
-        self.block: Floats = block.reshape(stop - start, *self.batch, self.game.n)
+            answer = self._numbers(adversary.losses(start, stop), (rounds, n), start)
+            if answer.dtype != np.int8:
+                self.store = self.store.astype(np.float64, copy=False)
+            self.store[:rounds, row] = answer
+        self._check_range(self.store[:rounds], start)
         self.start, self.stop = start, stop
         self.bests: Floats | None = None
         if self.sums.size <= SMALL_ROUND:
             # The very additions of _tally, in one call: for a small round, the calls are the cost.
+            self.block = self.store[:rounds].reshape(rounds, *self.batch, n).astype(np.float64)
             running = np.concatenate([self.sums[None], self.block]).cumsum(0)[1:]
             self.sums, self.bests = running[-1], best_loss(self.game, running)
 

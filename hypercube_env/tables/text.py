@@ -35,15 +35,17 @@ def parse_lines(
     _report_skipped(lines, layout.rows, header)
     decimal = settings.decimal or find_decimal(layout.rows, separator)
 
+    body = b"\n".join([row.text.encode() for row in layout.rows])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # mixed columns are read later
         raw = pd.read_csv(
-            io.BytesIO("\n".join(row.text for row in layout.rows).encode()),
+            io.BytesIO(body),
             sep=r"\s+" if separator == SPACES else separator,
             decimal=decimal,
             names=range(width),
             index_col=False,
-            skipinitialspace=True,
+            # It slows the parser, and only quotes need it: other cells are stripped later.
+            skipinitialspace=b'"' in body or f"{separator} " in layout.rows[0].text,
             keep_default_na=False,
             na_values=["", "NA", "NaN", "nan"],
         )

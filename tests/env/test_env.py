@@ -124,10 +124,12 @@ def test_a_step_outside_a_game_is_an_error():
         env.step([0])
 
 
-def test_unchosen_items_leave_no_trace_in_the_sign_of_zero():
-    env = make(n=50, feedback="semi-bandit")
+@pytest.mark.parametrize("feedback", ["bandit", "semi-bandit"])
+def test_unchosen_items_leave_no_trace_in_the_sign_of_zero(feedback):
+    env = make(n=3, feedback=feedback, adversary="stochastic(means=[-1, -1, -1])")
     env.reset(seed=0)
-    assert not np.signbit(env.step(np.zeros(50))[0]).any()
+    observation, reward, *_ = env.step(np.zeros(3))
+    assert not np.signbit([*observation, reward]).any()
 
 
 @pytest.mark.parametrize("rival", RIVALS)
