@@ -222,7 +222,7 @@ def two_workers() -> Iterator[Ratio]:
         Work(lambda workers=workers: compare(agents, "rademacher", workers=workers, **grid))
         for workers in (1, 2)
     )
-    ratio = time_ratio(one, two, time.perf_counter, repeats=1)
+    ratio = time_ratio(one, two, time.perf_counter, repeats=3)
     yield Ratio("one worker / two, on the clock", ratio, least=1.6)
 
 
