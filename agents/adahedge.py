@@ -8,7 +8,6 @@ import numpy as np
 from agents.learner import Learner, Round
 from agents.maths import LN2, fermi
 from hypercube_env.arrays import Floats
-from hypercube_env.game import width
 from hypercube_env.seeding import Seed
 
 
@@ -36,7 +35,7 @@ class AdaHedge(Learner):
     def __init__(self, env: Any, seed: Seed = None) -> None:
         super().__init__(env, seed)
         an_item = math.sqrt(self.game.horizon * LN2) + 4 / 3 * LN2 + 2
-        self.regret_bound = width(self.game) * self.game.n * an_item
+        self._promise(self.game.n * an_item)
 
     def _start(self) -> None:
         self._sums = self._zeros()

@@ -1,5 +1,6 @@
 """What every agent is."""
 
+import functools
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
@@ -9,7 +10,7 @@ from agents.randomness import agent_rng
 from agents.rows import Predictor
 from hypercube_env.arrays import Array
 from hypercube_env.game import FEEDBACKS, UnplayableError, game_of
-from hypercube_env.options import whole
+from hypercube_env.options import one_of, whole
 from hypercube_env.seeding import Seed
 
 
@@ -28,7 +29,6 @@ class Agent(ABC):
     feedbacks: ClassVar[tuple[str, ...]] = FEEDBACKS
     probabilities: Any = None
     regret_bound: float | None = None
-    rng: np.random.Generator
 
     # The leading shape of the state. Only built-in learners ever have one.
     _run_shape: tuple[int, ...] = ()
@@ -37,13 +37,22 @@ class Agent(ABC):
 
     def __init__(self, env: Any, seed: Seed = None) -> None:
         self.game = game_of(env)
-        if self.game.feedback not in self.feedbacks:
+        given = [self.feedbacks] if isinstance(self.feedbacks, str) else self.feedbacks
+        usable = [one_of("entry in feedbacks", each, FEEDBACKS) for each in given]
+        if self.game.feedback not in usable:
             able = "AdaHedge" if self.game.feedback == "full" else "Tsallis"
             raise UnplayableError(
-                f"{type(self).__name__} needs {' or '.join(self.feedbacks)} feedback. "
+                f"{type(self).__name__} needs {' or '.join(usable)} feedback. "
                 f"Under {self.game.feedback} feedback, use {able} or PolyExp."
             )
         self.reset(seed)
+
+    @functools.cached_property
+    def rng(self) -> np.random.Generator:
+        """The agent's own random stream, which ``reset`` puts here."""
+        raise AttributeError(
+            f"{type(self).__name__} has no rng yet. Begin its reset with super().reset(seed)."
+        )
 
     def reset(self, seed: Seed = None) -> None:
         """Forget everything. Without a seed, the random stream goes on."""

@@ -8,7 +8,6 @@ import numpy as np
 from agents.learner import Learner, Round
 from agents.maths import LN2, fermi
 from hypercube_env.arrays import Floats
-from hypercube_env.game import width
 from hypercube_env.options import whole
 from hypercube_env.seeding import Seed
 
@@ -47,7 +46,7 @@ class FixedShare(Learner):
         self._log_stay = math.log1p(-share)
         cost = LN2 - (m * self._log_move if m else 0) - (rounds - 1 - m) * self._log_stay
         self.eta = math.sqrt(8 * cost / rounds)
-        self.regret_bound = width(self.game) * self.game.n * math.sqrt(rounds * cost / 2)
+        self._promise(self.game.n * math.sqrt(rounds * cost / 2))
 
     def _start(self) -> None:
         self._odds = self._zeros()  # ln((1 - x) / x), as x itself would stick at 1 when a = 0

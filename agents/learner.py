@@ -15,6 +15,7 @@ from hypercube_env.game import (
     observation_size,
     observation_space,
     read_action,
+    width,
 )
 from hypercube_env.seeding import Seed, row_seeds
 
@@ -58,14 +59,14 @@ class Learner(Agent):
     """
 
     _sampler: Sampler = staticmethod(uniform)
-    _batches: ClassVar[bool]
+    _built_in: ClassVar[bool]
 
     def __init_subclass__(cls) -> None:
-        # Users write for one run, also when they build on one of ours.
-        cls._batches = cls.__module__.startswith("agents.")
+        # A user's subclass is written for one run, and our theorems do not cover it.
+        cls._built_in = cls.__module__.startswith("agents.")
 
     def __init__(self, env: Any, seed: Seed = None) -> None:
-        self._run_shape = batch_of(env) if self._batches else ()
+        self._run_shape = batch_of(env) if self._built_in else ()
         self._rngs: list[np.random.Generator] = []
         super().__init__(env, seed)
 
@@ -105,6 +106,11 @@ class Learner(Agent):
     def _sample(self) -> Array:
         """A vertex, as booleans."""
         return self._draws.next() < self.probabilities
+
+    def _promise(self, bound: float) -> None:
+        """State the bound that is proven on the binary cube."""
+        if self._built_in:
+            self.regret_bound = width(self.game) * bound
 
     def _zeros(self, *shape: int) -> Floats:
         """Zeros for each run: one an item, unless a shape is given."""

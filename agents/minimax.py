@@ -7,7 +7,6 @@ import numpy as np
 
 from agents.learner import Learner, Round
 from hypercube_env.arrays import Floats
-from hypercube_env.game import width
 from hypercube_env.seeding import Seed
 
 
@@ -38,7 +37,7 @@ class Minimax(Learner):
 
     def __init__(self, env: Any, seed: Seed = None) -> None:
         super().__init__(env, seed)
-        self.regret_bound = width(self.game) * self.game.n * game_value(self.game.horizon)
+        self._promise(self.game.n * game_value(self.game.horizon))
 
     def _start(self) -> None:
         self._sums = self._zeros()

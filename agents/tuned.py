@@ -56,7 +56,7 @@ class TunedLearner(Learner):
             )
         as_proven = math.isclose(self.eta * edge, proven.eta) and math.isclose(self.gamma, needed)
         if proven.bound is not None and as_proven:
-            self.regret_bound = edge * proven.bound
+            self._promise(proven.bound)
 
     def reset(self, seed: Seed = None) -> None:
         super().reset(seed)

@@ -54,8 +54,9 @@ class Registry:
             return pkgutil.resolve_name(self.built_in[name]), options
         if ":" not in name:
             raise ValueError(
-                f"Unknown {self.noun} {name!r}. {suggest(name, self.names)} A name registered at "
-                'run time is lost in other processes: pass them the object or "module:attr".'
+                f"Unknown {self.noun} {name!r}. {suggest(name, self.names)} For a name of your "
+                "own, import its module first (--import). It is lost in other processes: pass them "
+                'the object or "module:attr".'
             )
         try:
             return pkgutil.resolve_name(name), options

@@ -122,7 +122,7 @@ def _probe(label: str, job: Job, seeds: int) -> tuple[Job, float | None]:
     runs, batched = PIECE_ROUNDS // job.match.horizon, False
     if agent._build_once:
         runs = seeds
-    elif isinstance(agent, Learner) and agent._batches and job.recipe.is_ours:
+    elif isinstance(agent, Learner) and agent._built_in and job.recipe.is_ours:
         runs, batched = BATCH_FLOATS // agent._footprint(), True
     bound = None if agent.regret_bound is None else float(agent.regret_bound)
     return Job(job.recipe, job.adversary, job.match, max(runs, 1), batched), bound

@@ -1,5 +1,6 @@
 """The one place where an agent meets an environment."""
 
+import itertools
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -33,7 +34,7 @@ class Run:
 
 
 def play(env: Any, agent: Agent, seed: Seed = 0) -> Run:
-    """Reset both with ``seed``, and play one game to its horizon.
+    """Reset both with ``seed``, whatever the agent was built with, and play one whole game.
 
     >>> import gymnasium as gym
     >>> from agents import FTL
@@ -47,11 +48,13 @@ def play(env: Any, agent: Agent, seed: Seed = 0) -> Run:
     try:
         obs, info = env.reset(seed=seed)
         started = time.perf_counter()
-        for stretch in np.diff(rounds, prepend=0):
-            for _ in range(stretch):
+        for start, stop in itertools.pairwise([0, *rounds]):
+            for _ in range(start, stop):
                 action = player.act(obs)
-                obs, reward, _, _, info = env.step(action)
+                obs, reward, terminated, truncated, info = env.step(action)
                 player.update(action, obs, reward)
+            if np.any(truncated) if stop < rounds[-1] else not np.all(terminated):
+                raise ValueError("A time limit cut the game short. Set horizon= in its place.")
             curve.append(info["regret"])
         seconds = time.perf_counter() - started
     finally:

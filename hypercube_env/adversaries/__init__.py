@@ -13,6 +13,8 @@ __all__ = ["Adversary", "ObliviousAdversary", "register_adversary"]
 
 T = TypeVar("T")
 
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".npy")
+
 ADVERSARIES = Registry(
     "adversary",
     {
@@ -37,6 +39,8 @@ def make_adversary(spec: Any, kwargs: Mapping[str, Any] | None = None) -> Advers
     """An adversary that nobody else holds, from any of the forms that ``adversary=`` takes."""
     if not isinstance(kwargs, Mapping | None):
         raise ValueError(f"adversary_kwargs must be a dict of options, not {kwargs!r}.")
+    if isinstance(spec, str) and spec not in ADVERSARIES.names and spec.lower().endswith(_TABLES):
+        raise ValueError(f'To play {spec!r}, use the adversary "replay" with source=, or --table.')
     source, options = ADVERSARIES.resolve(spec)
     options.update(kwargs or {})
     name = spec if isinstance(spec, str) else name_of(_innermost(source))

@@ -28,6 +28,7 @@ class Feed(ABC):
     def reset(self, rngs: Sequence[np.random.Generator]) -> None:
         self.sums = np.zeros((*self.batch, self.game.n))
         for adversary, rng in zip(self.adversaries, rngs, strict=True):
+            Adversary.reset(adversary, self.game, rng)  # in case an override forgets to
             adversary.reset(self.game, rng)
 
     @abstractmethod

@@ -58,7 +58,8 @@ def choose(names: dict[int, str], patterns: Sequence[str] | None) -> list[int]:
         ]
         if not found:
             near = suggest(pattern, list(names.values()))
-            raise ValueError(f"No column of numbers matches {pattern!r}. {near}")
+            several = " For several, give a list or repeat --columns." if "," in pattern else ""
+            raise ValueError(f"No column of numbers matches {pattern!r}. {near}{several}")
         chosen += found
     return list(dict.fromkeys(chosen))
 

@@ -53,7 +53,7 @@ def test_bench_first_says_what_it_read(command, project):
 def test_a_skipped_pair_is_listed_and_is_no_failure(command):
     code, out, _ = command("bench --agent exp2 --agent ftl --n 100 --horizon 9")
     assert code == 0
-    assert re.search("Skipped exp2 against stochastic.*over its limit of 22", out)
+    assert re.search("Skipped exp2 in 3 cells.*over its limit of 22", out)
 
 
 def test_a_failing_agent_gives_its_traceback_and_code_1(command):

@@ -12,7 +12,7 @@ from agents.benchmark import compare, grid, play
 from agents.benchmark.loop import kept_rounds
 from hypercube_env import Game
 from hypercube_env.options import Notice
-from tests.helpers import TABLE, make, replay
+from tests.helpers import TABLE, make, make_vec, replay
 
 SMALL = {"n": 3, "horizon": 20, "seeds": 4}
 
@@ -23,6 +23,16 @@ class Everything(Agent):
 
     def update(self, action, obs, reward):
         pass
+
+
+@pytest.mark.parametrize("build", [make, functools.partial(make_vec, 2, "sync")])
+@pytest.mark.parametrize("limit", [7, 993])
+def test_a_time_limit_is_refused_unless_it_changes_nothing(build, limit):
+    env = build(horizon=1000, max_episode_steps=limit)
+    with pytest.raises(ValueError, match="Set horizon="):
+        play(env, Uniform(env))
+    limited, plain = build(horizon=limit, max_episode_steps=limit), build(horizon=limit)
+    assert np.all(play(limited, Uniform(limited)).regret == play(plain, Uniform(plain)).regret)
 
 
 def test_the_curve_is_the_regret_of_each_kept_round():

@@ -183,7 +183,8 @@ def test_the_check_names_what_breaks_seeding(adversary, cause):
 @pytest.mark.parametrize(
     ("adversary", "options", "cause"),
     [
-        ("stocastic", None, "Did you mean 'stochastic'.*other processes.*module:attr"),
+        ("stocastic", None, "Did you mean 'stochastic'.*--import.*other processes.*module:attr"),
+        ("prices.csv", None, '"replay" with source='),
         ("no_such_module:Thing", None, "Cannot load"),
         ("stochastic", {"gaps": 0.1}, "Its options are gap, means"),
         ("stochastic", {"gap": 2}, "gap must be"),
@@ -213,3 +214,15 @@ def test_names_are_guarded():
     register_adversary("mine")(copycat)
     with pytest.warns(UserWarning, match="was copycat"):
         register_adversary("mine")(Grudge)
+
+
+def test_a_reset_that_forgets_its_parent_still_has_the_game_and_the_generator():
+    class Forgetful(Adversary):
+        def reset(self, game, rng):
+            pass
+
+        def loss(self, t):
+            return self.rng.random(self.game.n)
+
+    expected = np.random.default_rng(0).random((4, 3)).astype(np.float32)
+    np.testing.assert_array_equal(losses_of(make(n=3, horizon=4, adversary=Forgetful)), expected)

@@ -6,7 +6,7 @@ import pytest
 from agents import Agent, PolyExp, Tsallis, check_agent, register_agent
 from agents.benchmark import play
 from hypercube_env.wrappers import DiscreteActions, History
-from tests.helpers import make, make_vec
+from tests.helpers import LEARNERS, make, make_vec
 
 
 class Greedy(Agent):
@@ -106,3 +106,27 @@ def test_predict_restarts_rows_one_by_one(built_on):
         agent.predict(np.zeros((3, 40)))
     with pytest.raises(ValueError, match="own observations"):
         agent.predict(np.zeros(41))
+
+
+@pytest.mark.parametrize("kind", LEARNERS.values())
+def test_a_subclass_inherits_no_proof(kind):
+    env = make(feedback=kind.feedbacks[0])
+    assert type("Variant", (kind,), {"__module__": __name__})(env).regret_bound is None
+
+
+@pytest.mark.parametrize(
+    ("feedbacks", "cause"),
+    [("semi-bandit", "needs semi-bandit feedback"), (("bandits",), "Did you mean 'bandit'")],
+)
+def test_feedbacks_are_whole_names(feedbacks, cause):
+    with pytest.raises(ValueError, match=cause):
+        type("Picky", (Greedy,), {"feedbacks": feedbacks})(make(feedback="bandit"))
+
+
+def test_a_reset_that_forgets_its_parent_is_told_so():
+    class Forgetful(Greedy):
+        def reset(self, seed=None):
+            self.sums = np.zeros(self.game.n)
+
+    with pytest.raises(AttributeError, match=r"super\(\)\.reset\(seed\)"):
+        check_agent(Forgetful)
