@@ -17,7 +17,7 @@ from hypercube_env.game import (
     read_action,
     width,
 )
-from hypercube_env.seeding import Seed, row_seeds
+from hypercube_env.seeding import Seed, row_generators
 
 
 class Round(NamedTuple):
@@ -72,11 +72,7 @@ class Learner(Agent):
 
     def reset(self, seed: Seed = None) -> None:
         rows = self._run_shape[0] if self._run_shape else 1
-        kept = self._rngs[:rows]
-        self._rngs = [
-            kept[row] if each is None and kept else agent_rng(each)
-            for row, each in enumerate(row_seeds(seed, rows))
-        ]
+        self._rngs = row_generators(seed, rows, self._rngs, agent_rng)
         self.rng = self._rngs[0]
         super().reset()
         self._draws = Draws(self.game, self._run_shape, self._rngs, self._sampler, self.game.n)

@@ -80,9 +80,7 @@ class Recipe:
                     "function from env to an agent, to play other games."
                 )
             return copy.deepcopy(self.source)
-        # Every agent is reset with its seed before it plays, so a constructor need not take one.
-        seeded = {"seed": seed} if "seed" in inspect.signature(self.source).parameters else {}
-        agent = self.source(env, **seeded, **self.options)
+        agent = self.source(env, **_seed_option(self.source, seed), **self.options)
         if not isinstance(agent, Agent):
             raise ValueError(f"{name_of(self.source)} must return an Agent, not {agent!r:.60}.")
         if not hasattr(agent, "game"):
@@ -106,8 +104,7 @@ def make_recipe(spec: Any) -> Recipe:
         )
     if missing := getattr(source, "__abstractmethods__", None):
         raise ValueError(f"{name} must define {' and '.join(sorted(missing))}.")
-    seeded = {"seed": 0} if "seed" in inspect.signature(source).parameters else {}
-    check_call(name, source, 1, options | seeded)
+    check_call(name, source, 1, options | _seed_option(source, 0))
     return Recipe(source, options)
 
 
@@ -120,6 +117,11 @@ def label_of(spec: Any, options: Mapping[str, Any] | None = None) -> str:
         return label_of(spec.func, spec.keywords)
     describes_itself = isinstance(spec, Agent) and type(spec).__str__ is not object.__str__
     return str(spec) if isinstance(spec, str) or describes_itself else name_of(spec)
+
+
+def _seed_option(source: Any, seed: Seed) -> dict[str, Seed]:
+    """Every agent is reset with its seed before it plays, so a constructor need not take one."""
+    return {"seed": seed} if "seed" in inspect.signature(source).parameters else {}
 
 
 def _shown(value: Any) -> str:

@@ -1,6 +1,6 @@
 """How one seed becomes the seeds of a batch."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -20,3 +20,16 @@ def row_seeds(seed: Seed, rows: int) -> list[int | None]:
     if len(seeds) != rows:
         raise ValueError(f"Give one seed, or a list of {rows}, one a row. Got {len(seeds)}.")
     return seeds
+
+
+def row_generators(
+    seed: Seed,
+    rows: int,
+    old: Sequence[np.random.Generator],
+    make: Callable[[int | None], np.random.Generator],
+) -> list[np.random.Generator]:
+    """One generator a row. A row that is given no seed goes on with its ``old`` one, if any."""
+    return [
+        old[row] if each is None and old else make(each)
+        for row, each in enumerate(row_seeds(seed, rows))
+    ]

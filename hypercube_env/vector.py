@@ -13,7 +13,7 @@ from hypercube_env.env import HypercubeEnv
 from hypercube_env.game import observation_space
 from hypercube_env.options import whole
 from hypercube_env.referee import Referee
-from hypercube_env.seeding import Seed, row_seeds
+from hypercube_env.seeding import Seed, row_generators
 
 USE_SYNC = 'Pass vectorization_mode="sync" to make_vec for that.'
 
@@ -61,10 +61,7 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any]):
             raise ValueError(
                 f"The rows play in lockstep, so reset_mask cannot split them. {USE_SYNC}"
             )
-        self._rngs = [
-            self._rngs[row] if each is None and self._rngs else np.random.default_rng(each)
-            for row, each in enumerate(row_seeds(seed, self.num_envs))
-        ]
+        self._rngs = row_generators(seed, self.num_envs, self._rngs, np.random.default_rng)
         return self._referee.start(self._rngs), self._info(np.zeros(self.num_envs))
 
     def step(self, actions: Any) -> tuple[Array, Floats, Array, Array, dict[str, Any]]:

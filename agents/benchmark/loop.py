@@ -53,7 +53,8 @@ def play(env: Any, agent: Agent, seed: Seed = 0) -> Run:
                 action = player.act(obs)
                 obs, reward, terminated, truncated, info = env.step(action)
                 player.update(action, obs, reward)
-            if np.any(truncated) if stop < rounds[-1] else not np.all(terminated):
+            cut_short = np.any(truncated) if stop < rounds[-1] else not np.all(terminated)
+            if cut_short:
                 raise ValueError("A time limit cut the game short. Set horizon= in its place.")
             curve.append(info["regret"])
         seconds = time.perf_counter() - started

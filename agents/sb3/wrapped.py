@@ -25,8 +25,7 @@ class WrappedModel(SB3Agent):
     """The wrappers do all the translating. On a plain environment, it brings copies of them."""
 
     def _match(self, env: Any) -> None:
-        if (env.observation_space, env.action_space) != (self._sees, self._plays):
-            raise self._misfit()
+        self._check_spaces(env)
         self._history = False
         self._wrappers = [around(wrapper, None) for wrapper in wrappers_of(env)]
 
@@ -53,9 +52,12 @@ class WrappedModel(SB3Agent):
         if not wrappers_of(env):
             for wrapper in self._wrappers:
                 env = around(wrapper, env)
+        self._check_spaces(env)
+        return env
+
+    def _check_spaces(self, env: Any) -> None:
         if (env.observation_space, env.action_space) != (self._sees, self._plays):
             raise self._misfit()
-        return env
 
 
 def wrappers_of(env: Any) -> list[Any]:

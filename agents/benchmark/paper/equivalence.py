@@ -59,9 +59,8 @@ def signed_cube(quick: bool) -> Iterator[Claim]:
     # Exponential weights on the signed vertices, straight from the definition.
     costs = losses @ (2 * VERTICES - 1).T
     totals = costs.cumsum(0)
-    direct = (special.softmax(-eta * (totals - costs), axis=1) * costs).sum(
-        1
-    ).cumsum() - totals.min(1)
+    weights = special.softmax(-eta * (totals - costs), axis=1)
+    direct = (weights * costs).sum(1).cumsum() - totals.min(1)
     gap = np.ptp([signed, binary, direct], axis=0).max()
     yield Claim(
         "The signed cube is the binary one on doubled losses",
