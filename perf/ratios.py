@@ -36,11 +36,14 @@ def wall_time(work: Work) -> float:
 
 
 def peak_memory(work: Work) -> float:
-    tracemalloc.start()
-    work.run()
-    most = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return most
+    """The lesser of two peaks, as a run may be charged for a cache or a table of Python's."""
+    peaks = []
+    for _ in range(2):
+        tracemalloc.start()
+        work.run()
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    return min(peaks)
 
 
 class Ratio(NamedTuple):

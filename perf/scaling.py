@@ -31,7 +31,6 @@ def long_games() -> Iterator[Ratio]:
         Work(lambda horizon=horizon: compare("polyexp", "rademacher", horizon=horizon))
         for horizon in (50_000, 5_000)
     )
-    short.run()  # so that nothing is loaded while memory is traced
     yield memory_ratio("compare, ten times the horizon", long, short, most=1.2)
 
 
