@@ -14,15 +14,15 @@ with np.errstate(over="ignore", under="ignore"):
     _QUIET = contextvars.copy_context()
 
 
-def fermi(z: Floats) -> Floats:
+def fermi(z: Floats, out: Floats | None = None) -> Floats:
     """1 / (1 + exp(z)), exactly 0 or 1 at the far ends. Faster than SciPy's ``expit(-z)``."""
-    return _QUIET.copy().run(_fermi, z)  # a copy, as two threads cannot be in one context
+    return _QUIET.copy().run(_fermi, z, out)  # a copy, as two threads cannot be in one context
 
 
-def _fermi(z: Floats) -> Floats:
-    weight = np.exp(z)
+def _fermi(z: Floats, out: Floats | None) -> Floats:
+    weight = np.exp(z, out)
     weight += ONE
-    return np.divide(ONE, weight, out=weight)
+    return np.divide(ONE, weight, weight)
 
 
 def tsallis_minimiser(u: Floats) -> tuple[Floats, Floats]:

@@ -27,8 +27,8 @@ def table_size(game: Game) -> int:
 
 
 def marginals(game: Game, z: Floats) -> Floats:
-    """Each item's chance."""
-    return fermi(z) if game.k is None else _marginals_of_k(game, z)
+    """Each item's chance. It may be written over ``z``."""
+    return fermi(z, out=z) if game.k is None else _marginals_of_k(game, z)
 
 
 def draw_k(game: Game, z: Floats, uniforms: Floats) -> Array:
