@@ -13,6 +13,8 @@ Array = NDArray[Any]
 
 # NumPy converts a Python number anew in each call, at half the cost of a whole small operation.
 ZERO, ONE = np.broadcast_to(0.0, ()), np.broadcast_to(1.0, ())
+# Likewise a type, such as np.int8, into its dtype.
+BOOL, INT8, FLOAT32, FLOAT64 = (np.dtype(name) for name in ("bool", "int8", "float32", "float64"))
 _FIRST = np.zeros(1, np.intp)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from hypercube_env.arrays import ZERO, Array, Bits, Floats, dot, total
+from hypercube_env.arrays import BOOL, FLOAT32, FLOAT64, INT8, ZERO, Array, Bits, Floats, dot, total
 from hypercube_env.options import one_of, whole
 from hypercube_env.subsets import Subsets, subsets_of
 
@@ -114,7 +114,7 @@ def read_action(game: Game, action: Any, batch: tuple[int, ...]) -> Bits:
         raise ValueError(f"An action has shape {shape}, one entry per item, not {values.shape}.")
     if values.dtype.kind not in "biuf":
         raise ValueError(f"An action holds real numbers, not values of type {values.dtype}.")
-    bits = values.astype(np.bool_, order="C").view(np.int8)
+    bits = values.astype(BOOL, "C").view(INT8)
     if bits.astype(values.dtype, copy=False).tobytes() == values.tobytes():  # far faster than ==
         return game.subsets.check(bits) if game.k else bits
     signs = game.domain == "signed" and (abs(values) == 1).all(-1)
@@ -130,17 +130,17 @@ def read_action(game: Game, action: Any, batch: tuple[int, ...]) -> Bits:
 
 def point_of(game: Game, bits: Array) -> Floats:
     """The point of the domain that ``bits`` play. In floats, as sums of int8 overflow."""
-    return 2.0 * bits - 1.0 if game.domain == "signed" else bits.astype(np.float64)
+    return 2.0 * bits - 1.0 if game.domain == "signed" else bits.astype(FLOAT64)
 
 
-def feedback_of(game: Game, point: Floats, losses: Floats, paid: Floats) -> Array:
-    """What the player gets to see of a round."""
+def feedback_of(game: Game, losses: Floats, costs: Floats, paid: Floats) -> Array:
+    """What the player gets to see of a round, in which each item ``costs`` its part of ``paid``."""
     # 0 * loss keeps the loss's sign bit, so a zero must be +0, or it would reveal unchosen items.
     if game.feedback == "bandit":
-        return np.asarray(paid + 0.0, np.float32)[..., None]
+        return np.asarray(paid + 0.0, FLOAT32)[..., None]
     if game.feedback == "semi-bandit":
-        losses = point * losses + ZERO
-    return losses.astype(np.float32)
+        losses = costs + ZERO
+    return losses.astype(FLOAT32)
 
 
 def paid_for(game: Game, bits: Array, observation: Array) -> Floats:

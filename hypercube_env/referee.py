@@ -10,7 +10,7 @@ from gymnasium.error import ResetNeeded
 from hypercube_env.adversaries import make_adversary
 from hypercube_env.adversaries.base import game_against, require_expectations
 from hypercube_env.adversaries.feed import make_feed
-from hypercube_env.arrays import Array, Bits, Floats, dot, keep_freed_memory
+from hypercube_env.arrays import Array, Bits, Floats, keep_freed_memory, total
 from hypercube_env.game import (
     BLOCK_CELLS,
     feedback_of,
@@ -87,17 +87,19 @@ class Referee:
         if self.t == game.horizon:
             raise ResetNeeded(f"The game ended at its horizon of {self.t} rounds: call reset().")
         bits = read_action(game, action, self.batch)
+        self.last_losses: Any = None  # frees their memory for this round's
         point = point_of(game, bits)
         losses, best = self.feed.exchange(self.t, point)
 
-        paid = dot(point, losses)
+        costs = np.multiply(point, losses, point)  # in place: the feed shows only copies of it
+        paid = total(costs)
         self.t += 1
         self.last_bits, self.last_losses = bits, losses
         self.paid = self.paid + paid
         regret = self.paid - best
         if self.recording:
             self.recording.add(losses, bits, regret)
-        return feedback_of(game, point, losses, paid), 0.0 - paid, regret
+        return feedback_of(game, losses, costs, paid), 0.0 - paid, regret
 
     def last_round(self) -> Played:
         return Played(self.last_bits, self.last_losses, self.feed.expected)

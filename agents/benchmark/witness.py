@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from agents.core.outfit import wrapper_names
-from hypercube_env.arrays import dot
+from hypercube_env.arrays import total
 from hypercube_env.game import feedback_of, game_of, point_of
 from hypercube_env.options import listing, notify
 from hypercube_env.referee import Played, referee_of
@@ -37,11 +37,11 @@ class Witness:
         if self.warned:
             return
         last = self.truth()
-        point = point_of(self.game, last.bits)
-        paid = dot(point, last.losses)
+        costs = point_of(self.game, last.bits) * last.losses
+        paid = total(costs)
         pairs = {
             "actions": (np.asarray(action) > 0, last.bits),
-            "observations": (obs, feedback_of(self.game, point, last.losses, paid)),
+            "observations": (obs, feedback_of(self.game, last.losses, costs, paid)),
             "rewards": (reward, -paid),
         }
         if changed := [what for what, pair in pairs.items() if not np.allclose(*pair, 1e-6, 0)]:

@@ -40,9 +40,9 @@ class Feed(ABC):
 
     @abstractmethod
     def exchange(self, t: int, point: Floats) -> tuple[Floats, Floats]:
-        """Fix the losses of round ``t``, and only then show the adversaries what was played.
+        """Fix the losses of round ``t``, and only then show the adversaries a copy of ``point``.
 
-        Returns them, and the total loss of the best fixed vertex up to and with this round.
+        Returns the losses, and the total loss of the best fixed vertex up to and with this round.
         """
 
     def _players(self) -> int:

@@ -139,3 +139,22 @@ def test_mixed_rows_are_refused(loss, symptom):
     with pytest.raises(ValueError, match=message):
         compare("polyexp", mixed, **GAME, seeds=2)
     assert check_adversary(variant(loss=loss), **GAME) is None
+
+
+@pytest.mark.parametrize("in_one", [False, True])
+def test_an_action_that_an_adversary_keeps_stays_as_it_was_played(in_one):
+    kept = []
+
+    class Keeper(Adversary):
+        batched = in_one
+
+        def loss(self, t):
+            return [0.5, -0.25, 1.0]
+
+        def observe(self, action):
+            kept.append(action)
+
+    env = make(n=3, domain="signed", adversary=Keeper)
+    env.reset(seed=0)
+    assert [env.step(action)[1] for action in ([1, 0, 1], [0, 0, 1])] == [-1.75, -0.75]
+    assert np.array(kept).tolist() == [[1, -1, 1], [-1, -1, 1]]
