@@ -10,7 +10,7 @@ import numpy as np
 from agents.core.base import Agent
 from agents.core.outfit import has_own_spaces
 from agents.core.randomness import agent_rng
-from hypercube_env.arrays import Array, Bits, Floats, all_finite
+from hypercube_env.arrays import FLOAT64, INT8, Array, Bits, Floats, all_finite
 from hypercube_env.game import (
     BLOCK_CELLS,
     Game,
@@ -36,7 +36,8 @@ class Round(NamedTuple):
 
 def read_round(game: Game, bits: Bits, obs: Any, reward: Any) -> Round:
     batch = bits.shape[:-1]
-    seen, gained = np.asarray(obs, np.float64), np.asarray(reward, np.float64)
+    seen = np.asarray(obs, FLOAT64)
+    gained = np.asarray(reward, FLOAT64)[()]  # for one run a scalar, which is faster
     shape = (*batch, observation_size(game))
     if seen.shape != shape or gained.shape != batch:
         raise ValueError(
@@ -45,7 +46,7 @@ def read_round(game: Game, bits: Bits, obs: Any, reward: Any) -> Round:
         )
     if not (all_finite(seen) and all_finite(gained)):
         raise ValueError("update got a value that is not finite, and learned nothing from it.")
-    return Round(bits, seen, -gained[..., None])
+    return Round(bits, seen, (-gained)[..., None])
 
 
 def require_own_spaces(agent: Agent, env: Any) -> None:
@@ -96,13 +97,13 @@ class Learner(Agent, PerRun):
 
     def act(self, obs: Any = None) -> Bits:
         self._drawn_from = None
-        bits = self._explore(self._sample()).view(np.int8)
+        bits = self._explore(self._sample()).view(INT8)
         self._played = bits.tobytes()
         return bits
 
     def update(self, action: Any, obs: Any, reward: Any) -> None:
         shape = (*self._run_shape, self.game.n)
-        as_given = type(action) is np.ndarray and action.dtype == np.int8 and action.shape == shape
+        as_given = type(action) is np.ndarray and action.dtype == INT8 and action.shape == shape
         if as_given and action.tobytes() == self._played:
             self._take_in(read_round(self.game, action.copy(), obs, reward))
             return
@@ -165,11 +166,12 @@ class Learner(Agent, PerRun):
 
     def _vet_chances(self) -> None:
         x = np.asarray(self._chances())
-        fits = abs(x - 0.5) <= 0.5 + 1e-6
-        if not (fits.all() or self._told_of_chances):
+        low, high = -1e-6, 1 + 1e-6
+        if not (self._told_of_chances or low <= x.min() <= x.max() <= high):
             self._told_of_chances = True
+            stray = x[~((low <= x) & (x <= high))][0]
             notify(
-                f"{type(self).__name__} has the probability {x[~fits][0]:g} in round {self.t}. One "
+                f"{type(self).__name__} has the probability {stray:g} in round {self.t}. One "
                 "outside [0, 1] is played as the nearer end, and NaN as 0. Try check_agent."
             )
 

@@ -81,7 +81,7 @@ def test_chances_that_are_none_draw_one_warning(chance, start):
     class Odd(Soft):
         @property
         def probabilities(self):
-            return np.full(3, chance if self.t >= start else 0.5)
+            return np.array([0.0, chance if self.t >= start else 0.5, 1.0])
 
     env = make(n=3, horizon=60)
     with pytest.warns(Notice, match=rf"Odd has the probability {chance} in round {start}") as told:
