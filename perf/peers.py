@@ -74,7 +74,8 @@ def random_floor() -> Iterator[Ratio]:
     bulk = Work(lambda: [rng.random(out=out) for _ in range(200)], 200 * out.size)
     ours = playing(PolyExp, 64, 64, 2000)
     sides = Work(ours.run, ours.units * 64), bulk
-    yield Ratio("play, per item and round / one random float64", *sides, most=10)
+    name = "play, per item and round / one random float64"
+    yield Ratio(name, *sides, most=10, seconds_per_pass=8)  # on some CPUs the margin is only 4%
 
 
 class Vertex(base.Regressor):
