@@ -99,8 +99,20 @@ def observation_size(game: Game) -> int:
 
 
 def observation_space(game: Game) -> spaces.Box:
-    reach = game.n if game.feedback == "bandit" else 1
-    return spaces.Box(-reach, reach, (observation_size(game),), np.float32)
+    return spaces.Box(-_reach(game), _reach(game), (observation_size(game),), np.float32)
+
+
+def is_observation_space(game: Game, space: Any) -> bool:
+    """``space == observation_space(game)``, in a fraction of the time at a large n."""
+    shape = (observation_size(game),)
+    if not (isinstance(space, spaces.Box) and space.shape == shape and space.dtype == FLOAT32):
+        return False
+    ends = [-space.low.min(), -space.low.max(), space.high.min(), space.high.max()]
+    return np.allclose(ends, _reach(game))
+
+
+def _reach(game: Game) -> int:
+    return game.n if game.feedback == "bandit" else 1
 
 
 def read_action(game: Game, action: Any, batch: tuple[int, ...]) -> Bits:

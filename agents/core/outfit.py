@@ -7,7 +7,7 @@ from typing import Any
 import gymnasium as gym
 from gymnasium.vector import AutoresetMode, VectorWrapper
 
-from hypercube_env.game import Game, game_of, observation_space
+from hypercube_env.game import Game, game_of, is_observation_space
 
 # These change nothing that a player sees or does. By name, as Monitor is Stable-Baselines3's.
 _BOOKKEEPING = frozenset({
@@ -47,7 +47,7 @@ def spaces_of(env: Any) -> tuple[Any, Any]:
 def has_own_spaces(env: Any, game: Game) -> bool:
     seen, played = spaces_of(env)
     bits = played.shape == (game.n,) and not isinstance(played, gym.spaces.Box)
-    return bool(bits and seen == observation_space(game))
+    return bits and is_observation_space(game, seen)
 
 
 def wrapper_names(env: Any) -> list[str]:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from hypercube_env import Game
+from hypercube_env.game import is_observation_space
 from tests.helpers import ID, MODES, RIVALS, losses_of, make, python, vertices
 
 
@@ -43,6 +44,24 @@ def test_every_round_agrees_with_enumeration(data, mode, n, horizon):
         assert (type(reward), type(info["regret"])) == (float, np.float64)
         assert terminated is (t == horizon - 1)
         assert truncated is False
+
+
+@pytest.mark.parametrize("feedback", ["full", "bandit"])
+def test_the_games_own_space_is_told_from_others_as_gymnasium_does(feedback):
+    env = make(n=3, feedback=feedback)
+    own, box = env.observation_space, gym.spaces.Box
+    last = np.eye(*own.shape, dtype=np.float32)[-1]
+    others = [
+        box(own.low + down * last, own.high + up * last)
+        for down in (0, 1e-6, -0.5, 0.5)
+        for up in (0, 1e-6, -0.5, 0.5)
+    ]
+    others += [
+        box(own.low.astype(float), own.high.astype(float), dtype=float),
+        box(own.low[None], own.high[None]),
+    ]
+    for space in [*others, gym.spaces.Dict(seen=own)]:
+        assert is_observation_space(env.unwrapped.game, space) is (space == own)
 
 
 def test_defaults_and_spec():
