@@ -75,7 +75,7 @@ def random_floor() -> Iterator[Ratio]:
     ours = playing(PolyExp, 64, 64, 2000)
     sides = Work(ours.run, ours.units * 64), bulk
     name = "play, per item and round / one random float64"
-    yield Ratio(name, *sides, most=10, seconds_per_pass=8)  # on some CPUs the margin is only 4%
+    yield Ratio(name, *sides, most=10, seconds_per_pass=8)  # on some CPUs it lies near its target
 
 
 class Vertex(base.Regressor):
