@@ -98,8 +98,14 @@ def observation_size(game: Game) -> int:
     return 1 if game.feedback == "bandit" else game.n
 
 
+def observation_reach(game: Game) -> int:
+    """How far from 0 an entry of an observation can lie."""
+    return game.n if game.feedback == "bandit" else 1
+
+
 def observation_space(game: Game) -> spaces.Box:
-    return spaces.Box(-_reach(game), _reach(game), (observation_size(game),), np.float32)
+    reach = observation_reach(game)
+    return spaces.Box(-reach, reach, (observation_size(game),), np.float32)
 
 
 def is_observation_space(game: Game, space: Any) -> bool:
@@ -108,11 +114,7 @@ def is_observation_space(game: Game, space: Any) -> bool:
     if not (isinstance(space, spaces.Box) and space.shape == shape and space.dtype == FLOAT32):
         return False
     ends = [-space.low.min(), -space.low.max(), space.high.min(), space.high.max()]
-    return np.allclose(ends, _reach(game))
-
-
-def _reach(game: Game) -> int:
-    return game.n if game.feedback == "bandit" else 1
+    return np.allclose(ends, observation_reach(game))
 
 
 def read_action(game: Game, action: Any, batch: tuple[int, ...]) -> Bits:

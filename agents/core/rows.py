@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from hypercube_env.arrays import Array, Bits
-from hypercube_env.game import Game, observation_size, paid_for, read_action
+from hypercube_env.game import Game, observation_reach, observation_size, paid_for, read_action
 from hypercube_env.options import notify
 
 
@@ -121,7 +121,7 @@ class Predictor:
         return late
 
     def _check_values(self, game: Game, rows: Array) -> None:
-        reach = game.n if game.feedback == "bandit" else 1
+        reach = observation_reach(game)
         unplayed = [at for at, seat in enumerate(self.seats) if seat.played is None]
         # Zeros that come late are a game's start. If none come, a wrapper has changed them.
         no_zeros = self.saw_the_end and rows[self.ended].any()
