@@ -12,9 +12,9 @@ from hypercube_env.game import Game, block_rounds
 Sampler = Callable[[np.random.Generator, tuple[int, int]], Array]
 
 
-def declared(thing: object, name: str, default: Any = None) -> Any:
+def declared(thing: object, name: str) -> Any:
     """What the body of its own class says. A subclass may break what its parent promised."""
-    return vars(type(thing)).get(name, default)
+    return vars(type(thing)).get(name)
 
 
 def definer(thing: object, name: str) -> type:
