@@ -3,14 +3,13 @@
 from agents.adahedge import AdaHedge
 from agents.blend import Blend
 from agents.comb_ucb import CombUCB
-from agents.core.base import Agent
+from agents.core.agent import Agent
 from agents.core.checks import check_agent
 from agents.core.learner import Learner
-from agents.core.moved import keep_old_paths
+from agents.core.maths.worst_case import worst_case
 from agents.core.registry import register_agent
 from agents.core.regularizers import Regularizer
-from agents.core.tuned import TunedLearner
-from agents.core.worst import worst_case
+from agents.core.tuned_learner import TunedLearner
 from agents.exp2 import Exp2
 from agents.fixed_share import FixedShare
 from agents.ftl import FTL
@@ -25,6 +24,7 @@ from agents.thompson import Thompson
 from agents.tsallis import Tsallis
 from agents.tsallis_inf import TsallisINF
 from agents.uniform import Uniform
+from hypercube_env.moved import keep_old_paths
 
 __all__ = [
     "FTL",
@@ -53,4 +53,4 @@ __all__ = [
     "worst_case",
 ]
 
-keep_old_paths()
+keep_old_paths(__name__)

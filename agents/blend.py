@@ -9,16 +9,17 @@ from typing import Any
 import numpy as np
 
 from agents.adahedge import AdaHedge
+from agents.core.batching import Member
 from agents.core.learner import Learner, Round, footprint
-from agents.core.members import Member
-from agents.core.proofs import proven
+from agents.core.maths.bounds import proven
 from agents.core.registry import recipes_for
 from agents.ftl import FTL
 from agents.ftrl import FTRL
 from hypercube_env.arrays import Floats, dot, total
 from hypercube_env.env import env_for
 from hypercube_env.game import Game, game_of, width
-from hypercube_env.options import listing, positive
+from hypercube_env.messages import listing
+from hypercube_env.options import positive
 from hypercube_env.seeding import Seed
 
 MEMORIES = (1, 4, 16, 64, 256, 1024)

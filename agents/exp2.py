@@ -5,9 +5,8 @@ import math
 
 import numpy as np
 
-from agents.core.proofs import proven
-from agents.core.theorems import Theorem, weights_theorem
-from agents.core.tuned import TunedLearner, papers_bound
+from agents.core.maths.bounds import Theorem, proven, weights_theorem
+from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Array, Floats, total
 from hypercube_env.game import Game, UnplayableError, point_of
 from hypercube_env.runs import Draws, uniform

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from agents.core.learner import Learner, Round
-from agents.core.maths import LN2, fermi
-from agents.core.proofs import proven
+from agents.core.maths.bounds import proven
+from agents.core.maths.link_functions import LN2, fermi
 from hypercube_env.arrays import Floats
 from hypercube_env.options import whole
 from hypercube_env.seeding import Seed

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.proofs import proven
-from agents.core.tuned import TunedLearner, papers_bound
+from agents.core.maths.bounds import proven
+from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import UnplayableError
 from hypercube_env.seeding import Seed
-from hypercube_env.subsets import Slice
+from hypercube_env.subsets.k_subsets import Slice
 
 _TINY = np.finfo(np.float64).tiny
 

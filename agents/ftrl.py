@@ -1,6 +1,6 @@
 """Follow the regularised leader."""
 
-from agents.core.proofs import proven
+from agents.core.maths.bounds import proven
 from agents.core.regularizers import RegularizedLearner, entropy_bound
 from hypercube_env.arrays import Floats
 

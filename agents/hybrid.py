@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from agents.core.estimators import importance_weighted
 from agents.core.learner import Learner, Round
+from agents.core.maths.estimators import importance_weighted
 from hypercube_env.arrays import Floats
 
 _NEWTON_STEPS = 5

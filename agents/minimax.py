@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from agents.core.learner import Learner, Round
-from agents.core.proofs import proven
+from agents.core.maths.bounds import proven
 from hypercube_env.arrays import Floats
 
 

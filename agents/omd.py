@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agents.core.proofs import proven
+from agents.core.maths.bounds import proven
 from agents.core.regularizers import RegularizedLearner, entropy_bound
 from hypercube_env.arrays import Floats
 

@@ -9,14 +9,15 @@ from typing import Any, Self
 import gymnasium as gym
 import numpy as np
 
-from agents.core.base import Agent
-from agents.core.isolation import PrivateGenerators
-from agents.core.outfit import put_on, spaces_of, take_off, wrapped_in
-from agents.core.snapshots import snapshot
+from agents.core.agent import Agent
+from agents.core.environment import spaces_of
+from agents.core.frozen.global_generators import PrivateGenerators
+from agents.core.frozen.snapshots import snapshot
+from agents.core.frozen.wrappers import put_on, take_off, wrapped_in
 from hypercube_env.arrays import Array
 from hypercube_env.env import env_for
 from hypercube_env.game import game_of
-from hypercube_env.options import notify
+from hypercube_env.messages import notify
 from hypercube_env.registry import name_of
 from hypercube_env.seeding import Seed
 

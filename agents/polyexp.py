@@ -1,9 +1,8 @@
 """PolyExp: exponential weights over all subsets, in n numbers."""
 
-from agents.core.proofs import proven
-from agents.core.theorems import Theorem, weights_theorem
-from agents.core.tuned import TunedLearner, papers_bound
-from agents.core.weights import draw_k, marginals, require_room, table_size
+from agents.core.maths.bounds import Theorem, proven, weights_theorem
+from agents.core.maths.subset_weights import draw_k, marginals, require_room, table_size
+from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Array, Floats
 
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from agents.core.estimators import importance_weighted
 from agents.core.learner import Learner, Round
-from agents.core.maths import tsallis_minimiser
-from agents.core.proofs import proven
+from agents.core.maths.bounds import proven
+from agents.core.maths.estimators import importance_weighted
+from agents.core.maths.link_functions import tsallis_minimiser
 from hypercube_env.arrays import Array, Floats
 
 

@@ -4,8 +4,9 @@ import gymnasium
 from gymnasium.envs.registration import WrapperSpec
 
 from hypercube_env.adversaries import Adversary, ObliviousAdversary, register_adversary
-from hypercube_env.checks import check_adversary
+from hypercube_env.checks.adversary import check_adversary
 from hypercube_env.game import Game
+from hypercube_env.moved import keep_old_paths
 from hypercube_env.tables import read_table
 
 __all__ = [
@@ -38,3 +39,5 @@ for _feedback, _infix in _FEEDBACK_IN_ID.items():
                 for name in ("History", f"{_actions}Actions")
             ),
         )
+
+keep_old_paths(__name__)

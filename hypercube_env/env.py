@@ -11,7 +11,7 @@ from hypercube_env.arrays import Array
 from hypercube_env.game import Game, observation_space
 from hypercube_env.options import whole
 from hypercube_env.referee import Referee, Refereed
-from hypercube_env.rendering import RENDER_MODES
+from hypercube_env.rendering.recording import RENDER_MODES
 
 
 class HypercubeEnv(gym.Env[Array, Any], Refereed):

@@ -1,41 +1,12 @@
-"""Checks of users' options, so that every mistake is reported in the same voice."""
+"""Validates users' options, so that all errors about them are worded alike."""
 
-import difflib
 import inspect
 import math
 import numbers
-import warnings
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
-MOST_WARNINGS = 20
-
-
-class Notice(UserWarning):
-    """Something was decided on the user's behalf, and they should know."""
-
-
-def notify(message: str) -> None:
-    warnings.warn(message, Notice, stacklevel=2)
-
-
-@contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """Keeps the first few distinct warnings that may bear on a result, and shows none of them."""
-    messages: list[str] = []
-    show = warnings.showwarning
-
-    def keep(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:
-        if not issubclass(category, UserWarning | RuntimeWarning):
-            show(message, category, *place, **more)
-        elif str(message) not in messages and len(messages) < MOST_WARNINGS:
-            messages.append(str(message))
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", Notice)
-        warnings.showwarning = keep
-        yield messages
+from hypercube_env.messages import suggest
 
 
 def whole(name: str, value: Any, low: int = 1, high: float = math.inf) -> int:
@@ -63,41 +34,6 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"Unknown {name} {value!r}. {suggest(str(value), choices)}")
     return value
-
-
-def suggest(wrong: str, choices: Collection[str]) -> str:
-    """The near misses among ``choices``, and then the choices themselves."""
-    by_lower = {choice.lower(): choice for choice in choices}
-    near = [repr(by_lower[match]) for match in difflib.get_close_matches(wrong.lower(), by_lower)]
-    guess = f"Did you mean {' or '.join(near)}? " if near else ""
-    return f"{guess}Choose from {listing(choices, most=20)}."
-
-
-class AuditError(ValueError):
-    """The user's code runs, and would give wrong numbers."""
-
-
-def passes(check: Callable[[], None]) -> bool:
-    """A fault that is no ``AuditError`` is left for the real runs to show, with its traceback."""
-    try:
-        with collected_warnings():
-            check()
-    except AuditError:
-        raise
-    except Exception:
-        return False
-    return True
-
-
-def listing(things: Iterable[object], most: int = 5) -> str:
-    """The first few of ``things``, for a message."""
-    names = [str(thing) for thing in things]
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def check_call(

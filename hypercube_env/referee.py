@@ -9,7 +9,7 @@ from gymnasium.error import ResetNeeded
 
 from hypercube_env.adversaries import make_adversary
 from hypercube_env.adversaries.base import game_against, require_expectations
-from hypercube_env.adversaries.feed import make_feed
+from hypercube_env.adversaries.loss_feed import make_feed
 from hypercube_env.arrays import Array, Bits, Floats, keep_freed_memory, total
 from hypercube_env.game import (
     BLOCK_CELLS,
@@ -19,7 +19,7 @@ from hypercube_env.game import (
     read_action,
 )
 from hypercube_env.options import one_of
-from hypercube_env.rendering import RENDER_MODES, Recording
+from hypercube_env.rendering.recording import RENDER_MODES, Recording
 
 MAX_BATCH_CELLS = 2**28
 LARGE_ROUND = 2**14
@@ -117,7 +117,7 @@ class Referee:
             raise ResetNeeded("There is nothing to draw yet: call reset() before render().")
         if self.render_mode == "ansi":
             return self.recording.text(row)
-        from hypercube_env.drawing import draw_frame
+        from hypercube_env.rendering.drawing import draw_frame
 
         return draw_frame(self.recording, row)
 

@@ -7,7 +7,7 @@ import reprlib
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar
 
-from hypercube_env.options import notify, suggest
+from hypercube_env.messages import notify, suggest
 
 T = TypeVar("T")
 

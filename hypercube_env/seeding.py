@@ -1,4 +1,4 @@
-"""How one seed becomes the seeds of a batch."""
+"""How one seed becomes the random streams of agents and of the runs in a batch."""
 
 from collections.abc import Callable, Sequence
 
@@ -7,6 +7,19 @@ import numpy as np
 from hypercube_env.options import whole
 
 Seed = int | Sequence[int | None] | None
+
+# The environment draws from the untagged seed, or from its first children. An agent on the same
+# stream would know the adversary's coin flips.
+_AGENT_TAG = 0xA6E27
+
+
+def agent_rng(seed: int | None) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_AGENT_TAG,)))
+
+
+def is_agents(rng: np.random.Generator) -> bool:
+    """Whether it is an agent's own stream, which every run replaces."""
+    return getattr(rng.bit_generator.seed_seq, "spawn_key", None) == (_AGENT_TAG,)
 
 
 def row_seeds(seed: Seed, rows: int) -> list[int | None]:

@@ -14,7 +14,7 @@ from ratios import ID, Ratio, Work, playing, tenfold
 from river import base, ensemble, optim
 
 from agents import Exp2, PolyExp
-from agents.core.estimators import solve_binary
+from agents.core.maths.estimators import solve_binary
 from hypercube_env import read_table
 
 

@@ -2,8 +2,11 @@
 
 from agents.benchmark.loop import Run, play
 from agents.benchmark.results import Results
-from agents.benchmark.scoring.playing import suite
-from agents.benchmark.store import load_results
-from agents.benchmark.sweep import compare
+from agents.benchmark.scoring.run import suite
+from agents.benchmark.sweep.run import compare
+from agents.benchmark.sweep.store import load_results
+from hypercube_env.moved import keep_old_paths
 
 __all__ = ["Results", "Run", "compare", "load_results", "play", "suite"]
+
+keep_old_paths(__name__)

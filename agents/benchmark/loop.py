@@ -10,8 +10,8 @@ import numpy as np
 from gymnasium.vector import AutoresetMode
 
 from agents.benchmark.measures import MEASURES, Meter
-from agents.benchmark.witness import Witness
-from agents.core.base import (
+from agents.benchmark.wrapper_effects import Witness
+from agents.core.agent import (
     FOR_POLICIES,
     Agent,
     brings_wrappers,
@@ -21,13 +21,15 @@ from agents.core.base import (
     twins,
 )
 from agents.core.checks import check_agent_rows
+from agents.core.environment import autoreset_mode, has_own_spaces, wrapper_names
 from agents.core.learner import Learner
-from agents.core.outfit import autoreset_mode, has_own_spaces, wrapper_names
+from agents.core.predict import Rows
 from agents.core.registry import AGENTS
-from agents.core.rows import Rows
 from hypercube_env.arrays import Array, Floats
+from hypercube_env.checks.outcome import passes
 from hypercube_env.game import batch_of, game_of
-from hypercube_env.options import listing, notify, one_of, passes
+from hypercube_env.messages import listing, notify
+from hypercube_env.options import one_of
 from hypercube_env.seeding import Seed
 
 CURVE_POINTS = 200

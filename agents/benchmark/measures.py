@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.benchmark.witness import ask_referee, truth_of
+from agents.benchmark.wrapper_effects import ask_referee, truth_of
+from agents.core.environment import wrapper_names
 from agents.core.learner import chances_played
-from agents.core.outfit import wrapper_names
 from hypercube_env.arrays import Array, Floats, dot
 from hypercube_env.game import best_loss, game_of, point_of
 

@@ -2,9 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from agents.benchmark.records import Failure, Manifest, Piece
-from agents.benchmark.scores import Score as Score  # pickles of 0.1 look for it here
-from agents.benchmark.scores import Scoreboard
+from agents.benchmark.analysis.records import Failure, Manifest, Piece
+from agents.benchmark.analysis.regrets import Scoreboard
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,6 +88,6 @@ def board_of(results: Results) -> Scoreboard:
 
 
 def _frames() -> Any:
-    from agents.benchmark import frames  # it loads pandas
+    from agents.benchmark.analysis import frames
 
     return frames

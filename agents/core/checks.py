@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.base import Agent, fit_env, home_of, twin
+from agents.core.agent import Agent, fit_env, home_of, twin
+from agents.core.labels import label_of
 from agents.core.learner import Learner
 from agents.core.registry import Recipe, make_recipe
-from agents.core.specs import label_of
 from hypercube_env.adversaries import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.checks import CHECKED_ROUNDS, audit
+from hypercube_env.checks.batches import ROUNDS, Seeds, check_rows, env_for_seeds
+from hypercube_env.checks.reproducibility import CHECKED_ROUNDS, audit
 from hypercube_env.env import env_for
 from hypercube_env.game import DOMAINS, FEEDBACKS, Game, UnplayableError, game_of, observation_size
-from hypercube_env.mixing import ROUNDS, Seeds, check_rows, env_for_seeds
-from hypercube_env.options import notify
+from hypercube_env.messages import notify
 from hypercube_env.runs import is_batched
 
 _GAMES = [

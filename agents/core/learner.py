@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.core.base import Agent
-from agents.core.outfit import has_own_spaces
-from agents.core.randomness import agent_rng
+from agents.core.agent import Agent
+from agents.core.environment import has_own_spaces
 from hypercube_env.arrays import FLOAT64, INT8, Array, Bits, Floats, all_finite
 from hypercube_env.game import (
     BLOCK_CELLS,
@@ -18,9 +17,9 @@ from hypercube_env.game import (
     observation_size,
     read_action,
 )
-from hypercube_env.options import notify
+from hypercube_env.messages import notify
 from hypercube_env.runs import Draws, PerRun, Sampler, definer, is_batched, uniform
-from hypercube_env.seeding import Seed, row_generators
+from hypercube_env.seeding import Seed, agent_rng, row_generators
 
 # Chances that go wrong mostly stay so, and a look in every round would slow a small game.
 VETTED_EVERY = 64

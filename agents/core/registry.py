@@ -7,10 +7,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from agents.core.base import FOR_POLICIES, Agent, home_of
-from agents.core.specs import label_of, labelled
+from agents.core.agent import FOR_POLICIES, Agent, home_of
+from agents.core.labels import label_of, labelled
 from hypercube_env.game import UnplayableError, game_of
-from hypercube_env.options import check_call, listing
+from hypercube_env.messages import listing
+from hypercube_env.options import check_call
 from hypercube_env.registry import Registry, name_of
 from hypercube_env.seeding import Seed
 

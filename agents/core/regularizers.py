@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.maths import fermi
-from agents.core.tuned import TunedLearner, papers_bound
+from agents.core.maths.link_functions import fermi
+from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Floats
 from hypercube_env.options import one_of
 from hypercube_env.seeding import Seed

@@ -8,7 +8,7 @@ from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
 from agents.sb3.models import has_actor, is_recurrent
 from hypercube_env.arrays import Bits
 from hypercube_env.game import Game, read_action
-from hypercube_env.wrappers import score_bits, score_space, subset_bits, subset_space
+from hypercube_env.wrappers.actions import score_bits, score_space, subset_bits, subset_space
 
 
 def action_space(algorithm: Any, game: Game) -> gym.Space[Any]:

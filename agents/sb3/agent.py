@@ -7,11 +7,11 @@ import gymnasium as gym
 import numpy as np
 from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
 
-from agents.core.base import Agent
-from agents.core.isolation import PrivateGenerators
+from agents.core.agent import Agent
+from agents.core.environment import wrappers_of
+from agents.core.frozen.global_generators import PrivateGenerators
+from agents.core.frozen.wrappers import put_on, take_off
 from agents.core.learner import read_round, require_own_spaces
-from agents.core.outfit import put_on, take_off, wrappers_of
-from agents.core.randomness import agent_rng
 from agents.sb3.actions import action_space, can_decode, decode
 from agents.sb3.frozen import FrozenPlayer, FrozenPolicy
 from agents.sb3.live import LivePlayer, StandIn
@@ -22,8 +22,8 @@ from agents.sb3.training import train, training_env
 from hypercube_env.arrays import Array, Bits
 from hypercube_env.game import Game, UnplayableError, game_of, observation_space, read_action
 from hypercube_env.options import whole
-from hypercube_env.seeding import Seed
-from hypercube_env.summary import Summary, summary_space
+from hypercube_env.seeding import Seed, agent_rng
+from hypercube_env.wrappers.summary import Summary, summary_space
 
 _SEED_OF_GAME_0 = int(agent_rng(0).integers(2**32))
 

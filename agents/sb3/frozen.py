@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from agents.core.snapshots import snapshot
+from agents.core.frozen.snapshots import snapshot
 from hypercube_env.arrays import Array
 
 

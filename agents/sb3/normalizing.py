@@ -12,8 +12,8 @@ from stable_baselines3.common.vec_env import VecNormalize
 
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game
-from hypercube_env.options import notify
-from hypercube_env.summary import summary_space
+from hypercube_env.messages import notify
+from hypercube_env.wrappers.summary import summary_space
 
 _WAY_ON = (
     "Pass the VecNormalize, or the file that it saved, as normalize= (--normalize). If only the "

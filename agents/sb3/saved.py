@@ -9,7 +9,7 @@ from typing import Any
 from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.save_util import load_from_zip_file
 
-from agents.core.isolation import PrivateGenerators
+from agents.core.frozen.global_generators import PrivateGenerators
 
 
 def model_from(given: Any) -> Any:

@@ -8,11 +8,11 @@ import gymnasium as gym
 from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
 from stable_baselines3.common.vec_env import DummyVecEnv
 
-from agents.core.isolation import PrivateGenerators
+from agents.core.frozen.global_generators import PrivateGenerators
 from agents.sb3.models import build_model
 from hypercube_env.adversaries.replay import Replay
 from hypercube_env.env import env_for
-from hypercube_env.options import notify
+from hypercube_env.messages import notify
 from hypercube_env.referee import referee_of
 from hypercube_env.wrappers import ContinuousActions, DiscreteActions, History, MultiDiscreteActions
 

@@ -8,7 +8,7 @@ import numpy as np
 from hypercube_env.adversaries.base import ObliviousAdversary
 from hypercube_env.arrays import Floats
 from hypercube_env.game import Game
-from hypercube_env.options import collected_warnings, counted, notify
+from hypercube_env.messages import collected_warnings, counted, notify
 
 DATES_KEPT = 4
 

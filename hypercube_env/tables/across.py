@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hypercube_env.options import counted, listing, notify
+from hypercube_env.messages import counted, listing, notify
 from hypercube_env.tables.cells import is_date, name_as_date
 from hypercube_env.tables.dates import written_dates
 from hypercube_env.tables.labels import find_keys, item_names

@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Callable
 from typing import Any
 
-from hypercube_env.options import listing, notify
+from hypercube_env.messages import listing, notify
 from hypercube_env.tables.files import MAX_BYTES, check_unpacked
 
 ZIP = b"PK\x03\x04"

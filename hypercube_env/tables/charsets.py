@@ -6,7 +6,7 @@ import re
 
 import charset_normalizer
 
-from hypercube_env.options import notify
+from hypercube_env.messages import notify
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hypercube_env.options import notify
+from hypercube_env.messages import notify
 from hypercube_env.tables.cells import date_parts
 from hypercube_env.tables.order import direction
 from hypercube_env.tables.words import month_numbers

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from hypercube_env.options import notify
+from hypercube_env.messages import notify
 from hypercube_env.tables.cells import CLOCK, is_date, is_value, is_word, to_number
 from hypercube_env.tables.files import Line
 

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from hypercube_env.options import notify
+from hypercube_env.messages import notify
 from hypercube_env.tables.cells import is_date, is_number, is_word, name_as_date
 from hypercube_env.tables.dialect import SAMPLE, SPACES, is_comment, split
 from hypercube_env.tables.files import Line

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.options import counted, listing, notify, suggest
+from hypercube_env.messages import counted, listing, notify, suggest
 from hypercube_env.tables.candles import closing_columns
 from hypercube_env.tables.dates import LONG_FORM_REPEATS
 from hypercube_env.tables.files import check_size

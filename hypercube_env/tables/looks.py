@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from hypercube_env.options import listing, notify
+from hypercube_env.messages import listing, notify
 from hypercube_env.tables.candles import is_size
 
 _SAMPLE_CELLS = 500_000

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.options import counted, notify, one_of, positive
+from hypercube_env.messages import counted, notify
+from hypercube_env.options import one_of, positive
 from hypercube_env.tables.candles import keep_closes
 from hypercube_env.tables.looks import warn_of_kind, warn_of_non_prices
 from hypercube_env.tables.reader import read_source

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from hypercube_env.options import suggest
+from hypercube_env.messages import suggest
 
 
 def distinct_names(names: list[str]) -> list[str]:

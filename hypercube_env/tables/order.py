@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.arrays import Array
-from hypercube_env.options import counted, notify
+from hypercube_env.messages import counted, notify
 from hypercube_env.tables.words import month_numbers
 
 _CLOCK_CHANGE = np.timedelta64(1, "h")

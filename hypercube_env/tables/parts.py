@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from hypercube_env.options import notify
+from hypercube_env.messages import notify
 from hypercube_env.tables.cells import CLOCK
 from hypercube_env.tables.dates import week_starts
 from hypercube_env.tables.order import direction

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from hypercube_env.options import notify
+from hypercube_env.messages import notify
 from hypercube_env.tables.cells import is_date, is_number
 from hypercube_env.tables.numbered import is_second_stamp
 from hypercube_env.tables.settings import Settings

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from hypercube_env.options import listing, notify
+from hypercube_env.messages import listing, notify
 from hypercube_env.tables.archives import ZIP, check_members
 from hypercube_env.tables.cells import is_number
 from hypercube_env.tables.dialect import vote_on_decimal

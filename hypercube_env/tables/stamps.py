@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from hypercube_env.options import notify
+from hypercube_env.messages import notify
 from hypercube_env.tables.cells import CLOCK
 from hypercube_env.tables.dates import LONG_FORM_REPEATS, written_dates
 from hypercube_env.tables.numbered import may_be_amounts, numbered_dates

@@ -7,7 +7,7 @@ import warnings
 
 import pandas as pd
 
-from hypercube_env.options import counted, listing, notify
+from hypercube_env.messages import counted, listing, notify
 from hypercube_env.tables.dialect import (
     SAMPLE,
     SPACES,

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hypercube_env.options import notify
+from hypercube_env.messages import notify
 from hypercube_env.tables.across import transposed
 from hypercube_env.tables.long import pivoted
 from hypercube_env.tables.names import choose, distinct_names

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.arrays import Floats
-from hypercube_env.options import counted, listing, notify
+from hypercube_env.messages import counted, listing, notify
 from hypercube_env.tables.cells import is_number, suffixed_number, to_number
 from hypercube_env.tables.settings import Settings
 

@@ -10,7 +10,7 @@ from hypothesis.extra.numpy import arrays
 from scipy import optimize, stats
 
 from agents import FTL, FTPL, FTRL, OMD, Exp2, PolyExp, Regularizer, worst_case
-from agents.core.estimators import solve_binary, solve_signed
+from agents.core.maths.estimators import solve_binary, solve_signed
 from hypercube_env import Game
 from tests.agents.river_oracle import rivers_weights
 from tests.helpers import MODES, fed_a_log, feed, make, regret_an_item, vertices

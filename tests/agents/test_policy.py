@@ -9,7 +9,7 @@ import pytest
 from agents import Policy, check_agent
 from agents.benchmark import compare, play
 from hypercube_env import Game
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 from hypercube_env.wrappers import ContinuousActions, History
 from tests.helpers import make, make_vec
 

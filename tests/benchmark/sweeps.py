@@ -5,7 +5,8 @@ from unittest import mock
 
 import numpy as np
 
-from agents.benchmark import compare, tasks
+from agents.benchmark import compare
+from agents.benchmark.sweep import tasks
 
 TINY = {"n": 3, "horizon": 12, "seeds": 3}
 

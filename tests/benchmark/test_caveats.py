@@ -11,7 +11,7 @@ import pytest
 
 from agents import Uniform
 from agents.benchmark import compare, load_results
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 from tests.benchmark.sweeps import TINY, sweep
 from tests.helpers import TABLE
 

@@ -8,8 +8,9 @@ from types import SimpleNamespace
 import cloudpickle
 import pytest
 
-from agents.benchmark import compare, grid
-from hypercube_env.options import Notice
+from agents.benchmark import compare
+from agents.benchmark.sweep import grid
+from hypercube_env.messages import Notice
 from tests.benchmark.guests import Coin
 from tests.benchmark.sweeps import TINY, regrets
 

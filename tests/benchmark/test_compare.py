@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from agents import Agent, PolyExp, Uniform
-from agents.benchmark import batches, compare, grid, play
+from agents.benchmark import compare, play
 from agents.benchmark.loop import kept_rounds
+from agents.benchmark.sweep import batch_sizes, grid
 from hypercube_env import Game
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 from tests.helpers import TABLE, make, make_vec, replay
 
 SMALL = {"n": 3, "horizon": 20, "seeds": 4}
@@ -68,7 +69,7 @@ def test_every_run_is_what_play_gives_for_its_seed():
 @given(rows=st.integers(1, 7))
 def test_no_number_depends_on_the_size_of_batches(monkeypatch, rows):
     def runs(rows):
-        monkeypatch.setattr(batches, "BATCH_FLOATS", rows * 4096)
+        monkeypatch.setattr(batch_sizes, "BATCH_FLOATS", rows * 4096)
         return compare(["polyexp", "thompson"], horizon=90, feedback="bandit", seeds=7).runs()
 
     pd.testing.assert_frame_equal(runs(rows), runs(7), check_exact=True)

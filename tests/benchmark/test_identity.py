@@ -16,7 +16,7 @@ from agents import OMD, Agent, PolyExp
 from agents.benchmark import compare
 from hypercube_env import Adversary, Game
 from hypercube_env.adversaries.coins import Stochastic
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 from tests.benchmark.sweeps import TINY, files_in, games_played, regrets, sweep
 from tests.helpers import ROOT, TABLE, python
 

@@ -11,7 +11,7 @@ from agents.benchmark.measures import MEASURES
 from agents.core.learner import chances_played
 from hypercube_env import Adversary, Game
 from hypercube_env.adversaries.coins import Stochastic
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 from tests.helpers import LEARNERS, MODES, PLAYABLE, TABLE, make, make_vec, replay, vertices
 
 

@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 from agents import Agent, PolyExp
-from agents.benchmark import compare, grid, load_results
-from hypercube_env.options import Notice
+from agents.benchmark import compare, load_results
+from agents.benchmark.sweep import grid
+from hypercube_env.messages import Notice
 from tests.benchmark.sweeps import TINY, files_in, games_played, regrets, sweep
 
 RELEASED = Path(__file__).with_name("format_1_unfinished")

@@ -8,7 +8,7 @@ import pytest
 from agents import Learner, TunedLearner, check_agent
 from agents.benchmark import compare, play
 from hypercube_env import Adversary, Game, ObliviousAdversary
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 from tests.benchmark.sweeps import games_played, sweep
 from tests.helpers import TABLE, make, make_vec
 

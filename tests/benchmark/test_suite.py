@@ -6,20 +6,20 @@ import pytest
 
 from agents import FTL, Exp2
 from agents.benchmark import load_results, suite
-from agents.benchmark.scoring import playing
+from agents.benchmark.scoring import run
 from agents.benchmark.scoring.scenarios import VERSION
 from hypercube_env.env import env_for
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 
 
 @pytest.fixture
 def short(monkeypatch):
-    monkeypatch.setattr(playing, "HORIZON", 30)
+    monkeypatch.setattr(run, "HORIZON", 30)
 
 
 def test_version_1_never_changes():
     """If this fails, make a new version: published scores rest on this one."""
-    plan, checksum = playing.suite_plan((), "full", 1, 0, baselines=False), hashlib.sha256()
+    plan, checksum = run.suite_plan((), "full", 1, 0, baselines=False), hashlib.sha256()
     for job in plan.jobs.values():
         env = env_for(job.match.game, job.adversary)
         env.reset(seed=0)
@@ -31,7 +31,7 @@ def test_version_1_never_changes():
 
 
 def test_the_built_in_learners_play_beside_the_users():
-    plan = playing.suite_plan({"mine": "ftl", "polyexp": "polyexp"}, "full", 1, 0, baselines=True)
+    plan = run.suite_plan({"mine": "ftl", "polyexp": "polyexp"}, "full", 1, 0, baselines=True)
     agents = plan.manifest.grid()["agent"]
     assert agents[:5] == ["mine", "polyexp", "uniform", "ftl", "minimax"]
     assert not {"exp2", "omd", "ftrl", "ftpl", "tsallis", "ppo"} & set(agents)
@@ -88,6 +88,6 @@ def test_the_command_prints_writes_and_grows(short, command, project, monkeypatc
 
 @pytest.mark.parametrize("feedback", ["full", "semi-bandit", "bandit"])
 def test_every_built_in_learner_plays_in_batches(monkeypatch, feedback):
-    monkeypatch.setattr(playing, "SCENARIOS", {"reactive": playing.SCENARIOS["reactive"]})
-    plan = playing.suite_plan((), feedback, 16, 0, baselines=True)
+    monkeypatch.setattr(run, "SCENARIOS", {"reactive": run.SCENARIOS["reactive"]})
+    plan = run.suite_plan((), feedback, 16, 0, baselines=True)
     assert [plan.manifest.cells[at].agent for at, job in plan.jobs.items() if not job.batched] == []

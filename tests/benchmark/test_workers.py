@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 
 from agents.benchmark import compare, load_results
-from agents.benchmark.cluster import connect
+from agents.benchmark.sweep.cluster import connect
 from tests.helpers import TABLE, python
 
 pytestmark = [
@@ -179,7 +179,7 @@ def test_threads_of_one_worker_share_no_first_import_and_no_global_generator(clu
     address = cluster(1, threads=3)
     with warnings.catch_warnings(action="ignore"), connect(address) as client:
         client.wait_for_workers(1)
-        loaded = client.run(lambda: "agents.benchmark.cluster" in sys.modules)
+        loaded = client.run(lambda: "agents.benchmark.sweep.cluster" in sys.modules)
     assert list(loaded.values()) == [True]
 
     words = ["bench", "--agent", "guests:GlobalCoin", "--horizon", 6000, "--seeds", 2]

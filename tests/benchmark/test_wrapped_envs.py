@@ -8,7 +8,7 @@ from gymnasium.wrappers import vector
 
 from agents import Agent, PolyExp, Tsallis, check_agent
 from agents.benchmark import compare, play
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 from hypercube_env.wrappers import History
 from tests.helpers import make, make_vec
 

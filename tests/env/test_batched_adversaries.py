@@ -6,7 +6,7 @@ import pytest
 from agents import PolyExp
 from agents.benchmark import compare, play
 from hypercube_env import Adversary, check_adversary
-from hypercube_env.adversaries.traps import Reactive
+from hypercube_env.adversaries.deterministic import Reactive
 from tests.helpers import losses_of, make, make_vec
 
 GAME = {"n": 3, "horizon": 12}

@@ -2,7 +2,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 
-from hypercube_env import drawing
+from hypercube_env.rendering import drawing
 from tests.helpers import make, make_vec
 
 

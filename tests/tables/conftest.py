@@ -4,7 +4,7 @@ import pytest
 
 from hypercube_env import read_table
 from hypercube_env.adversaries.replay import Replay
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 
 
 @pytest.fixture

@@ -8,8 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
+from agents.benchmark.analysis.regrets import Scoreboard
 from agents.benchmark.cli import flags
-from agents.benchmark.cli.choices import default_agents, rivals_from, with_models
+from agents.benchmark.cli.arguments import default_agents, rivals_from, with_models
 from agents.benchmark.cli.flags import GRID, MODEL, RUNS, TABLE, Numbers, Texts, flag
 from agents.benchmark.cli.terminal import (
     complain,
@@ -21,14 +22,13 @@ from agents.benchmark.cli.terminal import (
     show_table,
 )
 from agents.benchmark.files import write_atomically
-from agents.benchmark.grid import Plan, make_plan
+from agents.benchmark.formatting import describe_table, shell_line
 from agents.benchmark.results import Results, board_of
-from agents.benchmark.scores import Scoreboard
 from agents.benchmark.scoring.card import Card
-from agents.benchmark.scoring.playing import suite_plan
-from agents.benchmark.store import load_results
-from agents.benchmark.sweep import run_plan
-from agents.benchmark.text import describe_table, shell_line
+from agents.benchmark.scoring.run import suite_plan
+from agents.benchmark.sweep.grid import Plan, make_plan
+from agents.benchmark.sweep.run import run_plan
+from agents.benchmark.sweep.store import load_results
 from agents.core.registry import AGENTS
 from hypercube_env import __version__
 from hypercube_env.adversaries import ADVERSARIES

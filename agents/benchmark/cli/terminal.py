@@ -14,9 +14,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from rich.table import Table
 from rich.text import Text
 
-from agents.benchmark.scores import Scoreboard
-from agents.benchmark.scoring.card import labelled_table, subtitle
-from agents.benchmark.text import (
+from agents.benchmark.analysis.regrets import Scoreboard
+from agents.benchmark.formatting import (
     duration,
     interval,
     margin_text,
@@ -25,7 +24,8 @@ from agents.benchmark.text import (
     score_text,
     wrapped,
 )
-from hypercube_env.options import Notice
+from agents.benchmark.scoring.card import labelled_table, subtitle
+from hypercube_env.messages import Notice
 
 _PIPED_WIDTH = 200
 _IN_ASCII = {"µ": "u", "\u2013": "-", "±": "+-"}

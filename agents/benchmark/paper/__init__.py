@@ -4,23 +4,23 @@ from collections.abc import Callable
 from pathlib import Path
 
 from agents.benchmark.files import write_atomically
-from agents.benchmark.paper import bandit, beyond, equivalence, full
+from agents.benchmark.paper import bandit_feedback, equivalence, exactly_k, full_feedback
 from agents.benchmark.paper.claim import Claim
 from agents.benchmark.report.page import render
 from agents.benchmark.report.style import to_bytes
-from agents.benchmark.store import MANIFEST
-from agents.benchmark.versions import library_versions
+from agents.benchmark.sweep.store import MANIFEST
+from agents.benchmark.sweep.versions import library_versions
 
 CHECKS = (
     equivalence.one_distribution,
     equivalence.signed_cube,
-    full.upper_bound,
-    full.root_n_factor,
-    full.lower_bound,
-    bandit.bandit_bound,
-    bandit.hard_instance,
-    full.running_time,
-    beyond.exactly_k,
+    full_feedback.upper_bound,
+    full_feedback.root_n_factor,
+    full_feedback.lower_bound,
+    bandit_feedback.bandit_bound,
+    bandit_feedback.hard_instance,
+    full_feedback.running_time,
+    exactly_k.exactly_k,
 )
 
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from agents.benchmark.report.scaling import draw_growth, tick_sizes
 from agents.benchmark.report.style import SCREEN, add_legend, dress, new_figure, styles_for
-from agents.core.base import Agent
+from agents.core.agent import Agent
 from hypercube_env.arrays import Floats
 from hypercube_env.game import best_loss, paid_for, point_of
 

@@ -4,16 +4,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from agents.benchmark import frames
+from agents.benchmark.analysis import frames
+from agents.benchmark.analysis.regrets import Scoreboard
 from agents.benchmark.files import write_all
+from agents.benchmark.formatting import for_spreadsheet, shell_line
 from agents.benchmark.report.gallery import for_print, pictures
 from agents.benchmark.report.latex import HEAD, latex_table
 from agents.benchmark.report.page import report_page
 from agents.benchmark.report.plots import overview
 from agents.benchmark.report.style import to_bytes
-from agents.benchmark.scores import Scoreboard
-from agents.benchmark.text import for_spreadsheet, shell_line
-from hypercube_env.options import notify
+from hypercube_env.messages import notify
 
 
 def write_report(board: Scoreboard, folder: Path) -> None:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from agents.benchmark.records import Match
+from agents.benchmark.analysis.records import Match
+from agents.benchmark.analysis.regrets import SIZES, Scoreboard
 from agents.benchmark.report.plots import overview
 from agents.benchmark.report.scaling import scaling
 from agents.benchmark.report.style import PRINT, SCREEN, Medium, to_bytes
-from agents.benchmark.scores import SIZES, Scoreboard
 
 
 class Picture(NamedTuple):

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from agents.benchmark.analysis.statistics import Estimate
+from agents.benchmark.formatting import for_plot, score_text
 from agents.benchmark.report.style import ASIDE, new_figure
-from agents.benchmark.statistics import Estimate
-from agents.benchmark.text import for_plot, score_text
 
 
 def heatmap(table: dict[str, dict[str, Estimate]], subtitle: str) -> Figure:

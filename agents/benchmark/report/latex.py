@@ -5,9 +5,9 @@ import re
 import unicodedata
 from collections import defaultdict
 
-from agents.benchmark.records import Match
-from agents.benchmark.scores import Score, Scoreboard
-from agents.benchmark.text import wrapped
+from agents.benchmark.analysis.records import Match
+from agents.benchmark.analysis.regrets import Score, Scoreboard
+from agents.benchmark.formatting import wrapped
 
 HEAD = r"% Written by hypercube-olo. It needs \usepackage{booktabs}."
 MOST_COLUMNS = 4

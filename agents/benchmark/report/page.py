@@ -7,10 +7,8 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from agents.benchmark.report.gallery import curves_name
-from agents.benchmark.report.plots import agent_styles
-from agents.benchmark.scores import Scoreboard
-from agents.benchmark.text import (
+from agents.benchmark.analysis.regrets import Scoreboard
+from agents.benchmark.formatting import (
     describe_table,
     duration,
     interval,
@@ -20,7 +18,9 @@ from agents.benchmark.text import (
     printable,
     score_text,
 )
-from hypercube_env.options import counted
+from agents.benchmark.report.gallery import curves_name
+from agents.benchmark.report.plots import agent_styles
+from hypercube_env.messages import counted
 
 
 def report_page(board: Scoreboard, pictures: dict[str, bytes]) -> str:

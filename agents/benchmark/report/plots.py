@@ -8,7 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from agents.benchmark.records import Match
+from agents.benchmark.analysis.records import Match
+from agents.benchmark.analysis.regrets import Score, Scoreboard
+from agents.benchmark.analysis.statistics import estimate
+from agents.benchmark.formatting import for_plot, number
 from agents.benchmark.report.style import (
     ASIDE,
     SCREEN,
@@ -18,9 +21,6 @@ from agents.benchmark.report.style import (
     dress,
     new_figure,
 )
-from agents.benchmark.scores import Score, Scoreboard
-from agents.benchmark.statistics import estimate
-from agents.benchmark.text import for_plot, number
 
 # A bound is drawn only this far above the curves, as a higher one would flatten them.
 HEADROOM = 1.6

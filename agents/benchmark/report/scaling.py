@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
+from agents.benchmark.analysis.regrets import SIZES, Score, Scoreboard, growth_of
 from agents.benchmark.report.plots import agent_styles, legend_labels
 from agents.benchmark.report.style import Medium, Style, add_legend, dress, new_figure
-from agents.benchmark.scores import SIZES, Score, Scoreboard, growth_of
 
 
 def scaling(board: Scoreboard, axis: str, family: dict[str, list[Score]], medium: Medium) -> Figure:

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from agents.benchmark.text import for_plot
+from agents.benchmark.formatting import for_plot
 
 # Okabe and Ito's palette for colour-blind readers, with Tol's wine for their yellow, which is too
 # pale on white. Dashes and markers tell apart the agents that share a colour.

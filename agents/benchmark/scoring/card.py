@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from agents.benchmark.analysis.regrets import MARK, Scoreboard
+from agents.benchmark.analysis.statistics import Estimate, estimate
 from agents.benchmark.results import Results, board_of
-from agents.benchmark.scores import MARK, Scoreboard
 from agents.benchmark.scoring.scenarios import SCENARIOS, VERSION
-from agents.benchmark.statistics import Estimate, estimate
 from hypercube_env.arrays import Floats
-from hypercube_env.options import counted
+from hypercube_env.messages import counted
 
 if TYPE_CHECKING:
     import pandas as pd

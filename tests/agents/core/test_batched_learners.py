@@ -8,7 +8,7 @@ import pytest
 from agents import Agent, Learner, PolyExp, TunedLearner, check_agent
 from agents.benchmark import compare, play
 from hypercube_env import Game
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 from tests.benchmark.sweeps import TINY, games_played
 from tests.helpers import MODES, make, make_vec
 

@@ -1,12 +1,21 @@
 import importlib
+import pkgutil
 
 import pytest
 
-from agents.core.moved import MOVED
+from hypercube_env.moved import MOVED
 from tests.helpers import python
 
 
-@pytest.mark.parametrize("old", MOVED)
+@pytest.mark.parametrize("old", [old for old, new in MOVED.items() if ":" in new])
+def test_an_old_name_is_the_new_object(old):
+    parent, _, name = old.rpartition(".")
+    for path in (old for old, new in MOVED.items() if new == parent):
+        importlib.import_module(path)  # as a pickle of that release does
+    assert getattr(importlib.import_module(parent), name) is pkgutil.resolve_name(MOVED[old])
+
+
+@pytest.mark.parametrize("old", [old for old, new in MOVED.items() if ":" not in new])
 def test_an_old_path_is_the_new_module(old):
     if "sb3" in old:
         pytest.importorskip("stable_baselines3")

@@ -6,7 +6,7 @@ from gymnasium.vector import AutoresetMode
 
 from agents import Agent, Exp2, PolyExp, Thompson, Tsallis, Uniform
 from hypercube_env import Game
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 from tests.helpers import make, make_vec
 
 SAME_STEP = {"vector_kwargs": {"autoreset_mode": AutoresetMode.SAME_STEP}}

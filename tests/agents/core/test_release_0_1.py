@@ -11,7 +11,7 @@ import pytest
 import agents
 from agents import PolyExp
 from agents.benchmark import compare, play
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 from tests.helpers import make
 
 

@@ -13,7 +13,7 @@ from stable_baselines3 import A2C
 from agents.benchmark import compare, play
 from agents.sb3 import SB3Agent
 from hypercube_env import Game
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 from hypercube_env.wrappers import MultiDiscreteActions
 from tests.agents.sb3.by_hand import curve_by_hand
 from tests.benchmark.sweeps import regrets, sweep

@@ -13,7 +13,7 @@ from stable_baselines3.common.vec_env import VecNormalize
 from agents import PolyExp
 from agents.benchmark import play
 from agents.sb3 import SB3Agent
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 from hypercube_env.wrappers import DiscreteActions
 from tests.agents.sb3.by_hand import curve_by_hand
 from tests.helpers import ID, make

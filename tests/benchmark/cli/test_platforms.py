@@ -9,9 +9,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from agents.benchmark import compare, load_results, text
+from agents.benchmark import compare, formatting, load_results
 from agents.benchmark.cli import main
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 from tests.benchmark.sweeps import TINY, regrets, sweep
 
 SMALL = "--adversary stochastic --n 3 --horizon 12 --seeds 1"
@@ -74,7 +74,7 @@ def test_a_file_that_is_open_in_excel_costs_that_file_alone(command, project, mo
 
 @pytest.fixture
 def windows(monkeypatch):
-    monkeypatch.setattr(text, "sys", SimpleNamespace(platform="win32"), raising=False)
+    monkeypatch.setattr(formatting, "sys", SimpleNamespace(platform="win32"), raising=False)
 
 
 @pytest.mark.usefixtures("windows")
@@ -82,7 +82,7 @@ def test_the_command_to_resume_is_quoted_for_windows(command, monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("agents.benchmark.tasks.run_game", interrupt)
+    monkeypatch.setattr("agents.benchmark.sweep.tasks.run_game", interrupt)
     code, _, errors = command(f"bench {SMALL} --agent polyexp(eta=0.1) --out", "my runs")
     assert code == 130
     assert errors.endswith('--agent "polyexp(eta=0.1)" --out "my runs" --resume\n')
@@ -100,7 +100,7 @@ def test_the_command_to_resume_is_quoted_for_windows(command, monkeypatch):
     ],
 )
 def test_words_on_windows(word, quoted):
-    assert text.shell_line([word]) == quoted
+    assert formatting.shell_line([word]) == quoted
 
 
 @pytest.mark.parametrize("name", ["ENOSYS", "ENOLCK", "EOPNOTSUPP"])
@@ -126,7 +126,9 @@ def test_a_file_system_without_locks_draws_a_warning(tmp_path, monkeypatch, name
     ids=["horizon", "minus signs", "fewer minus signs", "brackets"],
 )
 def test_absurd_input_is_refused_in_one_short_line(command, monkeypatch, words, message):
-    monkeypatch.setattr("agents.benchmark.tasks.run_game", lambda *_: pytest.fail("It was played."))
+    monkeypatch.setattr(
+        "agents.benchmark.sweep.tasks.run_game", lambda *_: pytest.fail("It was played.")
+    )
     code, _, errors = command("bench", *words)
     assert code == 2
     assert message in errors

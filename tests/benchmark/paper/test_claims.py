@@ -4,7 +4,7 @@ import pytest
 
 from agents import Exp2, PolyExp
 from agents.benchmark import compare, paper
-from agents.benchmark.paper import bandit, full
+from agents.benchmark.paper import bandit_feedback, full_feedback
 
 
 @pytest.mark.parametrize(
@@ -13,10 +13,12 @@ from agents.benchmark.paper import bandit, full
 @pytest.mark.parametrize("kind", [Exp2, PolyExp])
 def test_the_factor_root_n_fails_with_a_broken_agent(command, monkeypatch, kind, step):
     # The check's own horizons take seconds.
-    monkeypatch.setattr(full, "Game", lambda n, rounds, Game=full.Game: Game(n, rounds // 50))
-    monkeypatch.setattr(full, "EXPONENT_SLACK", 1.0)
-    monkeypatch.setattr(full, "growth_figure", lambda *_: None)
-    monkeypatch.setattr(paper, "CHECKS", [full.root_n_factor])
+    monkeypatch.setattr(
+        full_feedback, "Game", lambda n, rounds, Game=full_feedback.Game: Game(n, rounds // 50)
+    )
+    monkeypatch.setattr(full_feedback, "EXPONENT_SLACK", 1.0)
+    monkeypatch.setattr(full_feedback, "growth_figure", lambda *_: None)
+    monkeypatch.setattr(paper, "CHECKS", [full_feedback.root_n_factor])
     assert command("paper --quick")[0] == 0
     monkeypatch.setattr(kind, "_step", step)
     code, out, _ = command("paper --quick")
@@ -31,8 +33,8 @@ def test_the_bandit_bound_is_judged_on_oblivious_adversaries_alone(monkeypatch):
         met.update(rivals)
         return compare(agents, rivals, **options | {"horizon": 12, "seeds": 2})
 
-    monkeypatch.setattr(bandit, "compare", briefly)
-    claim = next(bandit.bandit_bound(quick=True))
+    monkeypatch.setattr(bandit_feedback, "compare", briefly)
+    claim = next(bandit_feedback.bandit_bound(quick=True))
     assert "reactive" not in met
     assert {"stochastic", "anti-leader", "replay"} < met
     assert f"all {len(met)} oblivious adversaries" in claim.claim

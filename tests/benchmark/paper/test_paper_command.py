@@ -5,8 +5,8 @@ import pytest
 
 from agents import FTPL, OMD, PolyExp
 from agents.benchmark import compare, paper
-from agents.benchmark.paper import bandit, equivalence, full
-from agents.core import theorems
+from agents.benchmark.paper import bandit_feedback, equivalence, full_feedback
+from agents.core.maths import bounds
 from tests.benchmark.sweeps import sweep
 
 
@@ -17,7 +17,7 @@ def test_every_claim_holds(command, project, monkeypatch):
             horizon = (np.array(horizon) // 20).tolist()
         return compare(agents, rivals, horizon=horizon, **options)
 
-    monkeypatch.setattr(bandit, "compare", shortened)
+    monkeypatch.setattr(bandit_feedback, "compare", shortened)
     code, out, errors = command("paper", "--quick", "--out", "checked")
     assert (code, errors) == (0, "")
     assert "13 of 13 claims hold." in out
@@ -40,8 +40,8 @@ def backwards(self, estimate):
         (equivalence.one_distribution, FTPL, "_sample", lambda self: self.probabilities > 0.5),
         (equivalence.one_distribution, OMD, "_step", lambda self, estimate: 1 / 0),
         (equivalence.signed_cube, PolyExp, "_step", backwards),
-        (full.upper_bound, PolyExp, "_step", unlearned),
-        (full.root_n_factor, theorems, "theorem", lambda game: theorems.Theorem(0.1, None)),
+        (full_feedback.upper_bound, PolyExp, "_step", unlearned),
+        (full_feedback.root_n_factor, bounds, "theorem", lambda game: bounds.Theorem(0.1, None)),
     ],
 )
 def test_a_broken_agent_fails_it(command, monkeypatch, check, where, name, fault):
@@ -54,10 +54,10 @@ def test_a_broken_agent_fails_it(command, monkeypatch, check, where, name, fault
 
 def test_an_agent_that_does_not_learn_is_over_the_bandit_bound(monkeypatch):
     # Two rivals are left: fair coins, on which it is below the bound, and the check's own table.
-    coins = SimpleNamespace(built_in=["rademacher"], load=bandit.ADVERSARIES.load)
-    monkeypatch.setattr(bandit, "ADVERSARIES", coins)
+    coins = SimpleNamespace(built_in=["rademacher"], load=bandit_feedback.ADVERSARIES.load)
+    monkeypatch.setattr(bandit_feedback, "ADVERSARIES", coins)
     monkeypatch.setattr(PolyExp, "_step", unlearned)
-    assert [claim.holds for claim in bandit.bandit_bound(quick=True)] == [False, False]
+    assert [claim.holds for claim in bandit_feedback.bandit_bound(quick=True)] == [False, False]
 
 
 def test_it_keeps_out_of_a_benchmarks_folder(command):

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from agents.benchmark import compare
+from agents.benchmark.formatting import pieces, wrapped
 from agents.benchmark.report.gallery import pictures
 from agents.benchmark.report.style import PRINT
 from agents.benchmark.results import board_of
-from agents.benchmark.text import pieces, wrapped
 
 NASTY = ["a_b&c%d#e", r"\~^{x", r"}$\input{x}", "[1]--*", "<η=é|日>'\""]
 

@@ -11,12 +11,12 @@ from scipy import stats
 
 from agents.benchmark import compare
 from agents.benchmark.cli.terminal import show_results
+from agents.benchmark.formatting import for_spreadsheet
 from agents.benchmark.report.gallery import pictures
 from agents.benchmark.report.style import styles_for
 from agents.benchmark.results import board_of
-from agents.benchmark.text import for_spreadsheet
 from agents.core.registry import AGENTS
-from hypercube_env.options import Notice
+from hypercube_env.messages import Notice
 from tests.benchmark.sweeps import sweep
 from tests.helpers import TABLE
 

@@ -1,0 +1,1 @@
+"""What came of a sweep: its records, their statistics, and DataFrames of them."""

@@ -1,0 +1,83 @@
+"""A scoreboard as DataFrames. ``Results`` says what each one holds."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from agents.benchmark.analysis.records import Match
+from agents.benchmark.analysis.regrets import SIZES, Scoreboard, growth_of
+from agents.benchmark.analysis.statistics import estimate
+
+
+def summary(board: Scoreboard) -> pd.DataFrame:
+    rows = [
+        (
+            each.cell,
+            len(each.seeds),
+            *each.regret,
+            each.cell.bound,
+            each.seconds,
+            " ".join(board.warnings_of(each)),
+        )
+        for each in board.scores
+    ]
+    columns = ("runs", "regret_mean", "ci_low", "ci_high", "bound", "seconds", "warnings")
+    return _frame(board, rows, *columns).astype({"bound": float})
+
+
+def runs(board: Scoreboard) -> pd.DataFrame:
+    rows = [
+        (each.cell, seed, regret, board.scale(each.cell.match) or 1.0)
+        for each in board.scores
+        for seed, regret in zip(each.seeds, each.regrets, strict=True)
+    ]
+    return _frame(board, rows, "seed", "regret", "scale")
+
+
+def curves(board: Scoreboard) -> pd.DataFrame:
+    rows = [
+        (each.cell, *point)
+        for each in board.scores
+        for point in zip(each.rounds, *estimate(each.curves.T), strict=True)
+    ]
+    return _frame(board, rows, "round", "regret_mean", "ci_low", "ci_high")
+
+
+def differences(board: Scoreboard) -> pd.DataFrame:
+    rows = [
+        (each.cell, best.cell.agent, *(each.gap_to(best) or [np.nan] * 3))
+        for best, *others in board.rankings().values()
+        for each in (best, *others)
+    ]
+    return _frame(board, rows, "best", "difference", "ci_low", "ci_high")
+
+
+def growth(board: Scoreboard) -> pd.DataFrame:
+    rows = [
+        (scores[0].cell, axis, len(scores), *growth_of(scores, axis))
+        for axis in SIZES
+        for family in board.families(axis)
+        for scores in family.values()
+    ]
+    frame = _frame(board, rows, "axis", "sizes", "exponent", "ci_low", "ci_high")
+    for axis in SIZES:
+        frame[axis] = frame[axis].astype("Int64").mask(frame.axis == axis)
+    return frame
+
+
+def skipped(board: Scoreboard) -> pd.DataFrame:
+    return _frame(
+        board, [(cell, cell.skipped) for cell in board.manifest.cells if cell.skipped], "reason"
+    )
+
+
+def failures(board: Scoreboard) -> pd.DataFrame:
+    return _frame(board, board.failures, "traceback")
+
+
+def _frame(board: Scoreboard, rows: list[Any], *columns: str) -> pd.DataFrame:
+    records = [(cell.agent, *cell.match, *values) for cell, *values in rows]
+    frame = pd.DataFrame(records, columns=["agent", *Match._fields, *columns])
+    frame["measure"], k = board.manifest.measure, frame.pop("k").astype("Int64")
+    return frame.assign(k=k) if any(match.k for match in board.manifest.matches()) else frame

@@ -1,0 +1,208 @@
+"""Joins the pieces of a sweep into the scores that every view is drawn from."""
+
+import copy
+import functools
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from agents.benchmark.analysis.records import Cell, Failure, Manifest, Match, Piece
+from agents.benchmark.analysis.statistics import Estimate, estimate, growth
+from agents.benchmark.measures import MEASURES, Measure
+from hypercube_env.arrays import Array, Floats
+from hypercube_env.messages import counted, listing
+from hypercube_env.options import one_of
+
+MARK = "(!)"  # beside an agent whose cell has a warning
+SIZES = {"n": "n", "horizon": "T"}  # the columns that regret grows with, and their symbols
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """All finished runs of one cell, in the order of their seeds."""
+
+    cell: Cell
+    seeds: Array
+    rounds: Array
+    curves: Floats
+    seconds: float
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def label(self) -> str:
+        return f"{self.cell.agent} {MARK}" if self.warnings else self.cell.agent
+
+    @property
+    def regrets(self) -> Floats:
+        return self.curves[:, -1]
+
+    @property
+    def regret(self) -> Estimate:
+        return estimate(self.regrets)
+
+    @property
+    def seconds_per_round(self) -> float:
+        return self.seconds / (len(self.seeds) * self.cell.match.horizon)
+
+    def gap_to(self, other: "Score") -> Estimate | None:
+        """How much more regret this has, run by run, on the seeds that both have finished."""
+        _, mine, theirs = np.intersect1d(self.seeds, other.seeds, return_indices=True)
+        return estimate(self.regrets[mine] - other.regrets[theirs]) if len(mine) else None
+
+
+class Scoreboard:
+    """A cell with a failed run is left out whole, as the mean of its other runs would be biased."""
+
+    def __init__(self, manifest: Manifest, pieces: list[Piece], failures: list[Failure]) -> None:
+        self.manifest = manifest
+        tracebacks = {failure.cell: failure.traceback for failure in failures}
+        self.failures = [(manifest.cells[at], tracebacks[at]) for at in sorted(tracebacks)]
+        by_cell = defaultdict(list)
+        for piece in pieces:
+            if piece.cell not in tracebacks:
+                by_cell[piece.cell].append(piece)
+        # A sweep that has grown has its new cells last. Views keep a match's cells together.
+        matches = {match: at for at, match in enumerate(manifest.matches())}
+        order = sorted(by_cell, key=lambda at: (matches[manifest.cells[at].match], at))
+        self.scores = [_join(manifest.cells[at], by_cell[at]) for at in order]
+        played: Counter[tuple[tuple[str, str], ...]] = Counter()
+        for piece in (piece for at in order for piece in by_cell[at]):
+            played[tuple(piece.versions.items())] += len(piece.seeds)
+        self.versions = [(dict(versions), runs) for versions, runs in played.items()]
+
+    @property
+    def measure(self) -> Measure:
+        return MEASURES[self.manifest.measure]
+
+    def rankings(self) -> dict[Match, list[Score]]:
+        """The scores of each match, best first."""
+        rankings = defaultdict(list)
+        for score in self.scores:
+            rankings[score.cell.match].append(score)
+        return {
+            match: sorted(scores, key=lambda score: float(score.regrets.mean()))
+            for match, scores in rankings.items()
+        }
+
+    def families(self, axis: str) -> list[dict[str, list[Score]]]:
+        """For each set of matches that differ in ``axis`` alone, each agent's scores by size."""
+        families: dict[Any, dict[str, list[Score]]] = defaultdict(lambda: defaultdict(list))
+        for score in self.scores:
+            others = tuple({**score.cell.match._asdict(), axis: None}.values())
+            families[others][score.cell.agent].append(score)
+        return [
+            {
+                agent: sorted(scores, key=lambda score: getattr(score.cell.match, axis))
+                for agent, scores in family.items()
+            }
+            for family in families.values()
+            if len({score.cell.match for scores in family.values() for score in scores}) > 1
+        ]
+
+    def narrowed(self, wanted: Mapping[str, Any]) -> "Scoreboard":
+        """With only the cells whose columns have the wanted value, or one of a list."""
+        board, grid = copy.copy(self), self.manifest.grid()
+        for column, given in wanted.items():
+            known = grid[one_of("column", column, grid)]
+            values = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+            if unknown := [value for value in values if value not in known]:
+                raise ValueError(
+                    f"No cell has {column}={unknown[0]!r}. Choose from {listing(known, 20)}."
+                )
+            board.scores = [each for each in board.scores if each.cell.columns()[column] in values]
+        if wanted and not board.scores:
+            raise ValueError(f"No finished cell has all of {dict(wanted)}.")
+        return board
+
+    def scale(self, match: Match) -> float | None:
+        return self.manifest.tables.get(match.adversary, {}).get("scale")
+
+    def setting(self, match: Match) -> str:
+        scale = self.scale(match)
+        return match.setting + ("" if scale is None else f", scale {scale:.6g}")
+
+    def scale_notes(self) -> list[str]:
+        """For views that do not show each match's setting."""
+        scales = {match.adversary: self.scale(match) for match in self.rankings()}
+        return [
+            f"{table} has the scale {scale:.6g}."
+            for table, scale in scales.items()
+            if scale not in (None, 1)
+        ]
+
+    def table_facts(self, match: Match) -> dict[str, Any]:
+        """Of a game on a replayed table. Format 1 has none."""
+        games = self.manifest.tables.get(match.adversary, {}).get("games", {})
+        return games.get(str(match.game), {})
+
+    def best_subset(self, match: Match) -> str | None:
+        if not (facts := self.table_facts(match)) or not self.measure.fixed:
+            return None
+        size, names = facts["best_size"], ", ".join(facts["best"])
+        if size in (0, match.n):
+            found = f"all {counted(size, 'item')}" if size else "empty"
+        else:
+            more = ", ..." if size > len(facts["best"]) else ""
+            found = f"{size:,} of {match.n:,} items: {names}{more}"
+        return f"The best fixed subset is {found}."
+
+    def skip_notes(self) -> list[str]:
+        """One line for each agent and reason, however large the grid."""
+        alike = defaultdict(list)
+        for cell in self.manifest.cells:
+            if cell.skipped:
+                alike[cell.agent, cell.skipped].append(cell)
+        return [f"Skipped {_where(cells)}. {reason}" for (_, reason), cells in alike.items()]
+
+    def warnings_of(self, score: Score) -> list[str]:
+        """Those of a cell, and of its table."""
+        table = self.manifest.tables.get(score.cell.match.adversary, {})
+        return [*table.get("warnings", ()), *score.warnings]
+
+    def warning_notes(self) -> list[str]:
+        alike = defaultdict(list)
+        for score in self.scores:
+            for text in score.warnings:
+                alike[score.cell.agent, text].append(score.cell)
+        return [
+            f"Warning for the table {label}: {text}"
+            for label, facts in self.manifest.tables.items()
+            for text in facts.get("warnings", ())
+        ] + [f"{MARK} Warning for {_where(cells)}: {text}" for (_, text), cells in alike.items()]
+
+    def notes(self) -> list[str]:
+        """Whatever the tables leave out."""
+        notes = self.warning_notes() + self.skip_notes()
+        notes += [
+            f"Failed: {cell}. {text.strip().splitlines()[-1]}" for cell, text in self.failures
+        ]
+        return notes + self.unfinished()
+
+    def unfinished(self) -> list[str]:
+        playable = sum(not cell.skipped for cell in self.manifest.cells) - len(self.failures)
+        wanted = playable * self.manifest.seeds
+        finished = sum(len(score.seeds) for score in self.scores)
+        note = f"Unfinished: {finished:,} of {wanted:,} runs. Resume to play the rest."
+        return [note] if finished < wanted else []
+
+
+def growth_of(scores: list[Score], axis: str) -> Estimate:
+    """The exponent of one agent's mean regret, from the seeds that all its cells have finished."""
+    seeds = functools.reduce(np.intersect1d, (score.seeds for score in scores))
+    regrets = np.array([score.regrets[np.isin(score.seeds, seeds)] for score in scores])
+    return growth([getattr(score.cell.match, axis) for score in scores], regrets)
+
+
+def _join(cell: Cell, pieces: list[Piece]) -> Score:
+    seeds, first = np.unique(np.concatenate([piece.seeds for piece in pieces]), return_index=True)
+    curves = np.concatenate([piece.curves for piece in pieces])[first]
+    seconds = sum(piece.seconds for piece in pieces)
+    told = dict.fromkeys([*cell.warnings, *(text for piece in pieces for text in piece.warnings)])
+    return Score(cell, seeds, pieces[0].rounds, curves, seconds, tuple(told))
+
+
+def _where(cells: list[Cell]) -> str:
+    return str(cells[0]) if len(cells) == 1 else f"{cells[0].agent} in {len(cells)} cells"

@@ -1,0 +1,71 @@
+"""Plays the suite as one sweep."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from agents.benchmark.analysis.records import Match
+from agents.benchmark.results import board_of
+from agents.benchmark.scoring.card import BUILT_IN, Card
+from agents.benchmark.scoring.scenarios import HORIZON, SCENARIOS
+from agents.benchmark.sweep.grid import Plan, plan_matches, rivals_for
+from agents.benchmark.sweep.run import run_plan, tell_mishaps
+from agents.core.registry import AGENTS, Recipe, recipes_for
+from hypercube_env.adversaries import ADVERSARIES
+from hypercube_env.game import FEEDBACKS
+from hypercube_env.options import one_of
+
+_EQUALS_OF_POLYEXP = ("exp2", "omd", "ftrl", "ftpl")
+
+
+def suite(
+    agents: Any = (),
+    *,
+    feedback: str = "full",
+    seeds: int = 16,
+    seed: int = 0,
+    workers: int = 1,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    baselines: bool = True,
+) -> Card:
+    """Score agents on the suite's scenarios, beside the built-in learners.
+
+    The arguments are ``compare``'s. With ``baselines=False`` only uniform play joins them, which
+    the scores are relative to.
+    """
+    plan = suite_plan(agents, feedback, seeds, seed, baselines)
+    card = Card(run_plan(plan, workers, scheduler, out, resume))
+    tell_mishaps(board_of(card.results))
+    if out is not None:
+        from agents.benchmark.scoring.page import write_card
+
+        write_card(card, Path(out).expanduser())
+    return card
+
+
+def suite_plan(
+    agents: Any, feedback: str, seeds: int, seed: int, baselines: bool, command: str = ""
+) -> Plan:
+    one_of("feedback", feedback, FEEDBACKS)
+    recipes = {} if agents in ((), [], {}) else recipes_for(agents)
+    options = f"feedback={feedback!r}, seeds={seeds}, seed={seed}, baselines={baselines}"
+    command = command or f"suite({list(recipes)}, {options})"
+    for name in _learners(feedback) if baselines else ["uniform"]:
+        ours = Recipe(AGENTS.load(name), {})
+        recipes[name if recipes.get(name, ours) == ours else name + BUILT_IN] = ours
+    rivals = rivals_for(
+        {name: (ADVERSARIES.load(each.adversary), each.options) for name, each in SCENARIOS.items()}
+    )
+    matches = [Match(name, each.n, HORIZON, "binary", feedback) for name, each in SCENARIOS.items()]
+    return plan_matches(recipes, rivals, matches, seeds, seed, "dynamic", command)
+
+
+def _learners(feedback: str) -> list[str]:
+    return [
+        name
+        for name in AGENTS.built_in
+        if feedback in getattr(AGENTS.load(name), "feedbacks", ())
+        and name not in _EQUALS_OF_POLYEXP
+    ]

@@ -1,0 +1,65 @@
+"""Decides which cells play in batches, once it is sure that a batch gives the single runs."""
+
+from typing import Any
+
+from agents.benchmark.sweep.digest import digest
+from agents.core.agent import Agent, home_of, twin
+from agents.core.checks import check_agent_rows
+from agents.core.learner import Learner, footprint
+from agents.core.registry import AGENTS, Recipe
+from hypercube_env.adversaries import ADVERSARIES, Adversary
+from hypercube_env.checks.batches import MixedRowsError, check_adversary_rows
+from hypercube_env.checks.outcome import passes
+from hypercube_env.game import Game
+from hypercube_env.messages import notify
+from hypercube_env.runs import is_batched
+
+BATCH_FLOATS = 2**20
+TRIAL_SEEDS = 8
+
+
+class BatchSizer:
+    """For one sweep. It checks each agent and each adversary once per game."""
+
+    def __init__(self, seeds: int) -> None:
+        self.seeds = seeds
+        self.sound: dict[tuple[object, Game], bool] = {}
+
+    def rows(self, label: str, recipe: Recipe, agent: Agent, env: Any, rival: Adversary) -> int:
+        """How many runs go into a batch, or 0 if they are played one at a time."""
+        wrapped = home_of(agent).around(env) is not env
+        if wrapped or not (isinstance(agent, Learner) and is_batched(agent)):
+            return 0
+        rows, game = max(BATCH_FLOATS // footprint(agent), 1), agent.game
+        if min(rows, self.seeds) == 1:
+            return rows
+        if (label, game) not in self.sound:
+            self.sound[label, game] = _agent_is_sound(label, recipe, agent, env)
+        if (id(rival), game) not in self.sound:
+            self.sound[id(rival), game] = passes(lambda: check_adversary_rows(rival, game))
+        return rows if self.sound[label, game] and self.sound[id(rival), game] else 0
+
+
+def needs_replay(agent: Agent, rival: Adversary) -> bool:
+    """Whether batched code may mix its rows later than a few rounds show. Ours has its tests."""
+    own_rival = is_batched(rival) and not ADVERSARIES.has_built_in(type(rival))
+    return own_rival or not AGENTS.has_built_in(type(agent))
+
+
+def _agent_is_sound(label: str, recipe: Recipe, agent: Learner, env: Any) -> bool:
+    try:
+        sound = passes(lambda: check_agent_rows(f"The agent {label!r}", agent))
+    except MixedRowsError as error:
+        if recipe.is_class:
+            raise
+        # Its class may be blameless, and have been handed a part that was written for one run.
+        notify(f"It is played one run at a time. {error}")
+        return False
+    return sound and passes(lambda: _builds_alike(recipe, env))
+
+
+def _builds_alike(recipe: Recipe, env: Any) -> None:
+    """A batch has one set of options, but a function or a class may draw them for each run."""
+    seeds = range(2 if recipe.is_class else TRIAL_SEEDS)
+    if len({digest(twin(recipe.build(env, seed), 0)) for seed in seeds}) > 1:
+        raise ValueError("Its options differ from run to run.")

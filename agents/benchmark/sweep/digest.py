@@ -1,0 +1,184 @@
+"""A checksum of live objects that is the same in a new process, as a pickle's is not.
+
+It covers values, and the code that is not installed. It may differ for two objects that play
+alike, so a difference is a reason to look closer, and no verdict.
+"""
+
+import contextlib
+import dis
+import functools
+import hashlib
+import importlib.util
+import pickle
+import random
+import site
+import sys
+import sysconfig
+import types
+import uuid
+from collections import defaultdict, deque
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from agents.core.environment import Home
+from hypercube_env.seeding import is_agents
+
+MOST_PARTS = 200_000
+_BESIDES_ITEMS = ("__dict__", "default_factory", "maxlen")
+_INSTALLED = (sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages())
+_SCALARS = str | bytes | int | float | complex | None
+# Whether two equal ones are one object is up to the interpreter, and a pickle does not keep it.
+_IMMUTABLE = (tuple, frozenset, types.CodeType)
+
+
+def is_local(name: str) -> bool:
+    """Whether a module is the user's own work in progress, and no installed library."""
+    file = getattr(sys.modules.get(name), "__dict__", {}).get("__file__")
+    return _is_local_file(name, file or "") or name == "__main__"
+
+
+def _is_local_file(module: str, file: str) -> bool:
+    ours = module.partition(".")[0] in ("agents", "hypercube_env")
+    return file.endswith(".py") and not (ours or file.startswith(_INSTALLED) or "-packages" in file)
+
+
+def digest(*things: Any) -> str:
+    """What is too large to know, or leads back to itself through a set, equals nothing."""
+    try:
+        return _digest(*things)
+    except RecursionError:
+        return uuid.uuid4().hex[:16]
+
+
+def _digest(*things: Any) -> str:
+    checksum, waiting = hashlib.sha256(), deque(things)
+    met: dict[int, tuple[int, Any]] = {}
+    for _ in range(MOST_PARTS):
+        if not waiting:
+            return checksum.hexdigest()[:16]
+        thing = waiting.popleft()
+        if isinstance(thing, _SCALARS):
+            checksum.update(repr(thing).encode(errors="replace") + b",")
+        elif isinstance(thing, np.ndarray | np.generic) and not thing.dtype.hasobject:
+            checksum.update(f"{thing.dtype}{thing.shape}".encode() + thing.tobytes())
+        elif id(thing) in met:
+            checksum.update(f"@{met[id(thing)][0]}".encode())
+        else:
+            if not isinstance(thing, _IMMUTABLE):
+                met[id(thing)] = len(met), thing  # kept alive, so that no other object gets its id
+            parts = list(_parts(thing))
+            checksum.update(f"{len(parts)}:".encode())
+            waiting += parts
+    return uuid.uuid4().hex[:16]
+
+
+def code_digests(*things: Any) -> dict[str, str]:
+    """Of the user's bytecode in classes, functions and other things' classes, by its module."""
+    sources = [getattr(thing, "func", thing) for thing in things]
+    kinds = [
+        each if isinstance(each, type | types.FunctionType) else type(each) for each in sources
+    ]
+    code = defaultdict(list)
+    for member in (each for kind in kinds for each in _own_members(kind)):
+        if isinstance(function := getattr(member, "fget", member), types.FunctionType):
+            code[function.__module__].append(function.__code__)
+    return {module: digest(*each) for module, each in code.items()}
+
+
+def _own_members(kind: Any) -> list[Any]:
+    if isinstance(kind, types.FunctionType):
+        return [kind] if is_local(kind.__module__ or "") else []
+    return [
+        member
+        for base in kind.__mro__
+        if is_local(base.__module__)
+        for name, member in sorted(vars(base).items())
+        if callable(member) or not name.startswith(("__", "_abc_"))
+    ]
+
+
+def _parts(thing: Any) -> Iterator[Any]:
+    if isinstance(thing, type):
+        yield from (thing.__qualname__, *_own_members(thing))
+    elif isinstance(thing, types.FunctionType):
+        yield from _function_parts(thing)
+    elif isinstance(thing, types.CodeType):
+        yield from (thing.co_code, thing.co_names, thing.co_consts)
+    elif isinstance(thing, types.MethodType):
+        yield from (thing.__self__, thing.__func__)
+    elif isinstance(thing, property):
+        yield thing.fget
+    elif isinstance(thing, staticmethod | classmethod):
+        yield thing.__func__
+    elif isinstance(thing, functools.partial):
+        yield from (thing.func, thing.args, thing.keywords)
+    elif isinstance(thing, types.ModuleType):
+        yield thing.__name__
+    elif isinstance(thing, Mapping):
+        yield from (part for pair in list(thing.items()) for part in pair)
+        yield from _besides_items(thing)
+    elif isinstance(thing, set | frozenset):
+        yield from sorted(map(_digest, thing))
+    elif isinstance(thing, list | tuple | deque):
+        yield from (*thing, *_besides_items(thing))
+    elif not isinstance(thing, Home):  # each run has its own
+        yield from (type(thing), _state(thing))
+
+
+def _besides_items(container: Any) -> list[Any]:
+    if type(container) in (dict, list, tuple):
+        return []
+    return [type(container), *(getattr(container, name, None) for name in _BESIDES_ITEMS)]
+
+
+def _function_parts(function: types.FunctionType) -> Iterator[Any]:
+    yield function.__qualname__
+    for cell in function.__closure__ or ():
+        with contextlib.suppress(ValueError):  # an empty one
+            yield cell.cell_contents
+    if is_local(function.__module__ or ""):
+        yield from (function.__code__, function.__defaults__, function.__kwdefaults__)
+        yield vars(function)
+        names = sorted({name for code in _nested(function.__code__) for name in code.co_names})
+        known = [function.__globals__[name] for name in names if name in function.__globals__]
+        for used in (*known, *_imported(function)):
+            settings = isinstance(used, types.ModuleType) and is_local(used.__name__)
+            yield [vars(used).get(name) for name in names] if settings else used
+
+
+def _imported(function: types.FunctionType) -> Iterator[Any]:
+    """The user's modules that its body imports, or the source of those that are not loaded yet."""
+    steps = (step for code in _nested(function.__code__) for step in dis.get_instructions(code))
+    for name in (step.argval for step in steps if step.opname == "IMPORT_NAME"):
+        if is_local(name):
+            yield sys.modules[name]
+        elif name not in sys.modules:
+            with contextlib.suppress(ImportError, ValueError, OSError):
+                file = getattr(importlib.util.find_spec(name), "origin", None) or ""
+                if _is_local_file(name, file):
+                    yield Path(file).read_bytes()
+
+
+def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
+    yield code
+    for each in code.co_consts:
+        if isinstance(each, types.CodeType):
+            yield from _nested(each)
+
+
+def _state(thing: Any) -> Any:
+    try:
+        if hasattr(type(thing), "detach") and hasattr(type(thing), "numpy"):  # a tensor
+            return thing.detach().cpu().numpy()
+        if isinstance(thing, np.random.Generator):
+            return None if is_agents(thing) else thing.bit_generator.state
+        if isinstance(thing, random.Random):
+            return thing.getstate()
+        # SciPy's distributions hold NumPy's global generator, which no run draws from.
+        state = getattr(thing, "__dict__", {}).items()
+        return {key: each for key, each in state if key != "_random_state"} or pickle.dumps(thing)
+    except Exception:  # a lock, a file or the like
+        return None

@@ -1,0 +1,189 @@
+"""From what the user asked for to cells, each checked before anything is played."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from agents.benchmark.analysis.records import Cell, Manifest, Match
+from agents.benchmark.measures import MEASURES
+from agents.benchmark.sweep.batch_sizes import BatchSizer, needs_replay
+from agents.benchmark.sweep.versions import library_versions
+from agents.core.agent import Agent, home_of, is_costly
+from agents.core.labels import is_pair, label_of, labelled, listed
+from agents.core.registry import Recipe, recipes_for
+from hypercube_env.adversaries import ADVERSARIES, Adversary, ObliviousAdversary, make_adversary
+from hypercube_env.adversaries.base import game_against, require_expectations
+from hypercube_env.adversaries.replay import Replay
+from hypercube_env.checks.expected_losses import check_expectations
+from hypercube_env.checks.outcome import passes
+from hypercube_env.env import env_for
+from hypercube_env.game import FEEDBACKS, Game, UnplayableError
+from hypercube_env.messages import collected_warnings, notify
+from hypercube_env.options import one_of, whole
+
+MAX_SEEDS = 1_000_000
+MAX_SEED = 10**12
+PIECE_ROUNDS = 10_000
+AUDITED_ROUNDS, AUDITED_CELLS = 250, 2**18
+
+
+@dataclass(frozen=True)
+class Job:
+    """How to play a cell: ``runs`` at a time, in one batch or else one after another.
+
+    An agent that is costly to build is built with ``first_seed``, whichever runs are missing. If
+    a batch is ``replayed``, its last run is played again alone, and must come out alike.
+    """
+
+    recipe: Recipe
+    adversary: Adversary
+    match: Match
+    measure: str
+    first_seed: int
+    runs: int = 1
+    batched: bool = False
+    replayed: bool = False
+
+
+@dataclass(frozen=True)
+class Plan:
+    """``jobs`` holds the playable cells, by their position in the manifest."""
+
+    manifest: Manifest
+    jobs: dict[int, Job]
+
+
+def run_seeds(seed: int, seeds: int) -> range:
+    """Rows of a batch have consecutive seeds, so benchmarks lie a million apart."""
+    return range(seed * MAX_SEEDS, seed * MAX_SEEDS + seeds)
+
+
+def make_plan(
+    agents: Any,
+    adversaries: Any,
+    games: Mapping[str, Any],
+    seeds: int,
+    seed: int,
+    measure: str = "sampled",
+    command: str = "",
+) -> Plan:
+    """``games`` has a value or a list for each of n, horizon, domain, feedback and maybe k."""
+    recipes, rivals = recipes_for(agents), rivals_for(adversaries)
+    axes = [listed(axis, games.get(axis)) for axis in Match._fields[1:]]
+    matches = [
+        _match(label, adversary, *sizes)
+        for label, adversary in rivals.items()
+        for sizes in itertools.product(*axes)
+    ]
+    if not command:
+        options = {**games, "seeds": seeds, "seed": seed, "measure": measure}
+        given = [f"{key}={value!r}" for key, value in options.items() if value is not None]
+        command = f"compare({list(recipes)}, {list(rivals)}, {', '.join(given)})"
+    return plan_matches(recipes, rivals, matches, seeds, seed, measure, command)
+
+
+def rivals_for(adversaries: Any) -> dict[str, Adversary]:
+    if len(getattr(adversaries, "shape", ())) == 2:
+        raise ValueError(
+            'Give a table as the adversary ("replay", {"source": table, "kind": ...}).'
+        )
+    return {
+        label: make_adversary(*spec) if is_pair(spec) else make_adversary(spec)
+        for label, spec in labelled("adversary", adversaries, _adversary_label)
+    }
+
+
+def plan_matches(
+    recipes: dict[str, Recipe],
+    rivals: dict[str, Adversary],
+    matches: list[Match],
+    seeds: int,
+    seed: int,
+    measure: str,
+    command: str,
+) -> Plan:
+    seeds, seed = whole("seeds", seeds, high=MAX_SEEDS), whole("seed", seed, 0, MAX_SEED)
+    one_of("measure", measure, MEASURES)
+    cells: list[Cell] = []
+    jobs = {}
+    sizer = BatchSizer(seeds)
+    for match, (label, recipe) in itertools.product(dict.fromkeys(matches), recipes.items()):
+        job = Job(recipe, rivals[match.adversary], match, measure, run_seeds(seed, seeds)[0])
+        try:
+            with collected_warnings() as told:
+                jobs[len(cells)], bound = _probe(label, job, sizer)
+        except UnplayableError as reason:
+            cells.append(Cell(label, match, skipped=str(reason)))
+        else:
+            cells.append(Cell(label, match, bound, warnings=tuple(told)))
+    if MEASURES[measure].on_means:
+        for match in dict.fromkeys(job.match for job in jobs.values()):
+            _audit_means(rivals[match.adversary], match.game)
+    for message in dict.fromkeys(f"{c.agent}: {text}" for c in cells for text in c.warnings):
+        notify(message)
+    if not jobs:
+        raise UnplayableError(f"Every cell would be skipped. {cells[0].skipped}")
+    tables = {
+        label: rival.facts(job.match.game for job in jobs.values() if job.adversary is rival)
+        for label, rival in rivals.items()
+        if isinstance(rival, Replay)
+    }
+    return Plan(Manifest(cells, seeds, seed, tables, library_versions(), command, measure), jobs)
+
+
+def _probe(label: str, job: Job, sizer: BatchSizer) -> tuple[Job, float | None]:
+    """Build the agent once, to learn its bound and how many runs should go together."""
+    env = env_for(job.match.game, job.adversary)
+    if MEASURES[job.measure].on_means:
+        require_expectations(job.adversary)
+    try:
+        agent = job.recipe.build(env, 0)
+    except UnplayableError:
+        raise
+    except Exception as error:
+        if not job.recipe.is_ours:
+            return job, None  # a fault in the user's code fails its cell, with a traceback
+        if isinstance(error, ValueError):
+            raise ValueError(f"{label}: {error}") from error
+        raise
+    if is_costly(agent):
+        job = replace(job, runs=sizer.seeds)
+    elif rows := sizer.rows(label, job.recipe, agent, env, job.adversary):
+        job = replace(job, runs=rows, batched=True, replayed=needs_replay(agent, job.adversary))
+    else:
+        job = replace(job, runs=max(PIECE_ROUNDS // job.match.horizon, 1))
+    return job, None if home_of(agent).around(env) is not env else _bound(agent, job)
+
+
+def _audit_means(rival: Adversary, game: Game) -> None:
+    rounds = min(AUDITED_ROUNDS, AUDITED_CELLS // game.n + 1)
+    if not ADVERSARIES.has_built_in(type(rival)):
+        passes(lambda: check_expectations(rival, game, rounds))
+
+
+def _bound(agent: Agent, job: Job) -> float | None:
+    """The agent's bound, where its theorem applies.
+
+    Under partial feedback an adversary that sees the actions can steer the agent's estimates.
+    A bound carries over to pseudo-regret against an oblivious one, and never to dynamic regret.
+    """
+    measure = MEASURES[job.measure]
+    any_adversary = job.match.feedback == "full" and not measure.on_means
+    oblivious = isinstance(job.adversary, ObliviousAdversary)
+    applies = measure.fixed and (any_adversary or oblivious)
+    bound = agent.regret_bound if applies else None
+    return None if bound is None else float(bound)
+
+
+def _match(
+    label: str, adversary: Adversary, n: Any, horizon: Any, domain: Any, feedback: Any, k: Any
+) -> Match:
+    # With full feedback and no k all is playable. A game that is not gets skipped later.
+    game = game_against(adversary, n, horizon, domain, "full")
+    one_of("feedback", feedback, FEEDBACKS)
+    return Match(label, game.n, game.horizon, domain, feedback, k if k is None else whole("k", k))
+
+
+def _adversary_label(spec: Any) -> str:
+    return label_of(*spec) if is_pair(spec) else label_of(spec)

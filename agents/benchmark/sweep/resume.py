@@ -1,0 +1,144 @@
+"""Fits a sweep to the folder that holds its beginning, and refuses one that is another sweep."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from agents.benchmark.analysis.records import Cell, Failure, Manifest, Match, Piece
+from agents.benchmark.sweep.grid import Job, Plan
+from agents.benchmark.sweep.identity import identify
+from agents.benchmark.sweep.store import Store
+from agents.benchmark.sweep.tasks import run_task
+from hypercube_env.messages import listing, notify
+
+MOST_REPLAYS = 8
+
+
+def begin_or_resume(store: Store, plan: Plan) -> tuple[Plan, list[Piece]]:
+    """The plan with stored cells in their places and new ones last, and the finished runs."""
+    cells = [
+        replace(cell, identity=identify(plan.jobs[at])) if at in plan.jobs else cell
+        for at, cell in enumerate(plan.manifest.cells)
+    ]
+    plan = Plan(replace(plan.manifest, cells=cells), plan.jobs)
+    pieces: list[Piece] = []
+    if store.begun:
+        try:
+            plan, pieces = _resume(store, store.read_manifest(), plan)
+        except _AnotherSweepError as change:
+            raise ValueError(
+                f"Cannot resume {store.folder}: {change}, or choose another folder."
+            ) from None
+    store.write_manifest(plan.manifest)
+    return plan, pieces
+
+
+class _AnotherSweepError(Exception):
+    pass
+
+
+def _resume(store: Store, stored: Manifest, plan: Plan) -> tuple[Plan, list[Piece]]:
+    order = _places(stored, plan.manifest)
+    cells = [plan.manifest.cells[at] for at in order]
+    jobs = {place: plan.jobs[at] for place, at in enumerate(order) if at in plan.jobs}
+    pieces = defaultdict(list)
+    for piece in store.read_pieces(stored, resuming=True):
+        pieces[piece.cell].append(piece)
+
+    failed = {failure.cell for failure in store.read_failures()}
+    mended = []
+    for at, (first, *_) in pieces.items():
+        if change := _change(stored.cells[at], cells[at], jobs.get(at), first):
+            if at not in failed:
+                raise _AnotherSweepError(
+                    f"for {cells[at]}, {change}. Keep it as it was, and add the new one under "
+                    "another label"
+                )
+            mended.append(at)
+    for at in mended:  # what the faulty code finished must not be mixed with the new runs
+        store.set_aside(at)
+        del pieces[at]
+    for at in failed - set(jobs):
+        store.forget_failure(at)
+
+    now = plan.manifest.versions
+    if upgraded := [name for name, was in stored.versions.items() if now.get(name, was) != was]:
+        notify(f"{store.folder} was begun with other versions of {listing(upgraded)}.")
+    manifest = replace(plan.manifest, cells=cells, versions=stored.versions)
+    return Plan(manifest, jobs), [piece for each in pieces.values() for piece in each]
+
+
+def _places(stored: Manifest, asked: Manifest) -> list[int]:
+    """The positions of the asked cells, in the order of the stored ones and then the rest."""
+    places = {(cell.agent, cell.match): at for at, cell in enumerate(asked.cells)}
+    order = [places.get(_as_labelled_now(cell, asked)) for cell in stored.cells]
+    old, new = _settings(stored), _settings(asked)
+    if None in order:
+        was, now = stored.grid(), asked.grid()
+        old |= {axis: was[axis] for axis in was if not set(was[axis]) <= set(now[axis])}
+        new |= now
+    if asked.seeds < stored.seeds:
+        old["seeds"], new["seeds"] = stored.seeds, asked.seeds
+    changes = [
+        f"{k} was {old[k]}, and is now {new[k]}" for k in old if old[k] != new.get(k, old[k])
+    ]
+    if changes or None in order or len(set(order)) < len(order):
+        change = "; ".join(changes) or "the grid lacks some of its cells"
+        raise _AnotherSweepError(f"{change}. Ask for all that it holds")
+    return list(dict.fromkeys(at for at in [*order, *places.values()] if at is not None))
+
+
+def _settings(manifest: Manifest) -> dict[str, object]:
+    tables = {
+        f"the table {label!r}": f"sha256 {facts['sha256'][:16]} at scale {facts['scale']!r}"
+        for label, facts in manifest.tables.items()
+    }
+    return {**tables, "seed": manifest.seed, "measure": manifest.measure}
+
+
+def _as_labelled_now(cell: Cell, asked: Manifest) -> tuple[str, Match]:
+    """Release 0.1 wrote NumPy's scalars as ``np.float64(0.5)``, or by their type alone."""
+
+    def now(label: str, axis: str) -> str:
+        if cell.identity or label in (labels := asked.grid()[axis]):
+            return label
+        parts = re.split(
+            r"(?<==)(?:u?int|float)\d+|(?<==)bool", re.sub(r"np\.\w+\((.*?)\)", r"\1", label)
+        )
+        pattern = r"[^,()]+".join(map(re.escape, parts))
+        return next((each for each in labels if re.fullmatch(pattern, each)), label)
+
+    adversary = now(cell.match.adversary, "adversary")
+    return now(cell.agent, "agent"), cell.match._replace(adversary=adversary)
+
+
+def _change(old: Cell, new: Cell, job: Job | None, piece: Piece) -> str | None:
+    """How a cell with finished runs has changed. In doubt, a few of them are played again."""
+    if job is None:
+        return f"runs are stored, but now it cannot be played ({new.skipped})"
+    if old.identity and new.identity:
+        if old.identity == new.identity:
+            return None
+        now = new.identity.options
+        for option, was in old.identity.options.items():
+            if now.get(option, was) != was:
+                return f"{option} was {was}, and is now {now[option]}"
+
+    seeds = piece.seeds[: min(job.runs, MOST_REPLAYS)].tolist()
+    again = run_task(piece.cell, job, seeds)
+    if isinstance(again, Failure):
+        return f"a stored run now fails with {again.traceback.strip().splitlines()[-1]}"
+    if _same_runs(again, piece):
+        return None
+    if _same_runs(again, run_task(piece.cell, job, seeds)):
+        return "a stored run now plays otherwise, so an option or the code has changed"
+    notify(f"{new} ignores its seed, so it is unknown whether it still is what was stored.")
+    return None
+
+
+def _same_runs(piece: Piece, other: Piece | Failure) -> bool:
+    return isinstance(other, Piece) and np.allclose(
+        piece.curves, other.curves[: len(piece.curves)], rtol=1e-9, atol=1e-9
+    )

@@ -1,0 +1,145 @@
+"""Runs a grid through the loop."""
+
+import os
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from agents.benchmark.analysis.records import Failure, Piece
+from agents.benchmark.analysis.regrets import Scoreboard
+from agents.benchmark.results import Results, board_of
+from agents.benchmark.sweep.cluster import connect, run_on_cluster
+from agents.benchmark.sweep.grid import Plan, make_plan
+from agents.benchmark.sweep.resume import begin_or_resume
+from agents.benchmark.sweep.store import open_store
+from agents.benchmark.sweep.tasks import missing_tasks
+from agents.benchmark.sweep.workers import check_portable, run_here, run_on_cores
+from hypercube_env.messages import notify
+from hypercube_env.options import whole
+
+MAX_WORKERS = 1024
+
+
+def compare(
+    agents: Any,
+    adversaries: Any = "stochastic",
+    *,
+    n: Any = None,
+    horizon: Any = None,
+    domain: Any = "binary",
+    feedback: Any = "full",
+    seeds: int = 32,
+    seed: int = 0,
+    workers: int = 1,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    measure: str = "sampled",
+    k: Any = None,
+) -> Results:
+    """Play every agent against every adversary, in every game, on the same seeds.
+
+    A cell that cannot be played is skipped, and one that raises fails alone. Both draw a warning.
+
+    Args:
+        agents: Specs such as ``"polyexp(eta=0.1)"``, classes, instances, or functions from an
+            environment to an agent. A dict gives them labels.
+        adversaries: What ``gym.make`` takes, or pairs of that and its options. Or a dict.
+        n, horizon, domain, feedback, k: As in ``gym.make``. Lists make a grid.
+        seeds: The number of runs in each cell.
+        seed: Picks the runs. Two values share none.
+        workers: The number of processes. -1 uses every core.
+        scheduler: The address of a Dask scheduler to run on instead.
+        out: A folder for the results and the report.
+        resume: Run only what ``out`` lacks. The grid and the seeds may have grown.
+        measure: Which regret: "sampled", "expected", "pseudo" or "dynamic".
+
+    >>> results = compare(["polyexp", "ftl"], "anti-leader", n=4, horizon=100, seeds=8)
+    >>> (results.summary().regret_mean < 100).tolist()
+    [True, False]
+    """
+    games = {"n": n, "horizon": horizon, "domain": domain, "feedback": feedback, "k": k}
+    plan = make_plan(agents, adversaries, games, seeds, seed, measure)
+    results = run_plan(plan, workers, scheduler, out, resume)
+    tell_mishaps(board_of(results))
+    if out is not None:
+        from agents.benchmark.report import write_report
+
+        write_report(board_of(results), Path(out).expanduser())
+    return results
+
+
+def tell_mishaps(board: Scoreboard) -> None:
+    """Warn of all that the plan has not warned of."""
+    for note in board.skip_notes():
+        notify(note)
+    late = [
+        f"{score.cell.agent}: {text}"
+        for score in board.scores
+        for text in score.warnings
+        if text not in score.cell.warnings
+    ]
+    for message in dict.fromkeys(late):
+        notify(message)
+    for cell, traceback in board.failures:
+        notify(f"{cell} failed, and is left out.\n{traceback}")
+
+
+def run_plan(
+    plan: Plan,
+    workers: int,
+    scheduler: str | None,
+    out: str | os.PathLike[str] | None,
+    resume: bool,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Results:
+    """``progress`` hears how many runs are settled, and of how many."""
+    workers = -1 if workers == -1 else whole("workers", workers, high=MAX_WORKERS)
+    if resume and out is None:
+        raise ValueError("To resume, name the folder with --out (out=).")
+    if scheduler and workers != 1:
+        raise ValueError("Give workers or a scheduler, not both: a cluster has its own workers.")
+    if scheduler or workers != 1:
+        check_portable(plan)
+
+    with ExitStack() as stack:
+        client = stack.enter_context(connect(scheduler)) if scheduler else None
+        store = (
+            None if out is None else stack.enter_context(open_store(Path(out).expanduser(), resume))
+        )
+        plan, pieces = begin_or_resume(store, plan) if store else (plan, [])
+        manifest = plan.manifest
+        done = {(piece.cell, int(seed)) for piece in pieces for seed in piece.seeds}
+        finished = Counter(cell for cell, _ in done)
+        failures: dict[int, Failure] = {}
+
+        def settle(cell: int) -> None:
+            # An earlier failure stands until all runs are in, or the rest would show as a mean.
+            if store and finished[cell] == manifest.seeds:
+                store.forget_failure(cell)
+
+        for cell in finished:
+            settle(cell)
+
+        # Lazily, so that a cell's failure spares the rest of its runs.
+        tasks = (task for task in missing_tasks(plan, done) if task.cell not in failures)
+        if client:
+            outcomes = run_on_cluster(tasks, client)
+        else:
+            outcomes = run_here(tasks) if workers == 1 else run_on_cores(tasks, workers)
+
+        total = len(plan.jobs) * manifest.seeds
+        progress(finished.total(), total)
+        for outcome in stack.enter_context(closing(outcomes)):
+            if store:
+                store.write(outcome)
+            if isinstance(outcome, Piece):
+                pieces.append(outcome)
+                finished[outcome.cell] += len(outcome.seeds)
+                settle(outcome.cell)
+            else:
+                failures[outcome.cell] = outcome
+            progress(finished.total(), total)
+    return Results(manifest, pieces, list(failures.values()))

@@ -1,0 +1,98 @@
+"""The unit of work: some runs of one cell, played in whichever process is handed them."""
+
+import copy
+import sys
+import traceback
+from collections.abc import Container, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from agents.benchmark.analysis.records import Failure, Piece
+from agents.benchmark.loop import Run, run_game
+from agents.benchmark.sweep.grid import Job, Plan, run_seeds
+from agents.benchmark.sweep.versions import library_versions
+from agents.core.agent import Agent, home_of, is_costly, twin
+from hypercube_env.checks.batches import LIKELY_SLIPS, TOLERANCE
+from hypercube_env.env import env_for
+from hypercube_env.messages import collected_warnings, notify
+from hypercube_env.vector import envs_for
+
+
+class Task(NamedTuple):
+    cell: int
+    job: Job
+    seeds: list[int]
+
+
+def missing_tasks(plan: Plan, done: Container[tuple[int, int]]) -> Iterator[Task]:
+    """``done`` holds pairs of a cell and a seed. The cuts never depend on the workers."""
+    everything = run_seeds(plan.manifest.seed, plan.manifest.seeds)
+    for cell, job in plan.jobs.items():
+        seeds = [seed for seed in everything if (cell, seed) not in done]
+        for start in range(0, len(seeds), job.runs):
+            yield Task(cell, job, seeds[start : start + job.runs])
+
+
+def run_task(cell: int, job: Job, seeds: list[int]) -> Piece | Failure:
+    try:
+        # More threads would compete with the other workers, and change the last digits of sums.
+        with collected_warnings() as told, threadpool_limits(1):
+            runs = _play(job, seeds)
+    except (Exception, SystemExit):
+        return Failure(cell, traceback.format_exc())
+    curves, seconds = np.vstack([run.curve for run in runs]), sum(run.seconds for run in runs)
+    facts = library_versions(), tuple(told)
+    return Piece(cell, np.array(seeds), runs[0].rounds, curves, seconds, *facts)
+
+
+def _play(job: Job, seeds: list[int]) -> list[Run]:
+    game = job.match.game
+    if job.batched and len(seeds) > 1:
+        # Built for one run and then widened, so that its maker never meets a vector environment.
+        learner = job.recipe.build(env_for(game, job.adversary), seeds[0])
+        envs = envs_for(game, job.adversary, len(seeds))
+        batch = run_game(envs, twin(learner, seeds, (len(seeds),)), seeds, job.measure)
+        if not job.replayed or _ends_alike(job, batch, seeds[-1]):
+            return [batch]
+        notify(f"It is played one run at a time, as a batch gave other numbers. {LIKELY_SLIPS}")
+    return list(_singly(job, seeds))
+
+
+def _ends_alike(job: Job, batch: Run, seed: int) -> bool:
+    (alone,) = _singly(job, [seed])
+    return np.allclose(batch.curve[-1], alone.curve, TOLERANCE, TOLERANCE * abs(alone.curve).max())
+
+
+def _singly(job: Job, seeds: list[int]) -> Iterator[Run]:
+    agent = None
+    for seed in seeds:
+        # New ones for each run, so that state which survives a reset cannot tie runs together.
+        if agent is None or not is_costly(agent):
+            agent, env = _built(job, seed)
+        fresh = copy.deepcopy(env) if is_costly(agent) else env
+        with _one_torch_thread():
+            run = run_game(fresh, agent, seed, job.measure)
+        yield run
+
+
+def _built(job: Job, seed: int) -> tuple[Agent, Any]:
+    """An agent, and its environment with any wrappers that its maker put on."""
+    env = env_for(job.match.game, job.adversary)
+    agent = job.recipe.build(env, seed)
+    if is_costly(agent) and seed != job.first_seed:
+        agent = job.recipe.build(env, job.first_seed)
+        agent.reset(job.first_seed)
+    return agent, home_of(agent).around(env)
+
+
+@contextmanager
+def _one_torch_thread() -> Iterator[None]:
+    """torch has a setting of its own, and loads only when an agent that needs it is built."""
+    with ExitStack() as stack:
+        if torch := sys.modules.get("torch"):
+            stack.callback(torch.set_num_threads, torch.get_num_threads())
+            torch.set_num_threads(1)
+        yield

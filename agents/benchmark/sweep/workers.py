@@ -1,0 +1,98 @@
+"""Runs tasks here, or on this machine's cores.
+
+Each yields outcomes as they finish. Only the caller ever writes them down.
+"""
+
+import os
+import signal
+import threading
+import time
+import uuid
+import warnings
+from collections.abc import Generator, Iterable
+from concurrent.futures import BrokenExecutor
+
+from agents.benchmark.analysis.records import Failure, Piece
+from agents.benchmark.sweep.digest import code_digests
+from agents.benchmark.sweep.grid import Job, Plan
+from agents.benchmark.sweep.tasks import Task, run_task
+
+Outcomes = Generator[Piece | Failure, None, None]
+
+
+def run_here(tasks: Iterable[Task]) -> Outcomes:
+    return (run_task(*task) for task in tasks)
+
+
+def run_on_cores(tasks: Iterable[Task], workers: int) -> Outcomes:
+    """joblib maps a large table into the workers' memory, and does not copy it."""
+    import joblib
+
+    # joblib keeps a pool as long as its arguments stay the same, and with it the modules it loaded.
+    sweep = uuid.uuid4().hex
+    settings = {"inner_max_num_threads": 1, "initializer": _serve, "initargs": (os.getpid(), sweep)}
+    with joblib.parallel_config("loky", **settings):
+        pool = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1)
+    with warnings.catch_warnings():
+        # A worker that has grown, as by loading torch, is replaced between tasks. Nothing is lost.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+        outcomes = pool(joblib.delayed(_run_checked)(task, _code_of(task.job)) for task in tasks)
+        try:
+            for outcome in outcomes:  # noqa: UP028 (closing it is left to the lines below)
+                yield outcome
+        except BrokenExecutor as error:
+            raise ChildProcessError(
+                "A worker process died, from a crash or for lack of memory. Run again with one "
+                f"worker to see why. ({str(error).strip().splitlines()[0]})"
+            ) from error
+        finally:
+            warnings.simplefilter("ignore")  # that unfinished tasks are cancelled
+            outcomes.close()
+
+
+def check_portable(plan: Plan) -> None:
+    import cloudpickle
+
+    things: dict[str, object] = {}
+    for cell, job in plan.jobs.items():
+        things[plan.manifest.cells[cell].agent] = job.recipe
+        things[job.match.adversary] = job.adversary
+    for label, thing in things.items():
+        try:
+            cloudpickle.dumps(thing, protocol=5, buffer_callback=lambda table: None)
+        except Exception as error:
+            raise ValueError(
+                f"{label} cannot be sent to other processes ({error}). Open files and locks "
+                "belong in reset. Or use one worker."
+            ) from error
+
+
+def _code_of(job: Job) -> dict[str, str]:
+    return code_digests(job.recipe.source, getattr(job.adversary, "function", job.adversary))
+
+
+def _run_checked(task: Task, code: dict[str, str]) -> Piece | Failure:
+    """A worker imports modules from the disk, which may no longer hold what the caller loaded.
+
+    Code that came with the task is the caller's own, and its module may be unknown here.
+    """
+    if _code_of(task.job).items() <= code.items():
+        return run_task(*task)
+    return Failure(
+        task.cell,
+        "The agent's or the adversary's code on the disk differs from what this process has "
+        "loaded. Reload its module or restart, or use one worker.",
+    )
+
+
+def _serve(parent: int, sweep: str) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive a parent that is killed outright."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

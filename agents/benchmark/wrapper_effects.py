@@ -1,0 +1,52 @@
+"""Looks behind the wrappers, at each round as it truly was."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from agents.core.environment import wrapper_names
+from hypercube_env.arrays import total
+from hypercube_env.game import feedback_of, game_of, point_of
+from hypercube_env.messages import listing, notify
+from hypercube_env.referee import Played, referee_of
+
+
+def ask_referee(env: Any, method: str, *arguments: Any) -> Any:
+    """On any environment. Gymnasium's own vector environments give an answer for each row."""
+    if referee := referee_of(env):
+        return getattr(referee, method)(*arguments)
+    return env.unwrapped.call("ask_referee", method, *arguments)
+
+
+def truth_of(env: Any) -> Callable[[], Played]:
+    """A function that gives the last round."""
+    if referee := referee_of(env):
+        return referee.last_round
+    return lambda: Played(*map(np.array, zip(*ask_referee(env, "last_round"), strict=True)))
+
+
+class Witness:
+    """Warns once if wrappers that keep the spaces change the values. They may be meant to."""
+
+    def __init__(self, env: Any) -> None:
+        self.game, self.names, self.truth = game_of(env), wrapper_names(env), truth_of(env)
+        self.warned = False
+
+    def __call__(self, action: Any, obs: Any, reward: Any) -> None:
+        if self.warned:
+            return
+        last = self.truth()
+        costs = point_of(self.game, last.bits) * last.losses
+        paid = total(costs)
+        pairs = {
+            "actions": (np.asarray(action) > 0, last.bits),
+            "observations": (obs, feedback_of(self.game, last.losses, costs, paid)),
+            "rewards": (reward, -paid),
+        }
+        if changed := [what for what, pair in pairs.items() if not np.allclose(*pair, 1e-6, 0)]:
+            self.warned = True
+            notify(
+                f"Behind {listing(self.names)}, the agent's {' and '.join(changed)} differ from "
+                "the game's own. Regret counts the true losses, and no proven bound applies."
+            )

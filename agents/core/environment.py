@@ -1,0 +1,69 @@
+"""What an agent needs to know of an environment: its wrappers, its spaces and how it resets."""
+
+from typing import Any
+
+import gymnasium as gym
+from gymnasium.vector import AutoresetMode, VectorWrapper
+
+from hypercube_env.game import Game, is_observation_space
+
+# These change nothing that a player sees or does. By name, as Monitor is Stable-Baselines3's.
+_BOOKKEEPING = frozenset({
+    "Autoreset", "DictInfoToList", "HumanRendering", "Monitor", "OrderEnforcing",
+    "PassiveEnvChecker", "RecordEpisodeStatistics", "RecordVideo", "RenderCollection", "TimeLimit",
+})  # fmt: skip
+
+
+class Home:
+    """The environment that an agent was built on. A copy or a pickle keeps only the facts."""
+
+    def __init__(self, env: Any, game: Game) -> None:
+        self.env = env
+        self.wrappers = wrapper_names(env)
+        self.own_spaces = isinstance(env, Game) or has_own_spaces(env, game)
+        self.reset_takes_a_step = autoreset_mode(env) is AutoresetMode.NEXT_STEP
+
+    def around(self, env: Any) -> Any:
+        """``env``, with any wrappers that the agent's maker put around it."""
+        return self.env if getattr(self.env, "unwrapped", None) is env else env
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"env": None}
+
+
+def autoreset_mode(env: Any) -> AutoresetMode | None:
+    mode = getattr(env, "metadata", {}).get("autoreset_mode")
+    return None if mode is None else AutoresetMode(mode)
+
+
+def spaces_of(env: Any) -> tuple[Any, Any]:
+    """What one run sees and plays, also in a vector environment."""
+    seen = getattr(env, "single_observation_space", env.observation_space)
+    return seen, getattr(env, "single_action_space", env.action_space)
+
+
+def has_own_spaces(env: Any, game: Game) -> bool:
+    seen, played = spaces_of(env)
+    bits = played.shape == (game.n,) and not isinstance(played, gym.spaces.Box)
+    return bits and is_observation_space(game, seen)
+
+
+def wrapper_names(env: Any) -> list[str]:
+    """Those that may change the game, also within the rows of Gymnasium's vector environments."""
+    names = [type(wrapper).__name__ for wrapper in layers_of(env)]
+    core = getattr(env, "unwrapped", None)
+    if isinstance(core, gym.vector.SyncVectorEnv):
+        names += [name for row in core.envs for name in wrapper_names(row)]
+    elif isinstance(core, gym.vector.AsyncVectorEnv):
+        specs = filter(None, core.get_attr("spec"))
+        names += [wrapper.name for spec in specs for wrapper in spec.additional_wrappers]
+    return [name for name in dict.fromkeys(names) if name not in _BOOKKEEPING]
+
+
+def wrappers_of(env: Any) -> list[Any]:
+    """The wrappers that change the game for a model, innermost first."""
+    return [wrapper for wrapper in layers_of(env) if type(wrapper).__name__ not in _BOOKKEEPING]
+
+
+def layers_of(env: Any) -> list[Any]:
+    return [*layers_of(env.env), env] if isinstance(env, gym.Wrapper | VectorWrapper) else []

@@ -1,0 +1,1 @@
+"""What it takes to score a trained policy as it was handed over."""

@@ -1,0 +1,61 @@
+"""One spec, a list or a dict of them: as users give agents and adversaries."""
+
+import functools
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from agents.core.agent import Agent
+from hypercube_env.registry import name_of
+
+_LITERALS = (str, int, float, list, tuple, type(None))
+
+
+def label_of(spec: Any, options: Mapping[str, Any] | None = None) -> str:
+    """What results call an agent or an adversary: its spec as typed, or else its name."""
+    if options:
+        shown = [f"{key}={_shown(value)}" for key, value in options.items()]
+        return f"{label_of(spec)}({', '.join(shown)})"
+    if isinstance(spec, functools.partial):
+        return label_of(spec.func, spec.keywords)
+    describes_itself = isinstance(spec, Agent) and type(spec).__str__ is not object.__str__
+    return str(spec) if isinstance(spec, str) or describes_itself else name_of(spec)
+
+
+def listed(noun: str, given: Any) -> list[Any]:
+    many = isinstance(given, Iterable) and not isinstance(given, str) and not is_pair(given)
+    if not (values := list(given) if many else [given]):
+        raise ValueError(f"Give at least one {noun}.")
+    return values
+
+
+def labelled(noun: str, given: Any, label: Callable[[Any], str]) -> list[tuple[str, Any]]:
+    if isinstance(given, Mapping):
+        return [(str(name), given[name]) for name in listed(noun, given)]
+    pairs = [(label(spec), spec) for spec in listed(noun, given)]
+    labels = [name for name, _ in pairs]
+    if twice := next((name for name in labels if labels.count(name) > 1), None):
+        raise ValueError(
+            f"The {noun} {twice!r} is given twice. Remove one, or pass a dict from label to {noun}."
+        )
+    return pairs
+
+
+def is_pair(spec: Any) -> bool:
+    return isinstance(spec, tuple) and len(spec) == 2 and isinstance(spec[1], Mapping)
+
+
+def _shown(value: Any) -> str:
+    """A table or an object goes by its name, as its repr is long or differs from run to run."""
+    if isinstance(value, os.PathLike):
+        return repr(os.fspath(value))
+    return repr(_plain(value)) if isinstance(_plain(value), _LITERALS) else name_of(value)
+
+
+def _plain(value: Any) -> Any:
+    """With Python's numbers for NumPy's."""
+    if type(value) in (list, tuple):
+        return type(value)(map(_plain, value))
+    return value.item() if isinstance(value, np.generic) else value

@@ -1,0 +1,1 @@
+"""The formulas that the algorithms share, as pure functions."""

@@ -1,0 +1,52 @@
+"""Tells the author of an adversary what is wrong with it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hypercube_env.adversaries import make_adversary
+from hypercube_env.adversaries.base import known_as
+from hypercube_env.arrays import Array
+from hypercube_env.checks.batches import check_adversary_rows
+from hypercube_env.checks.expected_losses import check_expectations
+from hypercube_env.checks.reproducibility import CHECKED_ROUNDS, audit
+from hypercube_env.env import HypercubeEnv
+from hypercube_env.game import DOMAINS
+
+
+def check_adversary(
+    adversary: Any,
+    adversary_kwargs: Mapping[str, Any] | None = None,
+    *,
+    n: int | None = None,
+    horizon: int | None = None,
+    k: int | None = None,
+) -> None:
+    """Play up to 1,000 rounds on each domain, and raise a ``ValueError`` that names any fault.
+
+    It finds losses of a wrong shape or range, random numbers that ignore the seed, state that
+    survives a reset, batched code that mixes its rows, and expected losses that do not fit the
+    draws. The arguments are ``gym.make``'s.
+
+    >>> check_adversary(lambda game, t, last_action, rng: np.random.rand(game.n))
+    Traceback (most recent call last):
+    ValueError: The adversary '<lambda>' uses the global random generator of numpy.random, ...
+    """
+    prototype = make_adversary(adversary, adversary_kwargs)
+    for domain in DOMAINS if k is None else ["binary"]:
+
+        def build(domain: str = domain) -> HypercubeEnv:
+            return HypercubeEnv(n, horizon, domain, adversary=prototype, k=k)
+
+        audit(f"The adversary {known_as(prototype)!r}", build, _losses)
+        game = build().game
+        check_adversary_rows(prototype, game, CHECKED_ROUNDS)
+        check_expectations(prototype, game, CHECKED_ROUNDS)
+
+
+def _losses(env: HypercubeEnv, seed: int) -> Array:
+    env.reset(seed=seed)
+    env.action_space.seed(seed)
+    rounds = min(env.game.horizon, CHECKED_ROUNDS)
+    return np.array([env.step(env.action_space.sample())[0] for _ in range(rounds)])

@@ -1,0 +1,58 @@
+"""Tests what an adversary says of its expected losses against what it draws."""
+
+import numpy as np
+
+from hypercube_env.adversaries import Adversary
+from hypercube_env.adversaries.base import known_as, require_expectations
+from hypercube_env.arrays import Floats
+from hypercube_env.checks.outcome import AuditError
+from hypercube_env.env import env_for
+from hypercube_env.game import Game, UnplayableError
+
+GAMES = 4
+# Of an empirical Bernstein bound: so many standard deviations, and so many of the largest steps.
+DEVIATIONS, STEPS = 5.5, 8
+
+
+def check_expectations(adversary: Adversary, game: Game, rounds: int) -> None:
+    """A true statement leaves errors with a mean of 0, also when they are weighted by the past."""
+    try:
+        require_expectations(adversary)
+    except UnplayableError:
+        return
+    who = f"The adversary {known_as(adversary)!r}"
+    games = np.array([_draw(adversary, game, rounds, seed, True) for seed in range(GAMES)])
+    losses, means = games[:, :, 0], games[:, :, 1]
+    if not np.array_equal(losses[0], _draw(adversary, game, rounds, 0, False)[:, 0]):
+        raise AuditError(
+            f"{who} draws other losses once it is asked for their means. Stating them must change "
+            "no state, and draw no random number."
+        )
+    errors = losses - means
+    earlier = np.pad(errors[:, :-1], [(0, 0), (1, 0), (0, 0)])
+    weights = {
+        "are lower or higher on average": np.ones_like(errors),
+        "lie nearer to 0 or farther from it": np.sign(means),
+        "stay off for a whole game": np.sign(earlier.cumsum(1)),
+        "depend on the round before": np.sign(earlier),
+    }
+    for symptom, weight in weights.items():
+        steps = (weight * errors).reshape(-1, game.n)
+        steps = np.column_stack([steps, steps.mean(1)])  # each item, and all together
+        if np.any(abs(steps.sum(0)) > DEVIATIONS * np.linalg.norm(steps, axis=0) + 2 * STEPS):
+            raise AuditError(
+                f"{who} misstates its expected losses: its draws {symptom}. State each loss's "
+                "mean after any clipping, given the past and all that was drawn in reset."
+            )
+
+
+def _draw(adversary: Adversary, game: Game, rounds: int, seed: int, expect: bool) -> Floats:
+    """For each round its losses, and their means if they are asked for."""
+    env, drawn = env_for(game, adversary), []
+    env.ask_referee("expect", expect)
+    env.reset(seed=seed)
+    env.action_space.seed(seed)
+    for _ in range(min(rounds, game.horizon)):
+        env.step(env.action_space.sample())
+        drawn.append(np.array(env.ask_referee("last_round")[1 : 2 + expect]))
+    return np.array(drawn)

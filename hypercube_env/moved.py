@@ -1,0 +1,82 @@
+"""Keeps old import paths working. Pickles need them too, as they name a class by its module."""
+
+import functools
+import pkgutil
+import sys
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+# From an old path to a module, or to "module:name". It has each module that held a public name or
+# a class that gets pickled. An old name is listed under the module that now answers for it.
+MOVED = {
+    "agents.base": "agents.core.agent",
+    "agents.baselines": "agents",
+    "agents.checks": "agents.core.checks",
+    "agents.estimators": "agents.core.maths.estimators",
+    "agents.learner": "agents.core.learner",
+    "agents.maths": "agents.core.maths.link_functions",
+    "agents.randomness": "hypercube_env.runs",
+    "agents.registry": "agents.core.registry",
+    "agents.regularizers": "agents.core.regularizers",
+    "agents.rows": "agents.core.predict",
+    "agents.tuned": "agents.core.tuned_learner",
+    "agents.worst": "agents.core.maths.worst_case",
+    "agents.benchmark.records": "agents.benchmark.analysis.records",
+    "agents.benchmark.results.Score": "agents.benchmark.analysis.regrets:Score",
+    "agents.benchmark.scores": "agents.benchmark.analysis.regrets",
+    "agents.benchmark.scoring.playing": "agents.benchmark.scoring.run",
+    "agents.benchmark.store": "agents.benchmark.sweep.store",
+    "agents.benchmark.sweep.compare": "agents.benchmark:compare",
+    "agents.benchmark.terminal": "agents.benchmark.cli.terminal",
+    "agents.core.base": "agents.core.agent",
+    "agents.core.isolation": "agents.core.frozen.global_generators",
+    "agents.core.members": "agents.core.batching",
+    "agents.core.outfit": "agents.core.environment",
+    "agents.core.rows": "agents.core.predict",
+    "agents.core.tuned": "agents.core.tuned_learner",
+    "agents.core.worst": "agents.core.maths.worst_case",
+    "agents.sb3.isolation": "agents.core.frozen.global_generators",
+    "agents.sb3.wrapped": "agents.sb3.agent",
+    "hypercube_env.adversaries.feed": "hypercube_env.adversaries.loss_feed",
+    "hypercube_env.adversaries.traps": "hypercube_env.adversaries.deterministic",
+    "hypercube_env.checks.check_adversary": "hypercube_env:check_adversary",
+    "hypercube_env.options.Notice": "hypercube_env.messages:Notice",
+    "hypercube_env.rendering.Recording": "hypercube_env.rendering.recording:Recording",
+    "hypercube_env.spaces": "hypercube_env.subsets.spaces",
+    "hypercube_env.summary": "hypercube_env.wrappers.summary",
+}
+
+
+def keep_old_paths(package: str) -> None:
+    """Each package calls this for itself, as the name ``agents`` may be another library's."""
+    if "." not in package:
+        sys.meta_path.append(_Forwarder(package))
+    for name in {old.rpartition(".")[0] for old in MOVED if old.startswith(f"{package}.")}:
+        if name in sys.modules:
+            _answer_old_names(sys.modules[name])
+
+
+class _Forwarder(MetaPathFinder, Loader):
+    def __init__(self, package: str) -> None:
+        self.prefix = f"{package}."
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        is_module = name.startswith(self.prefix) and ":" not in MOVED.get(name, ":")
+        return ModuleSpec(name, self) if is_module else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        # An import returns whatever it finds under the name afterwards.
+        sys.modules[module.__name__] = new = pkgutil.resolve_name(MOVED[module.__name__])
+        _answer_old_names(new)
+
+
+def _answer_old_names(module: ModuleType) -> None:
+    vars(module)["__getattr__"] = functools.partial(_old_name, module.__name__)
+
+
+def _old_name(module: str, name: str) -> Any:
+    if f"{module}.{name}" not in MOVED:
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+    return pkgutil.resolve_name(MOVED[f"{module}.{name}"])

@@ -1,0 +1,1 @@
+"""Shows a game as text or as a picture."""

@@ -1,0 +1,45 @@
+"""The whole hypercube: every subset may be played."""
+
+import math
+
+import numpy as np
+from gymnasium import spaces
+
+from hypercube_env.arrays import Array, Bits, Floats, total
+from hypercube_env.subsets.base import Draw, Link, Subsets
+
+
+class Cube(Subsets):
+    """All subsets, so that each item is chosen by itself."""
+
+    def __init__(self, n: int) -> None:
+        self.n, self.share, self.diameter, self.log_count = n, 0.5, n, n * math.log(2)
+        self.count = 2**n if self.log_count < 40 else math.inf
+
+    def space(self) -> spaces.MultiBinary:
+        return spaces.MultiBinary(self.n)
+
+    def check(self, bits: Bits) -> Bits:
+        return bits
+
+    def members(self) -> Floats:
+        bits = np.indices((2,) * self.n, np.int8).reshape(self.n, -1)
+        return bits.T.astype(np.float64, order="C")
+
+    def numbered(self, number: int) -> Bits:
+        return (number >> np.arange(self.n) & 1).astype(np.int8)
+
+    def best_loss(self, losses: Floats) -> Floats:
+        return total(np.minimum(losses, 0.0))
+
+    def best(self, losses: Array, draw: Draw | None = None) -> Array:
+        return losses < 0
+
+    def leader(self, losses: Floats) -> Floats:
+        return (1 - np.sign(losses)) / 2
+
+    def sample(self, chances: Floats, draw: Draw) -> Array:
+        return draw() < chances
+
+    def balanced(self, link: Link, values: Floats) -> Floats:
+        return values

@@ -1,0 +1,97 @@
+"""The subsets of exactly k items, also known as m-sets."""
+
+import bisect
+import itertools
+import math
+
+import numpy as np
+from gymnasium import spaces
+
+from hypercube_env.arrays import Array, Bits, Floats, total
+from hypercube_env.subsets.base import Draw, Link, Subsets
+from hypercube_env.subsets.root_finding import falling_root
+from hypercube_env.subsets.spaces import ExactlyK
+
+
+class Slice(Subsets):
+    """The subsets of exactly k items."""
+
+    def __init__(self, n: int, k: int) -> None:
+        self.n, self.k, self.share, self.diameter = n, k, k / n, 2 * min(k, n - k)
+        self.log_count = math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+        self.count = math.comb(n, k) if self.log_count < 40 else math.inf
+
+    def space(self) -> spaces.MultiBinary:
+        return ExactlyK(self.n, self.k)
+
+    def check(self, bits: Bits) -> Bits:
+        if np.any(wrong := (counts := bits.sum(-1)) != self.k):
+            raise ValueError(
+                f"With k={self.k} an action has exactly {self.k} ones, but this one has "
+                f"{counts[wrong][0]}. For an RL algorithm, use the wrapper ContinuousActions or "
+                "DiscreteActions."
+            )
+        return bits
+
+    def members(self) -> Floats:
+        chosen = itertools.combinations(range(self.n), self.k)
+        items: Array = np.fromiter(chosen, np.dtype((np.intp, (self.k,))))
+        points = np.zeros((len(items), self.n))
+        np.put_along_axis(points, items, 1.0, -1)
+        return points
+
+    def numbered(self, number: int) -> Bits:
+        bits = np.zeros(self.n, np.int8)
+        for left in range(self.k, 0, -1):
+            item = bisect.bisect(range(self.n), number, key=lambda i: math.comb(i, left)) - 1
+            bits[item], number = 1, number - math.comb(item, left)
+        return bits
+
+    def best_loss(self, losses: Floats) -> Floats:
+        return total(np.sort(losses)[..., : self.k])
+
+    def best(self, losses: Array, draw: Draw | None = None) -> Array:
+        order = np.lexsort([losses] if draw is None else [draw(), losses])
+        return _unsorted(np.arange(self.n) < self.k, order)
+
+    def leader(self, losses: Floats) -> Floats:
+        last, _ = self.border(losses)
+        ahead, tied = losses < last, losses == last
+        return ahead + tied * (self.k - ahead.sum(-1, keepdims=True)) / tied.sum(-1, keepdims=True)
+
+    def sample(self, chances: Floats, draw: Draw) -> Array:
+        """Systematic sampling: an item is taken if the running sum passes a whole number at it.
+
+        The items come in a random order, so that equal chances make all subsets equally likely.
+        """
+        chances = np.clip(chances, 0.0, 1.0, dtype=np.float64)
+        if not np.all(fits := abs((sums := total(chances)) - self.k) <= 1e-5 * self.k):
+            raise ValueError(
+                f"With k={self.k} the probabilities must lie in [0, 1] and add up to {self.k}, not "
+                f"{sums[~fits][0]:.6g} once clipped to that range. "
+                "self.game.subsets.project(link, values) gives such."
+            )
+        order = draw().argsort(-1)
+        running = np.take_along_axis(chances, order, -1).cumsum(-1) + draw()[..., :1]
+        bits = _unsorted(np.diff(np.floor(running), prepend=0.0) > 0, order)
+        # Rounding may have cost or added an item.
+        return bits if np.all(bits.sum(-1) == self.k) else self.best(-2.0 * bits - chances)
+
+    def balanced(self, link: Link, values: Floats) -> Floats:
+        values = values - sum(self.border(values)) / 2  # the root is then near 0, and precise
+
+        def excess(shift: Floats) -> Floats:
+            return total(link(values + shift))[..., None] / self.k - 1
+
+        return values + falling_root(excess, (*values.shape[:-1], 1))
+
+    def border(self, values: Floats) -> tuple[Floats, Floats]:
+        """The k-th smallest value and the next, each with a last axis of length 1."""
+        ranked = np.partition(values, (self.k - 1, self.k))
+        return ranked[..., self.k - 1, None], ranked[..., self.k, None]
+
+
+def _unsorted(flags: Array, order: Array) -> Array:
+    bits = np.empty(order.shape, bool)
+    np.put_along_axis(bits, order, flags, -1)
+    return bits

@@ -1,0 +1,46 @@
+"""A wrapper that lets a policy without memory see the game so far."""
+
+from typing import Any
+
+import gymnasium as gym
+from gymnasium.utils import RecordConstructorArgs
+
+from hypercube_env.arrays import Array
+from hypercube_env.game import observation_space
+from hypercube_env.referee import referee_of
+from hypercube_env.wrappers.actions import Env, single_game
+from hypercube_env.wrappers.summary import Summary, summary_space
+
+
+class History(gym.Wrapper[Array, Any, Array, Any], RecordConstructorArgs):
+    """Observe a bounded summary of the game so far, made only from what the player saw.
+
+    One round's feedback is too little for a policy without memory to learn from.
+
+    >>> env = History(gym.make("HypercubeOLO-v0", n=2, horizon=4, adversary="anti-leader"))
+    >>> _ = env.reset(seed=0)
+    >>> env.step([0, 1])[0].round(2)
+    array([0.24, 0.24, 0.75], dtype=float32)
+    """
+
+    def __init__(self, env: Env) -> None:
+        RecordConstructorArgs.__init__(self)
+        self._game = single_game(env)
+        if env.observation_space != observation_space(self._game):
+            raise ValueError("History reads the game's own observations: apply it once, and first.")
+        gym.Wrapper.__init__(self, env)
+        self.observation_space = summary_space(self._game)
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Array, dict[str, Any]]:
+        _, info = self.env.reset(seed=seed, options=options)
+        self._summary = Summary(self._game)
+        return self._summary.features(), info
+
+    def step(self, action: Any) -> tuple[Array, Any, bool, bool, dict[str, Any]]:
+        observation, reward, terminated, truncated, info = self.env.step(action)
+        # An action wrapper may lie below this one, so ask what the action came to.
+        referee: Any = referee_of(self)
+        self._summary.add(referee.last_bits, observation)
+        return self._summary.features(), reward, terminated, truncated, info
