@@ -6,7 +6,7 @@ import numpy as np
 
 from agents.core.learner import Learner, Round
 from agents.core.maths.bounds import proven
-from agents.core.maths.link_functions import LN2, fermi
+from agents.core.maths.link_functions import LN2, falling_sigmoid
 from hypercube_env.arrays import Floats
 
 
@@ -42,7 +42,7 @@ class AdaHedge(Learner):
 
     @property
     def probabilities(self) -> Floats:
-        return fermi(self._times_eta(self._sums))
+        return falling_sigmoid(self._times_eta(self._sums))
 
     def _learn(self, last: Round) -> None:
         sums = self._sums + last.seen

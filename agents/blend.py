@@ -17,7 +17,7 @@ from agents.ftl import FTL
 from agents.ftrl import FTRL
 from hypercube_env.arrays import Floats, dot, total
 from hypercube_env.env import env_for
-from hypercube_env.game import Game, game_of, width
+from hypercube_env.game import Game, edge_length, game_of
 from hypercube_env.messages import listing
 from hypercube_env.options import positive
 from hypercube_env.seeding import Seed
@@ -77,7 +77,8 @@ class Blend(Learner):
         gap = math.sqrt(self.game.horizon * log_k) / 2 + 2 / 3 * log_k + 1
         gap *= self.game.subsets.diameter  # the most by which two members' losses can differ
         bounds = [
-            model.regret_bound / width(self.game) + (log_k and gap * (1 - math.log(prior) / log_k))
+            model.regret_bound / edge_length(self.game)
+            + (log_k and gap * (1 - math.log(prior) / log_k))
             for model, prior in zip(self._models, self.prior, strict=True)
             if model.regret_bound is not None
         ]

@@ -7,9 +7,9 @@ import numpy as np
 
 from agents.core.learner import Learner, Round
 from agents.core.maths.bounds import proven
-from agents.core.maths.link_functions import LN2, fermi
+from agents.core.maths.link_functions import LN2, falling_sigmoid
 from hypercube_env.arrays import Floats
-from hypercube_env.options import whole
+from hypercube_env.options import integer
 from hypercube_env.seeding import Seed
 
 
@@ -42,7 +42,7 @@ class FixedShare(Learner):
         super().__init__(env, seed)
         rounds = self.game.horizon
         # At a = 1/2 every plan is as likely as any other, so more switches are covered as well.
-        m = min(whole("switches", switches, low=0), (rounds - 1) / 2)
+        m = min(integer("switches", switches, low=0), (rounds - 1) / 2)
         share = m / max(rounds - 1, 1)
         self._log_move = math.log(share) if m else -math.inf
         self._log_stay = math.log1p(-share)
@@ -60,7 +60,7 @@ class FixedShare(Learner):
 
     @property
     def probabilities(self) -> Floats:
-        return fermi(self._odds)
+        return falling_sigmoid(self._odds)
 
     def _learn(self, last: Round) -> None:
         odds = self._odds + self.eta * last.seen

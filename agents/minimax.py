@@ -44,14 +44,14 @@ class Minimax(Learner):
 
     @property
     def probabilities(self) -> Floats:
-        # The expectation is the binomial CDF, interpolated between whole numbers.
+        # The expectation is the binomial CDF, interpolated between integers.
         left = max(self.game.horizon - self.t - 1, 0)
         level = (1 - self._sums + left) / 2
-        whole = np.floor(level)
+        floor = np.floor(level)
         # The CDF is slow, and items and runs share few distinct values.
-        distinct, place = np.unique(whole, return_inverse=True)
+        distinct, place = np.unique(floor, return_inverse=True)
         below, above = _binomial_cdf(distinct - 1, left), _binomial_cdf(distinct, left)
-        return below[place] + (level - whole) * (above - below)[place]
+        return below[place] + (level - floor) * (above - below)[place]
 
     def _learn(self, last: Round) -> None:
         self._sums += last.seen

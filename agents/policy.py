@@ -13,7 +13,7 @@ from agents.core.agent import Agent
 from agents.core.environment import spaces_of
 from agents.core.frozen.global_generators import PrivateGenerators
 from agents.core.frozen.snapshots import snapshot
-from agents.core.frozen.wrappers import put_on, take_off, wrapped_in
+from agents.core.frozen.wrappers import detached_wrappers, rewrap, wrapped_in
 from hypercube_env.arrays import Array
 from hypercube_env.env import env_for
 from hypercube_env.game import game_of
@@ -58,9 +58,9 @@ class Policy(Agent):
                 f"action, not {function!r:.60}. For an SB3 model, use SB3Agent.from_model."
             )
         game = game_of(env)
-        dressed = wrapped_in(env if isinstance(env, gym.Env) else env_for(game), wrappers)
-        self._wrappers = take_off(dressed)
-        self._sees, self._plays = dressed.observation_space, dressed.action_space
+        wrapped = wrapped_in(env if isinstance(env, gym.Env) else env_for(game), wrappers)
+        self._wrappers = detached_wrappers(wrapped)
+        self._sees, self._plays = wrapped.observation_space, wrapped.action_space
         self._name, self._frozen = name_of(function), _Frozen(function)
         super().__init__(game, seed)
 
@@ -96,7 +96,7 @@ class Policy(Agent):
         return f"Policy({self._name})"
 
     def _fit_env(self, env: Any) -> Any:
-        env = put_on(env, self._wrappers) if self._wrappers else env
+        env = rewrap(env, self._wrappers) if self._wrappers else env
         sees, plays = spaces_of(env)
         if (sees, plays) != (self._sees, self._plays):
             raise ValueError(

@@ -9,7 +9,7 @@ import numpy as np
 
 from hypercube_env.arrays import Array
 from hypercube_env.game import Game, observation_space
-from hypercube_env.options import whole
+from hypercube_env.options import integer
 from hypercube_env.referee import Referee, Refereed
 from hypercube_env.rendering.recording import RENDER_MODES
 
@@ -66,7 +66,7 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Array, dict[str, Any]]:
-        super().reset(seed=None if seed is None else whole("seed", seed, low=0))
+        super().reset(seed=None if seed is None else integer("seed", seed, low=0))
         return self._referee.start([self.np_random]), {"regret": np.float64(0)}
 
     def step(self, action: Any) -> tuple[Array, float, bool, bool, dict[str, Any]]:

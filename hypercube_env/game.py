@@ -7,7 +7,7 @@ import numpy as np
 from gymnasium import spaces
 
 from hypercube_env.arrays import BOOL, FLOAT32, FLOAT64, INT8, ZERO, Array, Bits, Floats, dot, total
-from hypercube_env.options import one_of, whole
+from hypercube_env.options import integer, one_of
 from hypercube_env.subsets import Subsets, subsets_of
 
 DOMAINS = ("binary", "signed")
@@ -36,8 +36,8 @@ class Game:
     k: int | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "n", whole("n", self.n, high=MAX_N))
-        object.__setattr__(self, "horizon", whole("horizon", self.horizon, high=MAX_HORIZON))
+        object.__setattr__(self, "n", integer("n", self.n, high=MAX_N))
+        object.__setattr__(self, "horizon", integer("horizon", self.horizon, high=MAX_HORIZON))
         one_of("domain", self.domain, DOMAINS)
         one_of("feedback", self.feedback, FEEDBACKS)
         if self.feedback == "semi-bandit" and self.domain == "signed":
@@ -46,7 +46,7 @@ class Game:
                 "always in play, so use full feedback."
             )
         if self.k is not None:
-            object.__setattr__(self, "k", whole("k", self.k))
+            object.__setattr__(self, "k", integer("k", self.k))
             if self.domain == "signed":
                 raise UnplayableError("k needs the binary domain, where items can be left out.")
             if self.k >= self.n:
@@ -81,7 +81,7 @@ def batch_of(env: Any) -> tuple[int, ...]:
     return (env.num_envs,) if hasattr(env, "num_envs") else ()
 
 
-def width(game: Game) -> int:
+def edge_length(game: Game) -> int:
     """The length of the cube's edges, which scales every regret."""
     return 2 if game.domain == "signed" else 1
 

@@ -9,10 +9,10 @@ from typing import Any
 from hypercube_env.messages import suggest
 
 
-def whole(name: str, value: Any, low: int = 1, high: float = math.inf) -> int:
+def integer(name: str, value: Any, low: int = 1, high: float = math.inf) -> int:
     """``value`` as a Python int: Gymnasium refuses NumPy's integers as sizes and as seeds."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < low:
-        raise ValueError(f"{name} must be a whole number (an int) from {low} up, not {value!r}.")
+        raise ValueError(f"{name} must be an integer from {low} up, not {value!r}.")
     if int(value) > high:
         raise ValueError(f"{name}={int(value):,} is over the limit of {high:,}.")
     return int(value)

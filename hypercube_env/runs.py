@@ -101,7 +101,7 @@ class PerRun:
         return self.__draws[key].next().reshape(*self._run_shape, *shape).copy()
 
 
-class RowGenerators:
+class RunGenerators:
     """Stands for ``rng`` in a batch, where any one generator would tie the runs together."""
 
     def __init__(self, rows: Sequence[np.random.Generator]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from hypercube_env.options import whole
+from hypercube_env.options import integer
 
 Seed = int | Sequence[int | None] | None
 
@@ -17,25 +17,25 @@ def agent_rng(seed: int | None) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_AGENT_TAG,)))
 
 
-def is_agents(rng: np.random.Generator) -> bool:
+def is_agent_rng(rng: np.random.Generator) -> bool:
     """Whether it is an agent's own stream, which every run replaces."""
     return getattr(rng.bit_generator.seed_seq, "spawn_key", None) == (_AGENT_TAG,)
 
 
-def row_seeds(seed: Seed, rows: int) -> list[int | None]:
+def run_seeds(seed: Seed, rows: int) -> list[int | None]:
     """Seed ``s`` gives row ``i`` the seed ``s + i``. A list gives each row its own."""
     if seed is None:
         return [None] * rows
     if np.ndim(seed) == 0:  # type: ignore[arg-type]
-        first = whole("seed", seed, low=0)
+        first = integer("seed", seed, low=0)
         return [first + row for row in range(rows)]
-    seeds = [None if each is None else whole("seed", each, low=0) for each in seed]  # type: ignore[union-attr]
+    seeds = [None if each is None else integer("seed", each, low=0) for each in seed]  # type: ignore[union-attr]
     if len(seeds) != rows:
         raise ValueError(f"Give one seed, or a list of {rows}, one per row. Got {len(seeds)}.")
     return seeds
 
 
-def row_generators(
+def run_generators(
     seed: Seed,
     rows: int,
     old: Sequence[np.random.Generator],
@@ -44,5 +44,5 @@ def row_generators(
     """One generator per row. A row that is given no seed goes on with its ``old`` one, if any."""
     return [
         old[row] if each is None and old else make(each)
-        for row, each in enumerate(row_seeds(seed, rows))
+        for row, each in enumerate(run_seeds(seed, rows))
     ]

@@ -11,9 +11,9 @@ from gymnasium.vector.utils import batch_space
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.env import HypercubeEnv
 from hypercube_env.game import Game, observation_space
-from hypercube_env.options import whole
+from hypercube_env.options import integer
 from hypercube_env.referee import Referee, Refereed
-from hypercube_env.seeding import Seed, row_generators, row_seeds
+from hypercube_env.seeding import Seed, run_generators, run_seeds
 
 USE_SYNC = 'Pass vectorization_mode="sync" to make_vec for that.'
 
@@ -41,7 +41,7 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
         disable_env_checker: bool | None = None,  # make_vec hands it on; there is no checker here
         k: int | None = None,
     ) -> None:
-        self.num_envs = whole("num_envs", num_envs)
+        self.num_envs = integer("num_envs", num_envs)
         batch = (self.num_envs,)
         self._referee = Referee(
             batch, n, horizon, domain, feedback, k, adversary, adversary_kwargs, render_mode
@@ -69,8 +69,8 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
         assigned = self._np_random_seed == -1 and self._np_random not in self._rngs[:1]
         if seed is None and (assigned or not self._rngs):
             seed = self._seeds_from_np_random()
-        self._rngs = row_generators(seed, self.num_envs, self._rngs, np.random.default_rng)
-        first = row_seeds(seed, self.num_envs)[0]
+        self._rngs = run_generators(seed, self.num_envs, self._rngs, np.random.default_rng)
+        first = run_seeds(seed, self.num_envs)[0]
         if first is not None or not (assigned or self._np_random is self._rngs[0]):
             self._np_random, self._np_random_seed = self._rngs[0], -1 if first is None else first
         return self._referee.start(self._rngs), self._info(np.zeros(self.num_envs))

@@ -29,7 +29,7 @@ PLAYABLE = [
     if feedback in kind.feedbacks
 ]
 TABLE = np.random.default_rng(0).uniform(-1, 1, (60, 5))
-RIVALS = {
+ADVERSARY_OPTIONS = {
     name: {"adversary": name, "adversary_kwargs": {"source": TABLE} if name == "replay" else None}
     for name in ADVERSARIES.built_in
 }

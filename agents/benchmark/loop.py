@@ -10,17 +10,17 @@ import numpy as np
 from gymnasium.vector import AutoresetMode
 
 from agents.benchmark.measures import MEASURES, Meter
-from agents.benchmark.wrapper_effects import Witness
+from agents.benchmark.wrapper_effects import WrapperCheck
 from agents.core.agent import (
     FOR_POLICIES,
     Agent,
     brings_wrappers,
+    clones,
+    env_info,
     fit_env,
-    home_of,
     run_shape,
-    twins,
 )
-from agents.core.checks import check_agent_rows
+from agents.core.checks import check_agent_batch
 from agents.core.environment import autoreset_mode, has_own_spaces, wrapper_names
 from agents.core.learner import Learner
 from agents.core.predict import Rows
@@ -67,13 +67,13 @@ def play(env: Any, agent: Agent, seed: Seed = 0, measure: str = "sampled") -> Ru
     """
     one_of("measure", measure, MEASURES)
     if isinstance(agent, Learner) and run_shape(agent) and not AGENTS.has_built_in(type(agent)):
-        passes(lambda: check_agent_rows(f"The agent {type(agent).__name__!r}", agent))
+        passes(lambda: check_agent_batch(f"The agent {type(agent).__name__!r}", agent))
     return run_game(env, agent, seed, measure)
 
 
 def run_game(env: Any, agent: Agent, seed: Seed, measure: str) -> Run:
     """The loop itself, for a caller that has checked the agent's rows."""
-    env, player = _seat(env, agent, seed)
+    env, player = _bind(env, agent, seed)
     step, watchers = _stepper(env), _watchers(env, agent)
     players = player.agents if isinstance(player, Rows) else [player]
     meter = None if measure == "sampled" else Meter(env, players, measure)
@@ -107,7 +107,7 @@ def kept_rounds(horizon: int) -> Array:
     return np.arange(1, points + 1) * horizon // points
 
 
-def _seat(env: Any, agent: Agent, seed: Seed) -> tuple[Any, Agent | Rows]:
+def _bind(env: Any, agent: Agent, seed: Seed) -> tuple[Any, Agent | Rows]:
     """Check that the two fit, and reset the agent."""
     if not isinstance(agent, Agent):
         raise ValueError(
@@ -130,16 +130,16 @@ def _seat(env: Any, agent: Agent, seed: Seed) -> tuple[Any, Agent | Rows]:
             "have. Build it from env."
         )
     agent.close()
-    return env, Rows(twins(agent, batch[0], seed))
+    return env, Rows(clones(agent, batch[0], seed))
 
 
 def _watchers(env: Any, agent: Agent) -> list[Callable[[Any, Any, Any], None]]:
-    home, around = home_of(agent), wrapper_names(env)
+    home, around = env_info(agent), wrapper_names(env)
     if not has_own_spaces(env, agent.game):
         return []
     if not home.own_spaces:
         notify(f"The agent was built behind {listing(home.wrappers)}, and now plays without.")
-    return [Witness(env)] if around and not brings_wrappers(agent) else []
+    return [WrapperCheck(env)] if around and not brings_wrappers(agent) else []
 
 
 def _stepper(env: Any) -> Callable[[Any], Any]:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.benchmark.wrapper_effects import ask_referee, truth_of
+from agents.benchmark.wrapper_effects import ask_referee, true_rounds
 from agents.core.environment import wrapper_names
 from agents.core.learner import chances_played
 from hypercube_env.arrays import Array, Floats, dot
@@ -50,7 +50,7 @@ class Meter:
     """
 
     def __init__(self, env: Any, players: Sequence[Any], measure: str) -> None:
-        self.env, self.game, self.truth = env, game_of(env), truth_of(env)
+        self.env, self.game, self.truth = env, game_of(env), true_rounds(env)
         self.measure = MEASURES[measure]
         # A wrapper may change an action on its way.
         self.chances = [] if wrapper_names(env) else list(map(chances_played, players))

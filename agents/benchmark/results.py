@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from agents.benchmark.analysis.records import Failure, Manifest, Piece
-from agents.benchmark.analysis.regrets import Scoreboard
+from agents.benchmark.analysis.regrets import RegretBoard
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +18,7 @@ class Results:
     """
 
     def __init__(self, manifest: Manifest, pieces: list[Piece], failures: list[Failure]) -> None:
-        self._board = Scoreboard(manifest, pieces, failures)
+        self._board = RegretBoard(manifest, pieces, failures)
 
     def summary(self) -> "pd.DataFrame":
         """One row per cell: mean regret, its 95% interval, the bound, the time and warnings."""
@@ -78,11 +78,11 @@ class Results:
         if "_board" in state:
             self._board = state["_board"]
         else:  # a pickle of 0.1
-            self._board = Scoreboard(state["_manifest"], [], [])
+            self._board = RegretBoard(state["_manifest"], [], [])
             self._board.scores, self._board.failures = state["_scores"], state["_failures"]
 
 
-def board_of(results: Results) -> Scoreboard:
+def board_of(results: Results) -> RegretBoard:
     """What the report and the command line read."""
     return results._board
 

@@ -19,18 +19,18 @@ def ask_referee(env: Any, method: str, *arguments: Any) -> Any:
     return env.unwrapped.call("ask_referee", method, *arguments)
 
 
-def truth_of(env: Any) -> Callable[[], Played]:
+def true_rounds(env: Any) -> Callable[[], Played]:
     """A function that gives the last round."""
     if referee := referee_of(env):
         return referee.last_round
     return lambda: Played(*map(np.array, zip(*ask_referee(env, "last_round"), strict=True)))
 
 
-class Witness:
+class WrapperCheck:
     """Warns once if wrappers that keep the spaces change the values. They may be meant to."""
 
     def __init__(self, env: Any) -> None:
-        self.game, self.names, self.truth = game_of(env), wrapper_names(env), truth_of(env)
+        self.game, self.names, self.truth = game_of(env), wrapper_names(env), true_rounds(env)
         self.warned = False
 
     def __call__(self, action: Any, obs: Any, reward: Any) -> None:

@@ -7,13 +7,13 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from agents.core.environment import Home
+from agents.core.environment import EnvInfo
 from agents.core.predict import Predictor
 from hypercube_env.arrays import Array
 from hypercube_env.game import FEEDBACKS, Game, UnplayableError, game_of
-from hypercube_env.options import one_of, whole
+from hypercube_env.options import integer, one_of
 from hypercube_env.runs import declared
-from hypercube_env.seeding import Seed, agent_rng, row_seeds
+from hypercube_env.seeding import Seed, agent_rng, run_seeds
 
 FOR_POLICIES = (
     "For a function or a torch module from observation to action, use agents.Policy(env, "
@@ -49,17 +49,17 @@ class Agent(ABC):
 
     def __init__(self, env: Any, seed: Seed = None) -> None:
         self.game = game_of(env)
-        self.__home = Home(env, self.game)
+        self.__home = EnvInfo(env, self.game)
         given = [self.feedbacks] if isinstance(self.feedbacks, str) else self.feedbacks
         usable = [one_of("entry in feedbacks", each, FEEDBACKS) for each in given]
         if self.game.feedback not in usable:
             raise UnplayableError(
                 f"{type(self).__name__} needs {' or '.join(usable)} feedback. "
-                f"Under {self.game.feedback} feedback, use {able_agents(self.game)}."
+                f"Under {self.game.feedback} feedback, use {suggested_agents(self.game)}."
             )
         if self.game.k and declared(self, "exactly_k") is not True:
             raise UnplayableError(
-                f"{type(self).__name__} does not play with k. Use {able_agents(self.game)}. "
+                f"{type(self).__name__} does not play with k. Use {suggested_agents(self.game)}. "
                 "A class of your own that can says exactly_k = True in its body."
             )
         self.reset(seed)
@@ -74,7 +74,7 @@ class Agent(ABC):
     def reset(self, seed: Seed = None) -> None:
         """Forget everything. Without a seed, the random stream goes on."""
         if seed is not None or not hasattr(self, "rng"):
-            self.rng = agent_rng(None if seed is None else whole("seed", seed, low=0))
+            self.rng = agent_rng(None if seed is None else integer("seed", seed, low=0))
         self._predictor: Predictor | None = None
 
     @abstractmethod
@@ -98,7 +98,9 @@ class Agent(ABC):
         begins a new game. ``deterministic`` is ignored: an online learner that stops sampling is
         follow-the-leader, and has no guarantee.
         """
-        predictor = getattr(self, "_predictor", None) or Predictor(home_of(self).reset_takes_a_step)
+        predictor = getattr(self, "_predictor", None) or Predictor(
+            env_info(self).reset_takes_a_step
+        )
         try:
             obs = np.asarray(observation)
             return predictor.predict(self.game, self._players, obs, episode_start), state
@@ -116,10 +118,10 @@ class Agent(ABC):
         if rows == 1 and not self._run_shape:
             return [self]
         self.reset()
-        return twins(self, rows, None)
+        return clones(self, rows, None)
 
 
-def able_agents(game: Game) -> str:
+def suggested_agents(game: Game) -> str:
     """Whom to suggest in place of an agent that cannot play it."""
     if game.feedback == "full":
         return "Blend or PolyExp"
@@ -139,8 +141,8 @@ def run_shape(agent: Agent) -> tuple[int, ...]:
     return agent._run_shape
 
 
-def home_of(agent: Agent) -> Home:
-    return getattr(agent, "_Agent__home", None) or Home(agent.game, agent.game)
+def env_info(agent: Agent) -> EnvInfo:
+    return getattr(agent, "_Agent__home", None) or EnvInfo(agent.game, agent.game)
 
 
 def is_costly(agent: Agent) -> bool:
@@ -157,15 +159,15 @@ def fit_env(agent: Agent, env: Any) -> Any:
     return agent._fit_env(env)
 
 
-def twin(agent: A, seed: Seed, shape: tuple[int, ...] = ()) -> A:
+def clone(agent: A, seed: Seed, shape: tuple[int, ...] = ()) -> A:
     """A new player with the agent's options: of one run, or of a batch of this ``shape``."""
-    clone = copy.deepcopy(agent)
-    clone._run_shape = shape
-    clone.reset(seed)
-    return clone
+    new = copy.deepcopy(agent)
+    new._run_shape = shape
+    new.reset(seed)
+    return new
 
 
-def twins(agent: A, rows: int, seed: Seed) -> list[A]:
+def clones(agent: A, rows: int, seed: Seed) -> list[A]:
     """A player of one run for each row. With no seed, theirs come from the agent's stream."""
     seeds = agent.rng.integers(2**63, size=rows).tolist() if seed is None else seed
-    return [twin(agent, each) for each in row_seeds(seeds, rows)]
+    return [clone(agent, each) for each in run_seeds(seeds, rows)]

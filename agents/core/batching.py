@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agents.core.agent import Agent, twin, twins
+from agents.core.agent import Agent, clone, clones
 from agents.core.learner import Learner, Round, chances_now, teach
 from hypercube_env.arrays import Floats
 from hypercube_env.runs import is_batched
@@ -14,9 +14,9 @@ class Member:
     def __init__(self, agent: Agent, seeds: list[int], shape: tuple[int, ...]) -> None:
         self.together = not shape or (isinstance(agent, Learner) and is_batched(agent))
         if self.together:
-            self.agents = [twin(agent, seeds if shape else seeds[0], shape)]
+            self.agents = [clone(agent, seeds if shape else seeds[0], shape)]
         else:
-            self.agents = twins(agent, len(seeds), seeds)
+            self.agents = clones(agent, len(seeds), seeds)
 
     def advice(self) -> Floats:
         """NaN if it does not know its chances."""

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.agent import Agent, fit_env, home_of, twin
+from agents.core.agent import Agent, clone, env_info, fit_env
 from agents.core.labels import label_of
 from agents.core.learner import Learner
 from agents.core.registry import Recipe, make_recipe
 from hypercube_env.adversaries import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.checks.batches import ROUNDS, Seeds, check_rows, env_for_seeds
+from hypercube_env.checks.batches import ROUNDS, Seeds, check_batch, env_for_seeds
 from hypercube_env.checks.reproducibility import CHECKED_ROUNDS, audit
 from hypercube_env.env import env_for
 from hypercube_env.game import DOMAINS, FEEDBACKS, Game, UnplayableError, game_of, observation_size
@@ -55,7 +55,7 @@ def _check(who: str, recipe: Recipe, game: Game) -> None:
     where = f"{who}, on the {game.domain} cube with {size}{game.feedback} feedback,"
 
     def episode(agent: Agent, seed: int) -> Array:
-        fitted = fit_env(agent, home_of(agent).around(env))
+        fitted = fit_env(agent, env_info(agent).around(env))
         obs, _ = fitted.reset(seed=seed)
         agent.reset(seed)
         actions = []
@@ -76,17 +76,17 @@ def _check(who: str, recipe: Recipe, game: Game) -> None:
     audit(where, lambda: recipe.build(env, 0), episode)
     agent = recipe.build(env, 0)
     if is_batched(agent) and isinstance(agent, Learner):
-        check_agent_rows(where, agent, CHECKED_ROUNDS)
+        check_agent_batch(where, agent, CHECKED_ROUNDS)
     elif is_batched(agent):
         notify(f"{who} plays one run at a time, as only a subclass of Learner can be batched.")
 
 
-def check_agent_rows(who: str, agent: Learner, rounds: int = ROUNDS) -> None:
+def check_agent_batch(who: str, agent: Learner, rounds: int = ROUNDS) -> None:
     game = agent.game
 
     def trace(seeds: Seeds) -> list[Array]:
         shape = () if isinstance(seeds, int) else (len(seeds),)
-        player, env = twin(agent, seeds, shape), env_for_seeds(game, _Uneven, seeds)
+        player, env = clone(agent, seeds, shape), env_for_seeds(game, _Uneven, seeds)
         obs, shown = np.zeros((*shape, observation_size(game)), np.float32), []
         for _ in range(min(rounds, game.horizon)):
             x, action = player.probabilities, player.act(obs)
@@ -95,7 +95,7 @@ def check_agent_rows(who: str, agent: Learner, rounds: int = ROUNDS) -> None:
             player.update(action, obs, reward)
         return shown
 
-    check_rows(who, game, trace)
+    check_batch(who, game, trace)
 
 
 class _Uneven(ObliviousAdversary):

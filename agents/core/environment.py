@@ -14,7 +14,7 @@ _BOOKKEEPING = frozenset({
 })  # fmt: skip
 
 
-class Home:
+class EnvInfo:
     """The environment that an agent was built on. A copy or a pickle keeps only the facts."""
 
     def __init__(self, env: Any, game: Game) -> None:

@@ -19,7 +19,7 @@ from hypercube_env.game import (
 )
 from hypercube_env.messages import notify
 from hypercube_env.runs import Draws, PerRun, Sampler, definer, is_batched, uniform
-from hypercube_env.seeding import Seed, agent_rng, row_generators
+from hypercube_env.seeding import Seed, agent_rng, run_generators
 
 # Chances that go wrong mostly stay so, and a look in every round would slow a small game.
 VETTED_EVERY = 64
@@ -87,7 +87,7 @@ class Learner(Agent, PerRun):
 
     def reset(self, seed: Seed = None) -> None:
         rows = self._run_shape[0] if self._run_shape else 1
-        self._begin(row_generators(seed, rows, self._rngs, agent_rng))
+        self._begin(run_generators(seed, rows, self._rngs, agent_rng))
 
     @property
     @abstractmethod

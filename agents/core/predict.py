@@ -86,14 +86,14 @@ class Predictor:
         rows = np.atleast_2d(obs)
         starts = np.broadcast_to(False if episode_start is None else episode_start, len(rows))
         if len(self.seats) != len(rows):
-            self._seat(players, starts)
+            self._bind(players, starts)
         self._check_values(game, rows)
         starts = starts | self._after_idle_step(rows)
         turns = zip(self.seats, rows, starts, strict=True)
         actions = np.array([seat.next_action(row, bool(start)) for seat, row, start in turns])
         return actions if obs.ndim == 2 else actions[0]
 
-    def _seat(self, players: Callable[[int], Sequence[Player]], starts: Array) -> None:
+    def _bind(self, players: Callable[[int], Sequence[Player]], starts: Array) -> None:
         if self.seats and not starts.all():
             raise ValueError(
                 f"predict was playing {len(self.seats)} rows, and now got {len(starts)}. "

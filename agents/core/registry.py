@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from agents.core.agent import FOR_POLICIES, Agent, home_of
+from agents.core.agent import FOR_POLICIES, Agent, env_info
 from agents.core.labels import label_of, labelled
 from hypercube_env.game import UnplayableError, game_of
 from hypercube_env.messages import listing
@@ -89,7 +89,7 @@ class Recipe:
                     f"This instance was built for {self.source.game}. Pass its class, or a "
                     "function from env to an agent, to play other games."
                 )
-            if not (home := home_of(self.source)).own_spaces:
+            if not (home := env_info(self.source)).own_spaces:
                 raise ValueError(
                     f"This instance was built behind {listing(home.wrappers)}, which a benchmark "
                     "would drop. Pass a function that builds it: lambda env: Mine(Wrapper(env))."

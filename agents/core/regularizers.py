@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.maths.link_functions import fermi
+from agents.core.maths.link_functions import falling_sigmoid
 from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Floats
 from hypercube_env.options import one_of
@@ -39,7 +39,7 @@ class Entropy(Regularizer):
         return np.log(x) - np.log1p(-x)
 
     def argmin(self, slope: Floats) -> Floats:
-        return fermi(slope)
+        return falling_sigmoid(slope)
 
 
 class Euclidean(Regularizer):

@@ -10,7 +10,7 @@ from agents.core.learner import Learner, Round
 from agents.core.maths.bounds import Theorem, theorem
 from agents.core.maths.estimators import importance_weighted, solve_binary, solve_signed
 from hypercube_env.arrays import ONE, Array, Floats
-from hypercube_env.game import Game, UnplayableError, game_of, point_of, width
+from hypercube_env.game import Game, UnplayableError, edge_length, game_of, point_of
 from hypercube_env.messages import notify
 from hypercube_env.options import fraction, positive
 from hypercube_env.runs import Draws, uniform
@@ -37,7 +37,7 @@ class TunedLearner(Learner):
                     f"{type(self).__name__} sets {name} = {own:g}, which the default replaces. "
                     f"Pass it on instead: super().__init__(env, seed, {name}={own:g})."
                 )
-        self.eta = self._theorem().eta / width(game) if eta is None else positive("eta", eta)
+        self.eta = self._theorem().eta / edge_length(game) if eta is None else positive("eta", eta)
         needed = _papers_gamma(game, self.eta)
         self.gamma = min(needed, 1.0) if gamma is None else fraction("gamma", gamma)
         super().__init__(env, seed)
@@ -104,11 +104,11 @@ class TunedLearner(Learner):
 def papers_bound(agent: TunedLearner) -> float | None:
     """The bound of the agent's theorem, if it is tuned as that says."""
     game, (eta, bound) = agent.game, agent._theorem()
-    as_proven = math.isclose(agent.eta * width(game), eta) and math.isclose(
+    as_proven = math.isclose(agent.eta * edge_length(game), eta) and math.isclose(
         agent.gamma, _papers_gamma(game, agent.eta)
     )
     return bound if as_proven else None
 
 
 def _papers_gamma(game: Game, eta: float) -> float:
-    return 4 * game.n**2 * width(game) * eta if game.feedback == "bandit" else 0.0
+    return 4 * game.n**2 * edge_length(game) * eta if game.feedback == "bandit" else 0.0

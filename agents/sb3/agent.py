@@ -10,7 +10,7 @@ from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
 from agents.core.agent import Agent
 from agents.core.environment import wrappers_of
 from agents.core.frozen.global_generators import PrivateGenerators
-from agents.core.frozen.wrappers import put_on, take_off
+from agents.core.frozen.wrappers import detached_wrappers, rewrap
 from agents.core.learner import read_round, require_own_spaces
 from agents.sb3.actions import action_space, can_decode, decode
 from agents.sb3.frozen import FrozenPlayer, FrozenPolicy
@@ -21,7 +21,7 @@ from agents.sb3.saved import model_from
 from agents.sb3.training import train, training_env
 from hypercube_env.arrays import Array, Bits
 from hypercube_env.game import Game, UnplayableError, game_of, observation_space, read_action
-from hypercube_env.options import whole
+from hypercube_env.options import integer
 from hypercube_env.seeding import Seed, agent_rng
 from hypercube_env.wrappers.summary import Summary, summary_space
 
@@ -65,15 +65,15 @@ class SB3Agent(Agent):
         self._sees = summary_space(game) if history else observation_space(game)
         self._plays = action_space(self._algorithm, game)
         self._history = history
-        steps = whole("pretrain", pretrain, low=0)
+        steps = integer("pretrain", pretrain, low=0)
         self._name = self._algorithm.__name__ + (f"(pretrain={steps})" if steps else "")
         super().__init__(env, seed)
         with PrivateGenerators(0).active():
             self._new_model(0)  # a bad setting should fail now, and not in the first round
         if steps:
-            school = training_env(env, history, self._plays)
+            training = training_env(env, history, self._plays)
             self._frozen = FrozenPolicy(
-                functools.partial(train, self._algorithm, school, steps, sb3_kwargs)
+                functools.partial(train, self._algorithm, training, steps, sb3_kwargs)
             )
             self._training_seed = None if seed is None else self._seed
             self._build_once = True
@@ -220,7 +220,7 @@ class WrappedModel(SB3Agent):
     def _match(self, env: Any) -> None:
         self._check_spaces(env)
         self._history = False
-        self._wrappers = take_off(env)
+        self._wrappers = detached_wrappers(env)
 
     def update(self, action: Any, obs: Any, reward: Any) -> None:
         self._action = None
@@ -240,7 +240,7 @@ class WrappedModel(SB3Agent):
         return np.asarray(action)
 
     def _fit_env(self, env: Any) -> Any:
-        env = put_on(env, self._wrappers)
+        env = rewrap(env, self._wrappers)
         self._check_spaces(env)
         return env
 

@@ -37,13 +37,13 @@ def training_env(env: Any, history: bool, actions: gym.Space[Any]) -> gym.Env[An
     game, adversary = referee.game, referee.feed.adversaries[0]
     if isinstance(adversary, Replay):
         notify("A table is the same on every seed, so pretraining sees the rounds that are scored.")
-    school: gym.Env[Any, Any] = TrainingSeeds(env_for(game, adversary))
-    school = History(school) if history else school
+    training: gym.Env[Any, Any] = TrainingSeeds(env_for(game, adversary))
+    training = History(training) if history else training
     if isinstance(actions, gym.spaces.Discrete):
-        return DiscreteActions(school)
+        return DiscreteActions(training)
     if isinstance(actions, gym.spaces.Box):
-        return ContinuousActions(school)
-    return school if actions == school.action_space else MultiDiscreteActions(school)
+        return ContinuousActions(training)
+    return training if actions == training.action_space else MultiDiscreteActions(training)
 
 
 def train(algorithm: Any, env: Any, steps: int, options: Mapping[str, Any], seed: int) -> Any:

@@ -10,7 +10,7 @@ from hypercube_env.adversaries.base import (
     Adversary,
     FunctionAdversary,
     ObliviousAdversary,
-    known_as,
+    adversary_name,
     named,
 )
 from hypercube_env.options import check_call
@@ -59,7 +59,7 @@ def make_adversary(spec: Any, kwargs: Mapping[str, Any] | None = None) -> Advers
         if options:
             raise ValueError(f"{name} is already built: pass the options to its constructor.")
         adversary = copy.deepcopy(source)
-        name = spec if isinstance(spec, str) else known_as(source) or name
+        name = spec if isinstance(spec, str) else adversary_name(source) or name
     elif isinstance(kind := _innermost(source), type) and issubclass(kind, Adversary):
         if kind.__abstractmethods__:
             raise ValueError(f"{name} must define {', '.join(kind.__abstractmethods__)}().")

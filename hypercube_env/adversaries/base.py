@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from hypercube_env.arrays import Floats
 from hypercube_env.game import Game, UnplayableError
-from hypercube_env.runs import PerRun, RowGenerators, definer
+from hypercube_env.runs import PerRun, RunGenerators, definer
 
 
 class Adversary(PerRun, ABC):
@@ -36,7 +36,7 @@ class Adversary(PerRun, ABC):
         self.game = game
         self.rng = rng
         given: Any = rng
-        in_batch = isinstance(given, RowGenerators)
+        in_batch = isinstance(given, RunGenerators)
         self._run_shape = (len(given.rows),) if in_batch else ()
         self._use_streams(given.rows if in_batch else [rng])
 
@@ -84,7 +84,7 @@ class FunctionAdversary(Adversary):
         self.last_action = action
 
 
-def known_as(adversary: Adversary) -> str:
+def adversary_name(adversary: Adversary) -> str:
     """What messages call it."""
     return adversary._known_as
 
@@ -95,8 +95,8 @@ def require_expectations(adversary: Adversary) -> None:
     draws = "losses" if oblivious else "loss"
     if not issubclass(definer(adversary, f"expected_{draws}"), definer(adversary, draws)):
         raise UnplayableError(
-            f"The adversary {known_as(adversary)!r} does not state its expected losses, which "
-            f"pseudo and dynamic regret need. Write it as a class with expected_{draws}"
+            f"The adversary {adversary_name(adversary)!r} does not state its expected losses, "
+            f"which pseudo and dynamic regret need. Write it as a class with expected_{draws}"
             f"({'start, stop' if oblivious else 't'}), or use the measure expected."
         )
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from hypercube_env.adversaries.base import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game
-from hypercube_env.options import fraction, positive, whole
+from hypercube_env.options import fraction, integer, positive
 
 # Row b holds the eight bits of the byte b, as signs.
 _SIGNS = 2 * np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).view(np.int8) - 1
@@ -78,7 +78,7 @@ class Switching(Stochastic):
 
     def __init__(self, gap: float = 0.2, switches: int = 4) -> None:
         super().__init__(gap)
-        self.switches = whole("switches", switches, low=0)
+        self.switches = integer("switches", switches, low=0)
 
     def means_at(self, rounds: Array) -> Floats:
         stretches = min(self.switches + 1, self.game.horizon)

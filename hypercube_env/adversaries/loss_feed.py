@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from hypercube_env.adversaries.base import Adversary, ObliviousAdversary, known_as
+from hypercube_env.adversaries.base import Adversary, ObliviousAdversary, adversary_name
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game, best_loss, block_rounds
-from hypercube_env.runs import RowGenerators, is_batched
+from hypercube_env.runs import RunGenerators, is_batched
 
 SMALL_ROUND = 256
 
@@ -28,7 +28,7 @@ class Feed(ABC):
     def __init__(self, adversary: Adversary, game: Game, batch: tuple[int, ...]) -> None:
         self.game = game
         self.batch = batch
-        self.name = known_as(adversary)
+        self.name = adversary_name(adversary)
         self.adversaries: list[Any] = [adversary]
         self.adversaries += [copy.deepcopy(adversary) for _ in range(self._players() - 1)]
 
@@ -57,11 +57,11 @@ class Feed(ABC):
         try:
             values = np.asarray(answer)
         except ValueError:
-            raise self._foul(t, "a ragged list", f"an array of shape {shape}") from None
+            raise self._bad_answer(t, "a ragged list", f"an array of shape {shape}") from None
         if values.dtype.kind not in "biuf":
-            raise self._foul(t, f"{answer!r:.40}", f"real numbers of shape {shape}")
+            raise self._bad_answer(t, f"{answer!r:.40}", f"real numbers of shape {shape}")
         if values.shape != shape and not (shared and values.shape == shape[-1:]):
-            raise self._foul(t, f"shape {values.shape}", f"shape {shape}")
+            raise self._bad_answer(t, f"shape {values.shape}", f"shape {shape}")
         return values
 
     def _check_range(self, block: Array, start: int) -> None:
@@ -69,9 +69,9 @@ class Feed(ABC):
         if not (block.min() >= -1 and block.max() <= 1):
             t, row, item = np.argwhere(~((block >= -1) & (block <= 1)))[0]
             found = f"{block[t, row, item]} for item {item}"
-            raise self._foul(start + t, found, "finite losses in the range [-1, 1]")
+            raise self._bad_answer(start + t, found, "finite losses in the range [-1, 1]")
 
-    def _foul(self, t: int, found: str, wanted: str) -> ValueError:
+    def _bad_answer(self, t: int, found: str, wanted: str) -> ValueError:
         return ValueError(
             f"The adversary {self.name!r} returned {found} in round {t}. It must return {wanted}."
         )
@@ -97,7 +97,7 @@ class AdaptiveFeed(Feed):
 
 class BatchedFeed(Feed):
     def reset(self, rngs: Sequence[Any]) -> None:
-        super().reset([RowGenerators(rngs)] if self.batch else rngs)
+        super().reset([RunGenerators(rngs)] if self.batch else rngs)
 
     def exchange(self, t: int, point: Floats) -> tuple[Floats, Floats]:
         (adversary,) = self.adversaries

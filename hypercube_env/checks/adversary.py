@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from hypercube_env.adversaries import make_adversary
-from hypercube_env.adversaries.base import known_as
+from hypercube_env.adversaries.base import adversary_name
 from hypercube_env.arrays import Array
-from hypercube_env.checks.batches import check_adversary_rows
+from hypercube_env.checks.batches import check_adversary_batch
 from hypercube_env.checks.expected_losses import check_expectations
 from hypercube_env.checks.reproducibility import CHECKED_ROUNDS, audit
 from hypercube_env.env import HypercubeEnv
@@ -39,9 +39,9 @@ def check_adversary(
         def build(domain: str = domain) -> HypercubeEnv:
             return HypercubeEnv(n, horizon, domain, adversary=prototype, k=k)
 
-        audit(f"The adversary {known_as(prototype)!r}", build, _losses)
+        audit(f"The adversary {adversary_name(prototype)!r}", build, _losses)
         game = build().game
-        check_adversary_rows(prototype, game, CHECKED_ROUNDS)
+        check_adversary_batch(prototype, game, CHECKED_ROUNDS)
         check_expectations(prototype, game, CHECKED_ROUNDS)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hypercube_env.adversaries import Adversary, ObliviousAdversary
-from hypercube_env.adversaries.base import known_as
+from hypercube_env.adversaries.base import adversary_name
 from hypercube_env.arrays import Array
 from hypercube_env.checks.outcome import AuditError
 from hypercube_env.env import env_for
@@ -21,18 +21,18 @@ TOLERANCE = 1e-5
 
 Seeds = int | list[int]
 
-LIKELY_SLIPS = (
+LIKELY_MISTAKES = (
     "The likely slip: a sum, mean, max or norm without axis=-1 and keepdims=True; x[i] for "
     "x[..., i]; state that is not made by self._zeros() when a game starts; or self.rng for "
     "self._uniform() or self._normal()."
 )
 
 
-class MixedRowsError(AuditError):
+class MixedRunsError(AuditError):
     """A batch plays unlike its single runs."""
 
 
-def check_rows(who: str, game: Game, trace: Callable[[Seeds], list[Array]]) -> None:
+def check_batch(who: str, game: Game, trace: Callable[[Seeds], list[Array]]) -> None:
     """``trace`` gives an array per round: of one run for a seed, and of a batch for a list."""
     # Never as many runs as items, or a sum over the wrong axis would have the right shape.
     seeds = [0, 1] if game.n != 2 else [0, 1, 2]
@@ -49,7 +49,7 @@ def check_rows(who: str, game: Game, trace: Callable[[Seeds], list[Array]]) -> N
         raise _mixed(who, f"in round {t}, row {row} of a batch differs from the same run alone")
 
 
-def check_adversary_rows(adversary: Adversary, game: Game, rounds: int = ROUNDS) -> None:
+def check_adversary_batch(adversary: Adversary, game: Game, rounds: int = ROUNDS) -> None:
     if not is_batched(adversary) or isinstance(adversary, ObliviousAdversary):
         return
 
@@ -68,7 +68,7 @@ def check_adversary_rows(adversary: Adversary, game: Game, rounds: int = ROUNDS)
             losses.append(referee.last_losses)
         return losses
 
-    check_rows(f"The adversary {known_as(adversary)!r}", game, trace)
+    check_batch(f"The adversary {adversary_name(adversary)!r}", game, trace)
 
 
 def env_for_seeds(game: Game, adversary: Any, seeds: Seeds) -> Any:
@@ -82,8 +82,8 @@ def env_for_seeds(game: Game, adversary: Any, seeds: Seeds) -> Any:
     return env
 
 
-def _mixed(who: str, symptom: str) -> MixedRowsError:
-    return MixedRowsError(
-        f"{who} says batched = True, but {symptom}. {LIKELY_SLIPS} Without batched = True it "
+def _mixed(who: str, symptom: str) -> MixedRunsError:
+    return MixedRunsError(
+        f"{who} says batched = True, but {symptom}. {LIKELY_MISTAKES} Without batched = True it "
         "plays one run at a time."
     )

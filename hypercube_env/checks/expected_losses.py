@@ -3,7 +3,7 @@
 import numpy as np
 
 from hypercube_env.adversaries import Adversary
-from hypercube_env.adversaries.base import known_as, require_expectations
+from hypercube_env.adversaries.base import adversary_name, require_expectations
 from hypercube_env.arrays import Floats
 from hypercube_env.checks.outcome import AuditError
 from hypercube_env.env import env_for
@@ -20,7 +20,7 @@ def check_expectations(adversary: Adversary, game: Game, rounds: int) -> None:
         require_expectations(adversary)
     except UnplayableError:
         return
-    who = f"The adversary {known_as(adversary)!r}"
+    who = f"The adversary {adversary_name(adversary)!r}"
     games = np.array([_draw(adversary, game, rounds, seed, True) for seed in range(GAMES)])
     losses, means = games[:, :, 0], games[:, :, 1]
     if not np.array_equal(losses[0], _draw(adversary, game, rounds, 0, False)[:, 0]):

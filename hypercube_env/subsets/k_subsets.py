@@ -13,7 +13,7 @@ from hypercube_env.subsets.root_finding import falling_root
 from hypercube_env.subsets.spaces import ExactlyK
 
 
-class Slice(Subsets):
+class KSubsets(Subsets):
     """The subsets of exactly k items."""
 
     def __init__(self, n: int, k: int) -> None:

@@ -98,7 +98,7 @@ def subset_bits(game: Game, action: Any) -> Bits:
         and 0 <= number.item() < count
         and number.item() % 1 == 0
     ):
-        raise ValueError(f"An action is a whole number from 0 to {count - 1}, not {action!r}.")
+        raise ValueError(f"An action is an integer from 0 to {count - 1}, not {action!r}.")
     return game.subsets.numbered(int(number.item()))
 
 

@@ -85,7 +85,7 @@ def test_agents_meet_the_same_seeds_and_two_benchmarks_share_none():
     first, second = (compare(["polyexp", Everything], seed=s, **SMALL).runs() for s in (0, 1))
     assert first.seed.tolist() == 2 * first.seed.unique().tolist()
     assert not set(first.seed) & set(second.seed)
-    assert grid.run_seeds(0, grid.MAX_SEEDS)[-1] < grid.run_seeds(1, 1)[0]
+    assert grid.benchmark_seeds(0, grid.MAX_SEEDS)[-1] < grid.benchmark_seeds(1, 1)[0]
 
 
 def test_the_summary_has_students_interval_and_the_bound():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hypercube_env import Adversary, ObliviousAdversary, check_adversary, register_adversary
-from tests.helpers import RIVALS, losses_of, make, make_vec
+from tests.helpers import ADVERSARY_OPTIONS, losses_of, make, make_vec
 
 
 def copycat(game, t, last_action, rng, strength=0.5):
@@ -23,14 +23,14 @@ class Grudge(Adversary):
         self.counts += action
 
 
-@pytest.mark.parametrize("rival", RIVALS)
+@pytest.mark.parametrize("rival", ADVERSARY_OPTIONS)
 def test_every_built_in_passes_the_check(rival):
-    check_adversary(**RIVALS[rival], horizon=50)
+    check_adversary(**ADVERSARY_OPTIONS[rival], horizon=50)
 
 
-@pytest.mark.parametrize("rival", RIVALS)
+@pytest.mark.parametrize("rival", ADVERSARY_OPTIONS)
 def test_unseeded_episodes_after_a_seeded_one_replay(rival):
-    env = make(n=5, horizon=20, **RIVALS[rival])
+    env = make(n=5, horizon=20, **ADVERSARY_OPTIONS[rival])
     first, second = ([losses_of(env, seed) for seed in (3, None, None)] for _ in range(2))
     np.testing.assert_array_equal(first, second)
     is_random = rival not in ("anti-leader", "reactive", "replay")

@@ -11,13 +11,17 @@ from hypothesis.extra.numpy import arrays
 
 from hypercube_env import Game
 from hypercube_env.game import is_observation_space
-from tests.helpers import ID, MODES, RIVALS, losses_of, make, python, vertices
+from tests.helpers import ADVERSARY_OPTIONS, ID, MODES, losses_of, make, python, vertices
 
 
-@pytest.mark.parametrize("rival", RIVALS)
+@pytest.mark.parametrize("rival", ADVERSARY_OPTIONS)
 @pytest.mark.parametrize(("domain", "feedback"), MODES)
 def test_gymnasiums_checker_passes_without_a_warning(rival, domain, feedback):
-    check_env(make(n=5, horizon=20, domain=domain, feedback=feedback, **RIVALS[rival]).unwrapped)
+    check_env(
+        make(
+            n=5, horizon=20, domain=domain, feedback=feedback, **ADVERSARY_OPTIONS[rival]
+        ).unwrapped
+    )
 
 
 @given(st.data(), st.sampled_from(MODES), st.integers(1, 5), st.integers(1, 8))
@@ -101,21 +105,21 @@ def test_signed_takes_bits_and_signs_alike():
 )
 @pytest.mark.parametrize("adversary", ["stochastic", "reactive"])
 def test_a_refused_action_changes_nothing(domain, action, cause, adversary):
-    env, twin = (make(n=3, domain=domain, adversary=adversary) for _ in range(2))
-    for each in (env, twin):
+    env, clone = (make(n=3, domain=domain, adversary=adversary) for _ in range(2))
+    for each in (env, clone):
         each.reset(seed=1)
         each.step([1, 1, 0])
     with pytest.raises(ValueError, match=cause):
         env.step(action)
-    np.testing.assert_equal(env.step([0, 1, 1]), twin.step([0, 1, 1]))
+    np.testing.assert_equal(env.step([0, 1, 1]), clone.step([0, 1, 1]))
 
 
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"n": 0}, "n must be a whole number"),
-        ({"n": 2.5}, "n must be a whole number"),
-        ({"n": True}, "n must be a whole number"),
+        ({"n": 0}, "n must be an integer"),
+        ({"n": 2.5}, "n must be an integer"),
+        ({"n": True}, "n must be an integer"),
         ({"n": 10**12}, "over the limit of 10,000,000"),
         ({"horizon": "10"}, "horizon must be"),
         ({"domain": "sign"}, "Did you mean 'signed'"),
@@ -151,21 +155,21 @@ def test_unchosen_items_leave_no_trace_in_the_sign_of_zero(feedback):
     assert not np.signbit([*observation, reward]).any()
 
 
-@pytest.mark.parametrize("rival", RIVALS)
+@pytest.mark.parametrize("rival", ADVERSARY_OPTIONS)
 def test_a_caller_cannot_change_the_game_through_its_arrays(rival):
-    env, twin = (make(n=5, horizon=9, **RIVALS[rival]) for _ in range(2))
+    env, clone = (make(n=5, horizon=9, **ADVERSARY_OPTIONS[rival]) for _ in range(2))
     env.reset(seed=0)[0][:] = 9
-    twin.reset(seed=0)
+    clone.reset(seed=0)
     for _ in range(9):
         action = np.ones(5)
         step = env.step(action)
-        np.testing.assert_equal(step, twin.step(np.ones(5)))
+        np.testing.assert_equal(step, clone.step(np.ones(5)))
         action[:], step[0][:], step[4]["regret"] = 0, 9, 9
 
 
-@pytest.mark.parametrize("rival", RIVALS)
+@pytest.mark.parametrize("rival", ADVERSARY_OPTIONS)
 def test_a_pickle_goes_on_as_the_original_does(rival):
-    env = make(n=5, horizon=6, **RIVALS[rival])
+    env = make(n=5, horizon=6, **ADVERSARY_OPTIONS[rival])
     env.reset(seed=0)
     env.step([1, 0, 1, 1, 0])
     copy = pickle.loads(pickle.dumps(env))

@@ -49,8 +49,8 @@ def test_another_count_is_refused_and_changes_nothing(wrong):
     ("options", "cause"),
     [
         ({"k": 0}, "from 1 up"),
-        ({"k": 2.0}, "whole number"),
-        ({"k": True}, "whole number"),
+        ({"k": 2.0}, "an integer"),
+        ({"k": True}, "an integer"),
         ({"k": 8}, "Take a k below n"),
         ({"k": 5, **ON_TABLE}, "among n=5"),
         ({"k": 2, "domain": "signed"}, "binary domain"),

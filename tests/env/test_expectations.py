@@ -5,7 +5,7 @@ from scipy import integrate, stats
 from hypercube_env import Adversary, Game, ObliviousAdversary, check_adversary
 from hypercube_env.adversaries import make_adversary
 from hypercube_env.adversaries.base import require_expectations
-from tests.helpers import RIVALS, losses_of, make
+from tests.helpers import ADVERSARY_OPTIONS, losses_of, make
 
 
 def begun(spec, **game):
@@ -14,9 +14,9 @@ def begun(spec, **game):
     return adversary
 
 
-@pytest.mark.parametrize("name", RIVALS)
+@pytest.mark.parametrize("name", ADVERSARY_OPTIONS)
 def test_every_built_in_adversary_states_its_means(name):
-    require_expectations(make_adversary(*RIVALS[name].values()))
+    require_expectations(make_adversary(*ADVERSARY_OPTIONS[name].values()))
 
 
 @pytest.mark.parametrize(("sigma", "horizon"), [(0.25, 1000), (0.8, 50), (2, 8)])

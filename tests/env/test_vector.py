@@ -4,7 +4,7 @@ import pytest
 
 from hypercube_env import ObliviousAdversary
 from hypercube_env.vector import HypercubeVectorEnv
-from tests.helpers import ID, MODES, RIVALS, losses_of, make, make_vec
+from tests.helpers import ADVERSARY_OPTIONS, ID, MODES, losses_of, make, make_vec
 
 
 def assert_same(ours, theirs):
@@ -16,10 +16,16 @@ def assert_same(ours, theirs):
             np.testing.assert_array_equal(mine, other, strict=True)
 
 
-@pytest.mark.parametrize("rival", RIVALS)
+@pytest.mark.parametrize("rival", ADVERSARY_OPTIONS)
 @pytest.mark.parametrize(("domain", "feedback"), MODES)
 def test_native_equals_sync_over_three_episodes(rival, domain, feedback):
-    options = {"n": 5, "horizon": 7, "domain": domain, "feedback": feedback, **RIVALS[rival]}
+    options = {
+        "n": 5,
+        "horizon": 7,
+        "domain": domain,
+        "feedback": feedback,
+        **ADVERSARY_OPTIONS[rival],
+    }
     native, sync = make_vec(3, **options), make_vec(3, "sync", **options)
     assert isinstance(native, HypercubeVectorEnv)
     assert native.metadata["autoreset_mode"] is sync.metadata["autoreset_mode"]

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from agents.benchmark.analysis.records import Match
-from agents.benchmark.analysis.regrets import SIZES, Scoreboard, growth_of
+from agents.benchmark.analysis.regrets import SIZES, RegretBoard, growth_of
 from agents.benchmark.analysis.statistics import estimate
 
 
-def summary(board: Scoreboard) -> pd.DataFrame:
+def summary(board: RegretBoard) -> pd.DataFrame:
     rows = [
         (
             each.cell,
@@ -26,7 +26,7 @@ def summary(board: Scoreboard) -> pd.DataFrame:
     return _frame(board, rows, *columns).astype({"bound": float})
 
 
-def runs(board: Scoreboard) -> pd.DataFrame:
+def runs(board: RegretBoard) -> pd.DataFrame:
     rows = [
         (each.cell, seed, regret, board.scale(each.cell.match) or 1.0)
         for each in board.scores
@@ -35,7 +35,7 @@ def runs(board: Scoreboard) -> pd.DataFrame:
     return _frame(board, rows, "seed", "regret", "scale")
 
 
-def curves(board: Scoreboard) -> pd.DataFrame:
+def curves(board: RegretBoard) -> pd.DataFrame:
     rows = [
         (each.cell, *point)
         for each in board.scores
@@ -44,7 +44,7 @@ def curves(board: Scoreboard) -> pd.DataFrame:
     return _frame(board, rows, "round", "regret_mean", "ci_low", "ci_high")
 
 
-def differences(board: Scoreboard) -> pd.DataFrame:
+def differences(board: RegretBoard) -> pd.DataFrame:
     rows = [
         (each.cell, best.cell.agent, *(each.gap_to(best) or [np.nan] * 3))
         for best, *others in board.rankings().values()
@@ -53,7 +53,7 @@ def differences(board: Scoreboard) -> pd.DataFrame:
     return _frame(board, rows, "best", "difference", "ci_low", "ci_high")
 
 
-def growth(board: Scoreboard) -> pd.DataFrame:
+def growth(board: RegretBoard) -> pd.DataFrame:
     rows = [
         (scores[0].cell, axis, len(scores), *growth_of(scores, axis))
         for axis in SIZES
@@ -66,17 +66,17 @@ def growth(board: Scoreboard) -> pd.DataFrame:
     return frame
 
 
-def skipped(board: Scoreboard) -> pd.DataFrame:
+def skipped(board: RegretBoard) -> pd.DataFrame:
     return _frame(
         board, [(cell, cell.skipped) for cell in board.manifest.cells if cell.skipped], "reason"
     )
 
 
-def failures(board: Scoreboard) -> pd.DataFrame:
+def failures(board: RegretBoard) -> pd.DataFrame:
     return _frame(board, board.failures, "traceback")
 
 
-def _frame(board: Scoreboard, rows: list[Any], *columns: str) -> pd.DataFrame:
+def _frame(board: RegretBoard, rows: list[Any], *columns: str) -> pd.DataFrame:
     records = [(cell.agent, *cell.match, *values) for cell, *values in rows]
     frame = pd.DataFrame(records, columns=["agent", *Match._fields, *columns])
     frame["measure"], k = board.manifest.measure, frame.pop("k").astype("Int64")

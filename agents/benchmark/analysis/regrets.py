@@ -21,7 +21,7 @@ SIZES = {"n": "n", "horizon": "T"}  # the columns that regret grows with, and th
 
 
 @dataclass(frozen=True, eq=False)
-class Score:
+class CellRegrets:
     """All finished runs of one cell, in the order of their seeds."""
 
     cell: Cell
@@ -47,13 +47,13 @@ class Score:
     def seconds_per_round(self) -> float:
         return self.seconds / (len(self.seeds) * self.cell.match.horizon)
 
-    def gap_to(self, other: "Score") -> Estimate | None:
+    def gap_to(self, other: "CellRegrets") -> Estimate | None:
         """How much more regret this has, run by run, on the seeds that both have finished."""
         _, mine, theirs = np.intersect1d(self.seeds, other.seeds, return_indices=True)
         return estimate(self.regrets[mine] - other.regrets[theirs]) if len(mine) else None
 
 
-class Scoreboard:
+class RegretBoard:
     """A cell with a failed run is left out whole, as the mean of its other runs would be biased."""
 
     def __init__(self, manifest: Manifest, pieces: list[Piece], failures: list[Failure]) -> None:
@@ -77,7 +77,7 @@ class Scoreboard:
     def measure(self) -> Measure:
         return MEASURES[self.manifest.measure]
 
-    def rankings(self) -> dict[Match, list[Score]]:
+    def rankings(self) -> dict[Match, list[CellRegrets]]:
         """The scores of each match, best first."""
         rankings = defaultdict(list)
         for score in self.scores:
@@ -87,9 +87,9 @@ class Scoreboard:
             for match, scores in rankings.items()
         }
 
-    def families(self, axis: str) -> list[dict[str, list[Score]]]:
+    def families(self, axis: str) -> list[dict[str, list[CellRegrets]]]:
         """For each set of matches that differ in ``axis`` alone, each agent's scores by size."""
-        families: dict[Any, dict[str, list[Score]]] = defaultdict(lambda: defaultdict(list))
+        families: dict[Any, dict[str, list[CellRegrets]]] = defaultdict(lambda: defaultdict(list))
         for score in self.scores:
             others = tuple({**score.cell.match._asdict(), axis: None}.values())
             families[others][score.cell.agent].append(score)
@@ -102,7 +102,7 @@ class Scoreboard:
             if len({score.cell.match for scores in family.values() for score in scores}) > 1
         ]
 
-    def narrowed(self, wanted: Mapping[str, Any]) -> "Scoreboard":
+    def narrowed(self, wanted: Mapping[str, Any]) -> "RegretBoard":
         """With only the cells whose columns have the wanted value, or one of a list."""
         board, grid = copy.copy(self), self.manifest.grid()
         for column, given in wanted.items():
@@ -157,7 +157,7 @@ class Scoreboard:
                 alike[cell.agent, cell.skipped].append(cell)
         return [f"Skipped {_where(cells)}. {reason}" for (_, reason), cells in alike.items()]
 
-    def warnings_of(self, score: Score) -> list[str]:
+    def warnings_of(self, score: CellRegrets) -> list[str]:
         """Those of a cell, and of its table."""
         table = self.manifest.tables.get(score.cell.match.adversary, {})
         return [*table.get("warnings", ()), *score.warnings]
@@ -189,19 +189,19 @@ class Scoreboard:
         return [note] if finished < wanted else []
 
 
-def growth_of(scores: list[Score], axis: str) -> Estimate:
+def growth_of(scores: list[CellRegrets], axis: str) -> Estimate:
     """The exponent of one agent's mean regret, from the seeds that all its cells have finished."""
     seeds = functools.reduce(np.intersect1d, (score.seeds for score in scores))
     regrets = np.array([score.regrets[np.isin(score.seeds, seeds)] for score in scores])
     return growth([getattr(score.cell.match, axis) for score in scores], regrets)
 
 
-def _join(cell: Cell, pieces: list[Piece]) -> Score:
+def _join(cell: Cell, pieces: list[Piece]) -> CellRegrets:
     seeds, first = np.unique(np.concatenate([piece.seeds for piece in pieces]), return_index=True)
     curves = np.concatenate([piece.curves for piece in pieces])[first]
     seconds = sum(piece.seconds for piece in pieces)
     told = dict.fromkeys([*cell.warnings, *(text for piece in pieces for text in piece.warnings)])
-    return Score(cell, seeds, pieces[0].rounds, curves, seconds, tuple(told))
+    return CellRegrets(cell, seeds, pieces[0].rounds, curves, seconds, tuple(told))
 
 
 def _where(cells: list[Cell]) -> str:

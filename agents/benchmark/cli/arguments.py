@@ -14,7 +14,7 @@ AGENTS_WITH_K = {
 }
 
 
-def rivals_from(adversaries: list[str], tables: list[str], options: dict[str, Any]) -> Any:
+def adversaries_from(adversaries: list[str], tables: list[str], options: dict[str, Any]) -> Any:
     given = {name: value for name, value in options.items() if value is not None}
     if given and not tables:
         raise ValueError(f"--{next(iter(given))} describes a table. Name one with --table.")

@@ -8,9 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
-from agents.benchmark.analysis.regrets import Scoreboard
+from agents.benchmark.analysis.regrets import RegretBoard
 from agents.benchmark.cli import flags
-from agents.benchmark.cli.arguments import default_agents, rivals_from, with_models
+from agents.benchmark.cli.arguments import adversaries_from, default_agents, with_models
 from agents.benchmark.cli.flags import GRID, MODEL, RUNS, TABLE, Numbers, Texts, flag
 from agents.benchmark.cli.terminal import (
     complain,
@@ -95,7 +95,7 @@ def bench(
     options = {"kind": kind, "columns": columns, "missing": missing, "scale": scale}
     options |= {"decimal": decimal, "dayfirst": dayfirst, "header": header}
     options |= {"encoding": encoding, "items": items}
-    rivals = rivals_from(adversary or [], table or [], options)
+    rivals = adversaries_from(adversary or [], table or [], options)
     feedback = feedback or ["full"]
     players = with_models(agent or default_agents(feedback, k), model or [], normalize or [])
     games = {"n": n, "horizon": horizon, "domain": domain or "binary", "feedback": feedback}
@@ -212,7 +212,7 @@ def _play(
         raise typer.Exit(INTERRUPTED) from None
 
 
-def _report(board: Scoreboard, folder: Path) -> None:
+def _report(board: RegretBoard, folder: Path) -> None:
     from agents.benchmark.report import write_report
 
     write_report(board, folder.expanduser())

@@ -14,7 +14,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from rich.table import Table
 from rich.text import Text
 
-from agents.benchmark.analysis.regrets import Scoreboard
+from agents.benchmark.analysis.regrets import RegretBoard
 from agents.benchmark.formatting import (
     duration,
     interval,
@@ -99,7 +99,7 @@ def show_table(headings: list[str], rows: list[list[Any]], numbers: bool = False
     screen.print()
 
 
-def show_results(board: Scoreboard) -> None:
+def show_results(board: RegretBoard) -> None:
     for match, scores in board.rankings().items():
         say(f"{match.adversary}: {board.setting(match)}", "bold")
         if best := board.best_subset(match):
@@ -120,7 +120,7 @@ def show_results(board: Scoreboard) -> None:
     _show_notes(board)
 
 
-def show_scores(board: Scoreboard) -> None:
+def show_scores(board: RegretBoard) -> None:
     """A column for each agent, in as many tables as the screen needs."""
     say(f"Suite {subtitle(board)}: scores with half their 95% intervals", "bold")
     say("A score is 1 - dynamic regret / uniform play's: 0 for coin flips, and at most 1.")
@@ -141,7 +141,7 @@ def show_scores(board: Scoreboard) -> None:
     _show_notes(board)
 
 
-def _show_notes(board: Scoreboard) -> None:
+def _show_notes(board: RegretBoard) -> None:
     for cell, traceback in board.failures:
         say(f"{cell} failed:", "red", stderr=True)
         for line in traceback.splitlines():

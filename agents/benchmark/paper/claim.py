@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from agents.benchmark.report.scaling import draw_growth, tick_sizes
-from agents.benchmark.report.style import SCREEN, add_legend, dress, new_figure, styles_for
+from agents.benchmark.report.style import SCREEN, add_legend, label_axes, new_figure, styles_for
 from agents.core.agent import Agent
 from hypercube_env.arrays import Floats
 from hypercube_env.game import best_loss, paid_for, point_of
@@ -46,6 +46,6 @@ def growth_figure(
     axes, styles = figure.add_subplot(), styles_for(lines)
     entries = {name: draw_growth(axes, sizes, line, styles[name]) for name, line in lines.items()}
     tick_sizes(axes, sizes)
-    dress(axes, title, subtitle, axis, what)
+    label_axes(axes, title, subtitle, axis, what)
     add_legend(figure, entries)
     return figure

@@ -20,7 +20,7 @@ LEAST_P = 1e-4
 VERTICES = np.array(list(itertools.product([0, 1], repeat=N)))
 
 
-class Chorus(PolyExp):
+class FiveAgents(PolyExp):
     """Plays as PolyExp, and feeds every round to all five agents."""
 
     def __init__(self, env: HypercubeEnv, eta: float, gamma: float) -> None:
@@ -41,10 +41,10 @@ def one_distribution(quick: bool) -> Iterator[Claim]:
     rounds, draws = (200, 4000) if quick else (2000, 40_000)
     for domain, feedback in itertools.product(DOMAINS, ("full", "bandit")):
         env = HypercubeEnv(N, rounds, domain, feedback)
-        chorus = Chorus(env, eta=2 / rounds, gamma=0.2 if feedback == "bandit" else 0.0)
-        play(env, chorus)
-        spread = np.max(chorus.spreads)
-        fit = np.min([_fit(agent, chorus.probabilities, draws) for agent in chorus.five])
+        leader = FiveAgents(env, eta=2 / rounds, gamma=0.2 if feedback == "bandit" else 0.0)
+        play(env, leader)
+        spread = np.max(leader.spreads)
+        fit = np.min([_fit(agent, leader.probabilities, draws) for agent in leader.five])
         yield Claim(
             f"The five agents are one distribution: {domain}, {feedback}",
             f"probabilities within {TOLERANCE:g}; actions fit them with p > {LEAST_P:g}",

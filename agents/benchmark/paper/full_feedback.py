@@ -9,7 +9,7 @@ from agents import Exp2, PolyExp, TunedLearner, worst_case
 from agents.benchmark.analysis.statistics import estimate, exponent
 from agents.benchmark.loop import play
 from agents.benchmark.paper.claim import TOLERANCE, Claim, expected_regret, growth_figure
-from agents.benchmark.report.style import COLOURS, SCREEN, add_legend, dress, new_figure
+from agents.benchmark.report.style import COLOURS, SCREEN, add_legend, label_axes, new_figure
 from agents.benchmark.results import board_of
 from agents.benchmark.sweep.grid import make_plan
 from agents.benchmark.sweep.run import run_plan
@@ -41,7 +41,9 @@ def upper_bound(quick: bool) -> Iterator[Claim]:
             "the paper's bound": axes.axhline(bound, color=COLOURS[1], linestyle="--"),
             "the game's value": axes.axhline(value, color=COLOURS[1], linestyle=":"),
         }
-        dress(axes, "The worst sequence", f"one item, T = {rounds:,}", "round", "expected regret")
+        label_axes(
+            axes, "The worst sequence", f"one item, T = {rounds:,}", "round", "expected regret"
+        )
         add_legend(figure, lines)
         yield Claim(
             f"Replaying the worst sequence attains it, T = {rounds:,}",
@@ -102,7 +104,7 @@ def lower_bound(quick: bool) -> Iterator[Claim]:
     for at, (mean, _, high) in enumerate(means):
         axes.errorbar(mean, -at, xerr=high - mean, marker="o", ms=4, capsize=2, color=COLOURS[0])
     line = axes.axvline(value, color=COLOURS[1], linestyle=":")
-    dress(axes, "rademacher", f"n = {n}, T = {rounds:,}, {seeds:,} runs", "mean regret", "")
+    label_axes(axes, "rademacher", f"n = {n}, T = {rounds:,}, {seeds:,} runs", "mean regret", "")
     labels = [f"{score.cell.agent}, {score.cell.match.feedback}" for score in scores]
     axes.set_yticks(-np.arange(len(scores)), labels)
     add_legend(figure, {"n V(T)": line})

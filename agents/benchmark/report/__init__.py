@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from agents.benchmark.analysis import frames
-from agents.benchmark.analysis.regrets import Scoreboard
+from agents.benchmark.analysis.regrets import RegretBoard
 from agents.benchmark.files import write_all
 from agents.benchmark.formatting import for_spreadsheet, shell_line
 from agents.benchmark.report.gallery import for_print, pictures
@@ -16,7 +16,7 @@ from agents.benchmark.report.style import to_bytes
 from hypercube_env.messages import notify
 
 
-def write_report(board: Scoreboard, folder: Path) -> None:
+def write_report(board: RegretBoard, folder: Path) -> None:
     svgs = {each.name: to_bytes(each.figure, "svg") for each in pictures(board)}
     files = {
         "summary.csv": csv_of(frames.summary(board)),

@@ -8,7 +8,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from agents.benchmark.analysis.records import Match
-from agents.benchmark.analysis.regrets import SIZES, Scoreboard
+from agents.benchmark.analysis.regrets import SIZES, RegretBoard
 from agents.benchmark.report.plots import overview
 from agents.benchmark.report.scaling import scaling
 from agents.benchmark.report.style import PRINT, SCREEN, Medium, to_bytes
@@ -22,7 +22,7 @@ class Picture(NamedTuple):
     figure: Figure
 
 
-def pictures(board: Scoreboard, medium: Medium = SCREEN) -> Iterator[Picture]:
+def pictures(board: RegretBoard, medium: Medium = SCREEN) -> Iterator[Picture]:
     for match in board.rankings():
         figure = overview(board.narrowed(match._asdict()), medium)
         yield Picture(curves_name(board, match), f"regret-{_title(board, match)}", figure)
@@ -37,21 +37,21 @@ def pictures(board: Scoreboard, medium: Medium = SCREEN) -> Iterator[Picture]:
             yield Picture(name, title, scaling(board, axis, family, medium))
 
 
-def for_print(board: Scoreboard) -> dict[str, bytes]:
+def for_print(board: RegretBoard) -> dict[str, bytes]:
     with mpl.rc_context({"font.size": PRINT.font}):
         return {each.title: to_bytes(each.figure, "pdf") for each in pictures(board, PRINT)}
 
 
-def curves_name(board: Scoreboard, match: Match) -> str:
+def curves_name(board: RegretBoard, match: Match) -> str:
     return f"regret-{_position(board, match)}"
 
 
-def _position(board: Scoreboard, match: Match) -> int:
+def _position(board: RegretBoard, match: Match) -> int:
     """In the whole grid, so that a figure keeps its name as an unfinished sweep fills in."""
     return board.manifest.matches().index(match) + 1
 
 
-def _title(board: Scoreboard, match: Match, axis: str | None = None) -> str:
+def _title(board: RegretBoard, match: Match, axis: str | None = None) -> str:
     def slug(label: str) -> str:
         return "-".join(re.findall("[a-z0-9]+", label.lower()))[:60] or "adversary"
 

@@ -6,7 +6,7 @@ import unicodedata
 from collections import defaultdict
 
 from agents.benchmark.analysis.records import Match
-from agents.benchmark.analysis.regrets import Score, Scoreboard
+from agents.benchmark.analysis.regrets import CellRegrets, RegretBoard
 from agents.benchmark.formatting import wrapped
 
 HEAD = r"% Written by hypercube-olo. It needs \usepackage{booktabs}."
@@ -30,7 +30,7 @@ _ESCAPES = {
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
 
 
-def latex_table(board: Scoreboard) -> str:
+def latex_table(board: RegretBoard) -> str:
     """A block of rows for each game, with a column for each of a few adversaries."""
     rankings, games = board.rankings(), defaultdict(list)
     for match in rankings:
@@ -77,7 +77,7 @@ def _escaped(character: str) -> str:
     return f"{{[}}U+{ord(character):04X}]"
 
 
-def _block(board: Scoreboard, rankings: dict[Match, list[Score]]) -> list[str]:
+def _block(board: RegretBoard, rankings: dict[Match, list[CellRegrets]]) -> list[str]:
     columns = [
         {each.cell.agent: _entry(each, scores[0], bool(board.warnings_of(each))) for each in scores}
         for scores in rankings.values()
@@ -95,7 +95,7 @@ def _label(label: str, width: int, side: str) -> str:
     return rf"\begin{{tabular}}[t]{{@{{}}{side}@{{}}}}{lines}\end{{tabular}}" if rest else first
 
 
-def _entry(score: Score, best: Score, warned: bool) -> str:
+def _entry(score: CellRegrets, best: CellRegrets, warned: bool) -> str:
     """To the second digit of the interval, or to the mean's fourth if that comes first."""
     mean, _, high = map(float, score.regret)
     half = high - mean

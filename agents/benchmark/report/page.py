@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from agents.benchmark.analysis.regrets import Scoreboard
+from agents.benchmark.analysis.regrets import RegretBoard
 from agents.benchmark.formatting import (
     describe_table,
     duration,
@@ -23,7 +23,7 @@ from agents.benchmark.report.plots import agent_styles
 from hypercube_env.messages import counted
 
 
-def report_page(board: Scoreboard, pictures: dict[str, bytes]) -> str:
+def report_page(board: RegretBoard, pictures: dict[str, bytes]) -> str:
     return render(
         "report.html",
         manifest=board.manifest,
@@ -35,7 +35,7 @@ def report_page(board: Scoreboard, pictures: dict[str, bytes]) -> str:
     )
 
 
-def notebook_view(board: Scoreboard) -> str:
+def notebook_view(board: RegretBoard) -> str:
     return render("notebook.html", **_rankings(board))
 
 
@@ -43,7 +43,7 @@ def render(template: str, **values: Any) -> str:
     return _templates().get_template(template).render(values)
 
 
-def _rankings(board: Scoreboard) -> dict[str, Any]:
+def _rankings(board: RegretBoard) -> dict[str, Any]:
     sections = [
         {
             "title": match.adversary,

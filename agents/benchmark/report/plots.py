@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from agents.benchmark.analysis.records import Match
-from agents.benchmark.analysis.regrets import Score, Scoreboard
+from agents.benchmark.analysis.regrets import CellRegrets, RegretBoard
 from agents.benchmark.analysis.statistics import estimate
 from agents.benchmark.formatting import for_plot, number
 from agents.benchmark.report.style import (
@@ -18,7 +18,7 @@ from agents.benchmark.report.style import (
     Medium,
     Style,
     add_legend,
-    dress,
+    label_axes,
     new_figure,
 )
 
@@ -26,7 +26,7 @@ from agents.benchmark.report.style import (
 HEADROOM = 1.6
 
 
-def overview(board: Scoreboard, medium: Medium = SCREEN) -> Figure:
+def overview(board: RegretBoard, medium: Medium = SCREEN) -> Figure:
     """One panel for each match."""
     rankings, (width, height) = board.rankings(), medium.panel
     if not rankings:
@@ -42,23 +42,23 @@ def overview(board: Scoreboard, medium: Medium = SCREEN) -> Figure:
         for score in scores:
             entries[score.cell.agent] = _draw_curve(axes, score, styles, medium)
         _draw_bounds(axes, match, scores, styles, medium)
-        _dress(axes, board, match)
+        _label(axes, board, match)
     add_legend(figure, {label: entries[agent] for agent, label in labels.items()})
     return figure
 
 
-def agent_styles(board: Scoreboard, medium: Medium = SCREEN) -> dict[str, Style]:
+def agent_styles(board: RegretBoard, medium: Medium = SCREEN) -> dict[str, Style]:
     return medium.styles(cell.agent for cell in board.manifest.cells)
 
 
-def legend_labels(scores: list[Score]) -> dict[str, str]:
+def legend_labels(scores: list[CellRegrets]) -> dict[str, str]:
     """A figure may travel without the page, so it says who has a warning."""
     warned = {score.cell.agent for score in scores if score.warnings}
     agents = (score.cell.agent for score in scores)
     return {agent: f"{agent} (has a warning)" if agent in warned else agent for agent in agents}
 
 
-def _draw_curve(axes: Axes, score: Score, styles: dict[str, Style], medium: Medium) -> Line2D:
+def _draw_curve(axes: Axes, score: CellRegrets, styles: dict[str, Style], medium: Medium) -> Line2D:
     colour, dashes, marker = styles[score.cell.agent]
     rounds, mean, low, high = (
         np.insert(values, 0, 0) for values in (score.rounds, *estimate(score.curves.T))
@@ -75,7 +75,7 @@ def _draw_curve(axes: Axes, score: Score, styles: dict[str, Style], medium: Medi
 
 
 def _draw_bounds(
-    axes: Axes, match: Match, scores: list[Score], styles: dict[str, Style], medium: Medium
+    axes: Axes, match: Match, scores: list[CellRegrets], styles: dict[str, Style], medium: Medium
 ) -> None:
     """A bound speaks of the last round alone, so it is a mark and no line. A note says whose."""
     reach, owners = HEADROOM * axes.dataLim.y1, defaultdict(list)
@@ -103,11 +103,11 @@ def _draw_bounds(
         )
 
 
-def _dress(axes: Axes, board: Scoreboard, match: Match) -> None:
+def _label(axes: Axes, board: RegretBoard, match: Match) -> None:
     what = f"{board.measure.name}, 95% band"
     axes.set_xlim(0, match.horizon)
     axes.locator_params(axis="x", nbins=5, integer=True)
-    dress(axes, match.adversary, board.setting(match), "round", what)
+    label_axes(axes, match.adversary, board.setting(match), "round", what)
     if dates := board.table_facts(match).get("dates"):
         axes.set_xticks([t for t, _ in dates], [date.replace("T", "\n") for _, date in dates])
         axes.set_xlabel("date")

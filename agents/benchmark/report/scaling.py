@@ -8,12 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from agents.benchmark.analysis.regrets import SIZES, Score, Scoreboard, growth_of
+from agents.benchmark.analysis.regrets import SIZES, CellRegrets, RegretBoard, growth_of
 from agents.benchmark.report.plots import agent_styles, legend_labels
-from agents.benchmark.report.style import Medium, Style, add_legend, dress, new_figure
+from agents.benchmark.report.style import Medium, Style, add_legend, label_axes, new_figure
 
 
-def scaling(board: Scoreboard, axis: str, family: dict[str, list[Score]], medium: Medium) -> Figure:
+def scaling(
+    board: RegretBoard, axis: str, family: dict[str, list[CellRegrets]], medium: Medium
+) -> Figure:
     figure = new_figure(*medium.panel)
     axes, styles = figure.add_subplot(), agent_styles(board, medium)
     everyone = [score for scores in family.values() for score in scores]
@@ -31,7 +33,7 @@ def scaling(board: Scoreboard, axis: str, family: dict[str, list[Score]], medium
         axes.autoscale(axis="y")
     match, what = everyone[0].cell.match, f"{board.measure.name}, 95% interval"
     tick_sizes(axes, [getattr(score.cell.match, axis) for score in everyone])
-    dress(axes, match.adversary, match.setting_without(axis), SIZES[axis], what)
+    label_axes(axes, match.adversary, match.setting_without(axis), SIZES[axis], what)
     add_legend(figure, entries)
     return figure
 

@@ -86,7 +86,7 @@ def new_figure(width: float, height: float) -> Figure:
     return NotebookFigure((width, height), layout="constrained")
 
 
-def dress(axes: Axes, title: str, subtitle: str, x_label: str, y_label: str) -> None:
+def label_axes(axes: Axes, title: str, subtitle: str, x_label: str, y_label: str) -> None:
     em = mpl.rcParams["font.size"]
     axes.set_title(for_plot(title, 36), loc="left", size="large", weight="bold", pad=2 * em)
     axes.annotate(subtitle, (0, 1), (0, 0.6 * em), "axes fraction", "offset points", **ASIDE)

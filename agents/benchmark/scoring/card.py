@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from agents.benchmark.analysis.regrets import MARK, Scoreboard
+from agents.benchmark.analysis.regrets import MARK, RegretBoard
 from agents.benchmark.analysis.statistics import Estimate, estimate
 from agents.benchmark.results import Results, board_of
 from agents.benchmark.scoring.scenarios import SCENARIOS, VERSION
@@ -66,7 +66,7 @@ class Card:
         return "\n".join([pd.DataFrame(means).T.round(2).to_string(), *board.notes()])
 
 
-def score_table(board: Scoreboard) -> Table:
+def score_table(board: RegretBoard) -> Table:
     agents = board.manifest.grid()["agent"]
     yardstick = "uniform" + BUILT_IN if "uniform" + BUILT_IN in agents else "uniform"
     regrets: dict[str, dict[str, Floats]] = defaultdict(
@@ -83,7 +83,7 @@ def score_table(board: Scoreboard) -> Table:
     return dict(sorted(table.items(), key=lambda row: np.nan_to_num(-row[1][OVERALL].mean, nan=9)))
 
 
-def labelled_table(board: Scoreboard) -> Table:
+def labelled_table(board: RegretBoard) -> Table:
     """With a mark on each agent that has a warning."""
     warned = {each.cell.agent for each in board.scores if each.warnings}
     return {
@@ -92,6 +92,6 @@ def labelled_table(board: Scoreboard) -> Table:
     }
 
 
-def subtitle(board: Scoreboard) -> str:
+def subtitle(board: RegretBoard) -> str:
     feedback, runs = board.manifest.cells[0].match.feedback, counted(board.manifest.seeds, "run")
     return f"version {VERSION}, {feedback} feedback, {runs} per scenario"

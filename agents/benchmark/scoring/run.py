@@ -8,8 +8,8 @@ from agents.benchmark.analysis.records import Match
 from agents.benchmark.results import board_of
 from agents.benchmark.scoring.card import BUILT_IN, Card
 from agents.benchmark.scoring.scenarios import HORIZON, SCENARIOS
-from agents.benchmark.sweep.grid import Plan, plan_matches, rivals_for
-from agents.benchmark.sweep.run import run_plan, tell_mishaps
+from agents.benchmark.sweep.grid import Plan, adversaries_for, plan_problems
+from agents.benchmark.sweep.run import run_plan, warn_of_skips_and_failures
 from agents.core.registry import AGENTS, Recipe, recipes_for
 from hypercube_env.adversaries import ADVERSARIES
 from hypercube_env.game import FEEDBACKS
@@ -37,7 +37,7 @@ def suite(
     """
     plan = suite_plan(agents, feedback, seeds, seed, baselines)
     card = Card(run_plan(plan, workers, scheduler, out, resume))
-    tell_mishaps(board_of(card.results))
+    warn_of_skips_and_failures(board_of(card.results))
     if out is not None:
         from agents.benchmark.scoring.page import write_card
 
@@ -55,11 +55,11 @@ def suite_plan(
     for name in _learners(feedback) if baselines else ["uniform"]:
         ours = Recipe(AGENTS.load(name), {})
         recipes[name if recipes.get(name, ours) == ours else name + BUILT_IN] = ours
-    rivals = rivals_for(
+    rivals = adversaries_for(
         {name: (ADVERSARIES.load(each.adversary), each.options) for name, each in SCENARIOS.items()}
     )
     matches = [Match(name, each.n, HORIZON, "binary", feedback) for name, each in SCENARIOS.items()]
-    return plan_matches(recipes, rivals, matches, seeds, seed, "dynamic", command)
+    return plan_problems(recipes, rivals, matches, seeds, seed, "dynamic", command)
 
 
 def _learners(feedback: str) -> list[str]:

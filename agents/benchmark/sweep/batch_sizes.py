@@ -3,12 +3,12 @@
 from typing import Any
 
 from agents.benchmark.sweep.digest import digest
-from agents.core.agent import Agent, home_of, twin
-from agents.core.checks import check_agent_rows
+from agents.core.agent import Agent, clone, env_info
+from agents.core.checks import check_agent_batch
 from agents.core.learner import Learner, footprint
 from agents.core.registry import AGENTS, Recipe
 from hypercube_env.adversaries import ADVERSARIES, Adversary
-from hypercube_env.checks.batches import MixedRowsError, check_adversary_rows
+from hypercube_env.checks.batches import MixedRunsError, check_adversary_batch
 from hypercube_env.checks.outcome import passes
 from hypercube_env.game import Game
 from hypercube_env.messages import notify
@@ -27,7 +27,7 @@ class BatchSizer:
 
     def rows(self, label: str, recipe: Recipe, agent: Agent, env: Any, rival: Adversary) -> int:
         """How many runs go into a batch, or 0 if they are played one at a time."""
-        wrapped = home_of(agent).around(env) is not env
+        wrapped = env_info(agent).around(env) is not env
         if wrapped or not (isinstance(agent, Learner) and is_batched(agent)):
             return 0
         rows, game = max(BATCH_FLOATS // footprint(agent), 1), agent.game
@@ -36,7 +36,7 @@ class BatchSizer:
         if (label, game) not in self.sound:
             self.sound[label, game] = _agent_is_sound(label, recipe, agent, env)
         if (id(rival), game) not in self.sound:
-            self.sound[id(rival), game] = passes(lambda: check_adversary_rows(rival, game))
+            self.sound[id(rival), game] = passes(lambda: check_adversary_batch(rival, game))
         return rows if self.sound[label, game] and self.sound[id(rival), game] else 0
 
 
@@ -48,18 +48,18 @@ def needs_replay(agent: Agent, rival: Adversary) -> bool:
 
 def _agent_is_sound(label: str, recipe: Recipe, agent: Learner, env: Any) -> bool:
     try:
-        sound = passes(lambda: check_agent_rows(f"The agent {label!r}", agent))
-    except MixedRowsError as error:
+        sound = passes(lambda: check_agent_batch(f"The agent {label!r}", agent))
+    except MixedRunsError as error:
         if recipe.is_class:
             raise
         # Its class may be blameless, and have been handed a part that was written for one run.
         notify(f"It is played one run at a time. {error}")
         return False
-    return sound and passes(lambda: _builds_alike(recipe, env))
+    return sound and passes(lambda: _require_same_options(recipe, env))
 
 
-def _builds_alike(recipe: Recipe, env: Any) -> None:
+def _require_same_options(recipe: Recipe, env: Any) -> None:
     """A batch has one set of options, but a function or a class may draw them for each run."""
     seeds = range(2 if recipe.is_class else TRIAL_SEEDS)
-    if len({digest(twin(recipe.build(env, seed), 0)) for seed in seeds}) > 1:
+    if len({digest(clone(recipe.build(env, seed), 0)) for seed in seeds}) > 1:
         raise ValueError("Its options differ from run to run.")

@@ -23,8 +23,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.environment import Home
-from hypercube_env.seeding import is_agents
+from agents.core.environment import EnvInfo
+from hypercube_env.seeding import is_agent_rng
 
 MOST_PARTS = 200_000
 _BESIDES_ITEMS = ("__dict__", "default_factory", "maxlen")
@@ -124,7 +124,7 @@ def _parts(thing: Any) -> Iterator[Any]:
         yield from sorted(map(_digest, thing))
     elif isinstance(thing, list | tuple | deque):
         yield from (*thing, *_besides_items(thing))
-    elif not isinstance(thing, Home):  # each run has its own
+    elif not isinstance(thing, EnvInfo):  # each run has its own
         yield from (type(thing), _state(thing))
 
 
@@ -174,7 +174,7 @@ def _state(thing: Any) -> Any:
         if hasattr(type(thing), "detach") and hasattr(type(thing), "numpy"):  # a tensor
             return thing.detach().cpu().numpy()
         if isinstance(thing, np.random.Generator):
-            return None if is_agents(thing) else thing.bit_generator.state
+            return None if is_agent_rng(thing) else thing.bit_generator.state
         if isinstance(thing, random.Random):
             return thing.getstate()
         # SciPy's distributions hold NumPy's global generator, which no run draws from.

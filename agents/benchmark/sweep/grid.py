@@ -9,7 +9,7 @@ from agents.benchmark.analysis.records import Cell, Manifest, Match
 from agents.benchmark.measures import MEASURES
 from agents.benchmark.sweep.batch_sizes import BatchSizer, needs_replay
 from agents.benchmark.sweep.versions import library_versions
-from agents.core.agent import Agent, home_of, is_costly
+from agents.core.agent import Agent, env_info, is_costly
 from agents.core.labels import is_pair, label_of, labelled, listed
 from agents.core.registry import Recipe, recipes_for
 from hypercube_env.adversaries import ADVERSARIES, Adversary, ObliviousAdversary, make_adversary
@@ -20,7 +20,7 @@ from hypercube_env.checks.outcome import passes
 from hypercube_env.env import env_for
 from hypercube_env.game import FEEDBACKS, Game, UnplayableError
 from hypercube_env.messages import collected_warnings, notify
-from hypercube_env.options import one_of, whole
+from hypercube_env.options import integer, one_of
 
 MAX_SEEDS = 1_000_000
 MAX_SEED = 10**12
@@ -54,7 +54,7 @@ class Plan:
     jobs: dict[int, Job]
 
 
-def run_seeds(seed: int, seeds: int) -> range:
+def benchmark_seeds(seed: int, seeds: int) -> range:
     """Rows of a batch have consecutive seeds, so benchmarks lie a million apart."""
     return range(seed * MAX_SEEDS, seed * MAX_SEEDS + seeds)
 
@@ -69,7 +69,7 @@ def make_plan(
     command: str = "",
 ) -> Plan:
     """``games`` has a value or a list for each of n, horizon, domain, feedback and maybe k."""
-    recipes, rivals = recipes_for(agents), rivals_for(adversaries)
+    recipes, rivals = recipes_for(agents), adversaries_for(adversaries)
     axes = [listed(axis, games.get(axis)) for axis in Match._fields[1:]]
     matches = [
         _match(label, adversary, *sizes)
@@ -80,10 +80,10 @@ def make_plan(
         options = {**games, "seeds": seeds, "seed": seed, "measure": measure}
         given = [f"{key}={value!r}" for key, value in options.items() if value is not None]
         command = f"compare({list(recipes)}, {list(rivals)}, {', '.join(given)})"
-    return plan_matches(recipes, rivals, matches, seeds, seed, measure, command)
+    return plan_problems(recipes, rivals, matches, seeds, seed, measure, command)
 
 
-def rivals_for(adversaries: Any) -> dict[str, Adversary]:
+def adversaries_for(adversaries: Any) -> dict[str, Adversary]:
     if len(getattr(adversaries, "shape", ())) == 2:
         raise ValueError(
             'Give a table as the adversary ("replay", {"source": table, "kind": ...}).'
@@ -94,7 +94,7 @@ def rivals_for(adversaries: Any) -> dict[str, Adversary]:
     }
 
 
-def plan_matches(
+def plan_problems(
     recipes: dict[str, Recipe],
     rivals: dict[str, Adversary],
     matches: list[Match],
@@ -103,13 +103,13 @@ def plan_matches(
     measure: str,
     command: str,
 ) -> Plan:
-    seeds, seed = whole("seeds", seeds, high=MAX_SEEDS), whole("seed", seed, 0, MAX_SEED)
+    seeds, seed = integer("seeds", seeds, high=MAX_SEEDS), integer("seed", seed, 0, MAX_SEED)
     one_of("measure", measure, MEASURES)
     cells: list[Cell] = []
     jobs = {}
     sizer = BatchSizer(seeds)
     for match, (label, recipe) in itertools.product(dict.fromkeys(matches), recipes.items()):
-        job = Job(recipe, rivals[match.adversary], match, measure, run_seeds(seed, seeds)[0])
+        job = Job(recipe, rivals[match.adversary], match, measure, benchmark_seeds(seed, seeds)[0])
         try:
             with collected_warnings() as told:
                 jobs[len(cells)], bound = _probe(label, job, sizer)
@@ -153,7 +153,7 @@ def _probe(label: str, job: Job, sizer: BatchSizer) -> tuple[Job, float | None]:
         job = replace(job, runs=rows, batched=True, replayed=needs_replay(agent, job.adversary))
     else:
         job = replace(job, runs=max(PIECE_ROUNDS // job.match.horizon, 1))
-    return job, None if home_of(agent).around(env) is not env else _bound(agent, job)
+    return job, None if env_info(agent).around(env) is not env else _bound(agent, job)
 
 
 def _audit_means(rival: Adversary, game: Game) -> None:
@@ -182,7 +182,7 @@ def _match(
     # With full feedback and no k all is playable. A game that is not gets skipped later.
     game = game_against(adversary, n, horizon, domain, "full")
     one_of("feedback", feedback, FEEDBACKS)
-    return Match(label, game.n, game.horizon, domain, feedback, k if k is None else whole("k", k))
+    return Match(label, game.n, game.horizon, domain, feedback, k if k is None else integer("k", k))
 
 
 def _adversary_label(spec: Any) -> str:

@@ -11,7 +11,7 @@ import hypercube_env
 from agents.benchmark.analysis.records import Identity
 from agents.benchmark.sweep.digest import digest
 from agents.benchmark.sweep.grid import Job
-from agents.core.agent import home_of, is_costly, twin
+from agents.core.agent import clone, env_info, is_costly
 from hypercube_env.env import env_for
 from hypercube_env.messages import collected_warnings
 
@@ -22,12 +22,12 @@ def identify(job: Job) -> Identity | None:
         with collected_warnings():
             agent = job.recipe.build(env_for(job.match.game, job.adversary), 0)
             if not (is_costly(agent) or job.recipe.is_class):
-                agent = twin(agent, 0)  # without what an instance has learned so far
+                agent = clone(agent, 0)  # without what an instance has learned so far
     except Exception:
         return None
     options = dict(_options("agent", agent)) | dict(_options("adversary", job.adversary))
     maker = None if isinstance(job.recipe.source, type(agent)) else job.recipe
-    parts = (hypercube_env.__version__, maker, agent, home_of(agent).wrappers, job.adversary)
+    parts = (hypercube_env.__version__, maker, agent, env_info(agent).wrappers, job.adversary)
     return Identity(options, digest(*parts))
 
 

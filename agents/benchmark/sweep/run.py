@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from agents.benchmark.analysis.records import Failure, Piece
-from agents.benchmark.analysis.regrets import Scoreboard
+from agents.benchmark.analysis.regrets import RegretBoard
 from agents.benchmark.results import Results, board_of
 from agents.benchmark.sweep.cluster import connect, run_on_cluster
 from agents.benchmark.sweep.grid import Plan, make_plan
@@ -17,7 +17,7 @@ from agents.benchmark.sweep.store import open_store
 from agents.benchmark.sweep.tasks import missing_tasks
 from agents.benchmark.sweep.workers import check_portable, run_here, run_on_cores
 from hypercube_env.messages import notify
-from hypercube_env.options import whole
+from hypercube_env.options import integer
 
 MAX_WORKERS = 1024
 
@@ -63,7 +63,7 @@ def compare(
     games = {"n": n, "horizon": horizon, "domain": domain, "feedback": feedback, "k": k}
     plan = make_plan(agents, adversaries, games, seeds, seed, measure)
     results = run_plan(plan, workers, scheduler, out, resume)
-    tell_mishaps(board_of(results))
+    warn_of_skips_and_failures(board_of(results))
     if out is not None:
         from agents.benchmark.report import write_report
 
@@ -71,7 +71,7 @@ def compare(
     return results
 
 
-def tell_mishaps(board: Scoreboard) -> None:
+def warn_of_skips_and_failures(board: RegretBoard) -> None:
     """Warn of all that the plan has not warned of."""
     for note in board.skip_notes():
         notify(note)
@@ -96,7 +96,7 @@ def run_plan(
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Results:
     """``progress`` hears how many runs are settled, and of how many."""
-    workers = -1 if workers == -1 else whole("workers", workers, high=MAX_WORKERS)
+    workers = -1 if workers == -1 else integer("workers", workers, high=MAX_WORKERS)
     if resume and out is None:
         raise ValueError("To resume, name the folder with --out (out=).")
     if scheduler and workers != 1:

@@ -12,10 +12,10 @@ from threadpoolctl import threadpool_limits
 
 from agents.benchmark.analysis.records import Failure, Piece
 from agents.benchmark.loop import Run, run_game
-from agents.benchmark.sweep.grid import Job, Plan, run_seeds
+from agents.benchmark.sweep.grid import Job, Plan, benchmark_seeds
 from agents.benchmark.sweep.versions import library_versions
-from agents.core.agent import Agent, home_of, is_costly, twin
-from hypercube_env.checks.batches import LIKELY_SLIPS, TOLERANCE
+from agents.core.agent import Agent, clone, env_info, is_costly
+from hypercube_env.checks.batches import LIKELY_MISTAKES, TOLERANCE
 from hypercube_env.env import env_for
 from hypercube_env.messages import collected_warnings, notify
 from hypercube_env.vector import envs_for
@@ -29,7 +29,7 @@ class Task(NamedTuple):
 
 def missing_tasks(plan: Plan, done: Container[tuple[int, int]]) -> Iterator[Task]:
     """``done`` holds pairs of a cell and a seed. The cuts never depend on the workers."""
-    everything = run_seeds(plan.manifest.seed, plan.manifest.seeds)
+    everything = benchmark_seeds(plan.manifest.seed, plan.manifest.seeds)
     for cell, job in plan.jobs.items():
         seeds = [seed for seed in everything if (cell, seed) not in done]
         for start in range(0, len(seeds), job.runs):
@@ -54,19 +54,19 @@ def _play(job: Job, seeds: list[int]) -> list[Run]:
         # Built for one run and then widened, so that its maker never meets a vector environment.
         learner = job.recipe.build(env_for(game, job.adversary), seeds[0])
         envs = envs_for(game, job.adversary, len(seeds))
-        batch = run_game(envs, twin(learner, seeds, (len(seeds),)), seeds, job.measure)
-        if not job.replayed or _ends_alike(job, batch, seeds[-1]):
+        batch = run_game(envs, clone(learner, seeds, (len(seeds),)), seeds, job.measure)
+        if not job.replayed or _last_run_agrees(job, batch, seeds[-1]):
             return [batch]
-        notify(f"It is played one run at a time, as a batch gave other numbers. {LIKELY_SLIPS}")
-    return list(_singly(job, seeds))
+        notify(f"It is played one run at a time, as a batch gave other numbers. {LIKELY_MISTAKES}")
+    return list(_one_at_a_time(job, seeds))
 
 
-def _ends_alike(job: Job, batch: Run, seed: int) -> bool:
-    (alone,) = _singly(job, [seed])
+def _last_run_agrees(job: Job, batch: Run, seed: int) -> bool:
+    (alone,) = _one_at_a_time(job, [seed])
     return np.allclose(batch.curve[-1], alone.curve, TOLERANCE, TOLERANCE * abs(alone.curve).max())
 
 
-def _singly(job: Job, seeds: list[int]) -> Iterator[Run]:
+def _one_at_a_time(job: Job, seeds: list[int]) -> Iterator[Run]:
     agent = None
     for seed in seeds:
         # New ones for each run, so that state which survives a reset cannot tie runs together.
@@ -85,7 +85,7 @@ def _built(job: Job, seed: int) -> tuple[Agent, Any]:
     if is_costly(agent) and seed != job.first_seed:
         agent = job.recipe.build(env, job.first_seed)
         agent.reset(job.first_seed)
-    return agent, home_of(agent).around(env)
+    return agent, env_info(agent).around(env)
 
 
 @contextmanager

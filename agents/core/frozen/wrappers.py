@@ -10,7 +10,7 @@ from agents.core.environment import has_own_spaces, layers_of, wrappers_of
 from hypercube_env.game import game_of
 
 
-def take_off(env: Any) -> list[Any]:
+def detached_wrappers(env: Any) -> list[Any]:
     """Frozen copies of those wrappers, around nothing."""
     return [_frozen(wrapper, None) for wrapper in wrappers_of(env)]
 
@@ -30,7 +30,7 @@ def wrapped_in(env: Any, wrappers: Iterable[Callable[[Any], Any]]) -> Any:
     return env
 
 
-def put_on(env: Any, wrappers: list[Any]) -> Any:
+def rewrap(env: Any, wrappers: list[Any]) -> Any:
     """``env`` with the running statistics of ``wrappers``, and with those of them that it lacks.
 
     One that is wrapped into other spaces is taken to have all that it needs.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from agents.core.maths.link_functions import LN2
-from hypercube_env.game import Game, width
+from hypercube_env.game import Game, edge_length
 
 
 class proven:
@@ -22,7 +22,7 @@ class proven:
 
     def __get__(self, agent: Any, kind: type | None = None) -> float | None:
         bound = self.bound(agent) if type(agent) is self.owner else None
-        return None if bound is None else width(agent.game) * bound
+        return None if bound is None else edge_length(agent.game) * bound
 
 
 class Theorem(NamedTuple):

@@ -9,7 +9,7 @@ from hypercube_env.arrays import ONE, Array, Floats, dot, total
 
 # A uniform float64 cannot tell a smaller chance from this one. The floor also keeps an estimate
 # finite when a logged action is one that the agent would never have played.
-LEAST_CHANCE = np.array(2.0**-53)
+LEAST_PROBABILITY = np.array(2.0**-53)
 
 
 def solve_binary(x: Floats, gamma: float, point: Floats) -> Floats:
@@ -45,7 +45,7 @@ def solve_signed(x: Floats, gamma: float, point: Floats) -> Floats:
 
 def importance_weighted(values: Floats, bits: Array, chance: Floats) -> Floats:
     """``values`` where the item was chosen, over the chance of that, and 0 elsewhere."""
-    return values * bits / np.maximum(chance, LEAST_CHANCE)
+    return values * bits / np.maximum(chance, LEAST_PROBABILITY)
 
 
 def _per_item(values: Floats) -> Floats:

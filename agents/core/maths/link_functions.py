@@ -14,12 +14,14 @@ with np.errstate(over="ignore", under="ignore"):
     _QUIET = contextvars.copy_context()
 
 
-def fermi(z: Floats, out: Floats | None = None) -> Floats:
+def falling_sigmoid(z: Floats, out: Floats | None = None) -> Floats:
     """1 / (1 + exp(z)), exactly 0 or 1 at the far ends. Faster than SciPy's ``expit(-z)``."""
-    return _QUIET.copy().run(_fermi, z, out)  # a copy, as two threads cannot be in one context
+    return _QUIET.copy().run(
+        _falling_sigmoid, z, out
+    )  # a copy, as two threads cannot be in one context
 
 
-def _fermi(z: Floats, out: Floats | None) -> Floats:
+def _falling_sigmoid(z: Floats, out: Floats | None) -> Floats:
     weight = np.exp(z, out)
     weight += ONE
     return np.divide(ONE, weight, weight)

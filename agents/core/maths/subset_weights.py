@@ -7,7 +7,7 @@ first i items. Beyond k = n / 2 we pick the items that are left out.
 
 import numpy as np
 
-from agents.core.maths.link_functions import fermi
+from agents.core.maths.link_functions import falling_sigmoid
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game, UnplayableError
 
@@ -28,7 +28,7 @@ def table_size(game: Game) -> int:
 
 def marginals(game: Game, z: Floats) -> Floats:
     """Each item's chance. It may be written over ``z``."""
-    return fermi(z, out=z) if game.k is None else _marginals_of_k(game, z)
+    return falling_sigmoid(z, out=z) if game.k is None else _marginals_of_k(game, z)
 
 
 def draw_k(game: Game, z: Floats, uniforms: Floats) -> Array:

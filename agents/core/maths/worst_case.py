@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.core.maths.bounds import theorem
-from agents.core.maths.link_functions import fermi
+from agents.core.maths.link_functions import falling_sigmoid
 from hypercube_env.arrays import Floats
 from hypercube_env.game import Game
-from hypercube_env.options import positive, whole
+from hypercube_env.options import integer, positive
 
 MAX_HORIZON = 50_000
 
@@ -27,7 +27,7 @@ def worst_case(horizon: int, eta: float | None = None) -> WorstCase:
     >>> round(worst_case(1000).regret, 3)
     29.028
     """
-    rounds = whole("horizon", horizon, high=MAX_HORIZON)
+    rounds = integer("horizon", horizon, high=MAX_HORIZON)
     eta = theorem(Game(1, rounds)).eta if eta is None else positive("eta", eta)
 
     # After t rounds with k losses of +1, the sum is L = 2k - t. to_go[k] is the most regret that
@@ -35,7 +35,7 @@ def worst_case(horizon: int, eta: float | None = None) -> WorstCase:
     to_go = np.maximum(rounds - 2.0 * np.arange(rounds + 1), 0.0)
     choices = []
     for t in reversed(range(rounds)):
-        x = fermi(eta * (2.0 * np.arange(t + 1) - t))
+        x = falling_sigmoid(eta * (2.0 * np.arange(t + 1) - t))
         after_plus, after_minus = to_go[1:] + x, to_go[:-1] - x
         choices.append(np.packbits(after_plus >= after_minus, bitorder="little"))
         to_go = np.maximum(after_plus, after_minus)
