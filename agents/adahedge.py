@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from agents.core.learner import Learner, Round
-from agents.core.maths.bounds import proven
-from agents.core.maths.link_functions import LN2, falling_sigmoid
-from hypercube_env.arrays import Floats
+from agents.core.maths.bounds import LN2, proven
+from hypercube_env.arrays import Floats, falling_sigmoid
 
 
 class AdaHedge(Learner):

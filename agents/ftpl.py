@@ -10,7 +10,6 @@ from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import UnplayableError
 from hypercube_env.seeding import Seed
-from hypercube_env.subsets.k_subsets import KSubsets
 
 _TINY = np.finfo(np.float64).tiny
 
@@ -75,10 +74,9 @@ class FTPL(TunedLearner):
 
     def _chances_to_see(self) -> Floats:
         """With k, the chances given the other items' noise. They keep the estimate unbiased."""
-        if not isinstance(subsets := self.game.subsets, KSubsets):
+        if self.game.subsets.independent:
             return self._chances()
-        last_in, first_out = subsets.border(self._perturbed)
-        return self._chances_below(np.where(self._perturbed <= last_in, first_out, last_in))
+        return self._chances_below(self.game.subsets.cutoffs(self._perturbed))
 
     @np.errstate(over="ignore", under="ignore")
     def _chances_below(self, cutoff: Any) -> Floats:

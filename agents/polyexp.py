@@ -1,9 +1,12 @@
 """PolyExp: exponential weights over all subsets, in n numbers."""
 
 from agents.core.maths.bounds import Theorem, proven, weights_theorem
-from agents.core.maths.subset_weights import draw_k, marginals, require_room, table_size
 from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Array, Floats
+from hypercube_env.game import UnplayableError
+from hypercube_env.subsets import KSubsets
+
+MAX_SIZE = 10_000_000
 
 
 class PolyExp(TunedLearner):
@@ -35,21 +38,26 @@ class PolyExp(TunedLearner):
     regret_bound = proven(papers_bound)
 
     def _start(self) -> None:
-        require_room(self.game)
+        if (size := self.game.subsets.softmin_size) > MAX_SIZE:
+            raise UnplayableError(
+                f"With k, PolyExp keeps n min(k, n - k) = {size:,} numbers, which is over its "
+                f"limit of {MAX_SIZE:,}. FTRL plays this game with n numbers."
+            )
         self._sums = self._zeros()
 
     @property
     def probabilities(self) -> Floats:
-        return marginals(self.game, self.eta * self._sums)
+        return self.game.subsets.softmin(self.eta * self._sums)
 
     def _step(self, estimate: Floats) -> None:
         self._sums += estimate
 
     def _sample_k(self) -> Array:
-        return draw_k(self.game, self.eta * self._sums, self._draws.next())
+        assert isinstance(self.game.subsets, KSubsets)
+        return self.game.subsets.sample_softmin(self.eta * self._sums, self._draws.next())
 
     def _theorem(self) -> Theorem:
         return weights_theorem(self.game)
 
     def _footprint(self) -> int:
-        return max(super()._footprint(), table_size(self.game))
+        return max(super()._footprint(), self.game.subsets.softmin_size)

@@ -6,7 +6,7 @@ import numpy as np
 
 from agents.core.learner import Learner, Round
 from agents.core.maths.estimators import importance_weighted
-from agents.core.maths.link_functions import tsallis_minimiser
+from agents.core.maths.tsallis_entropy import tsallis_minimiser
 from hypercube_env.arrays import Floats, dot, total
 from hypercube_env.options import positive
 from hypercube_env.seeding import Seed

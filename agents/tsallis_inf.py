@@ -7,7 +7,7 @@ import numpy as np
 from agents.core.learner import Learner, Round
 from agents.core.maths.bounds import proven
 from agents.core.maths.estimators import importance_weighted
-from agents.core.maths.link_functions import tsallis_minimiser
+from agents.core.maths.tsallis_entropy import tsallis_minimiser
 from hypercube_env.arrays import Array, Floats
 
 

@@ -1,5 +1,6 @@
 """Array types, and the few operations that must round alike for one run and for a batch."""
 
+import contextvars
 import functools
 import math
 from typing import Any
@@ -16,6 +17,9 @@ ZERO, ONE = np.broadcast_to(0.0, ()), np.broadcast_to(1.0, ())
 # Likewise a type, such as np.int8, into its dtype.
 BOOL, INT8, FLOAT32, FLOAT64 = (np.dtype(name) for name in ("bool", "int8", "float32", "float64"))
 _FIRST = np.zeros(1, np.intp)
+# NumPy keeps this setting in a context variable. Making it anew costs as much as a small formula.
+with np.errstate(over="ignore", under="ignore"):
+    _QUIET = contextvars.copy_context()
 
 
 def total(values: Array) -> Floats:
@@ -46,6 +50,19 @@ def all_finite(values: Array) -> bool:
     if not values.ndim:
         return math.isfinite(values)
     return 0 not in np.isfinite(values).tobytes()
+
+
+def falling_sigmoid(z: Floats, out: Floats | None = None) -> Floats:
+    """1 / (1 + exp(z)), exactly 0 or 1 at the far ends. Faster than SciPy's ``expit(-z)``."""
+    return _QUIET.copy().run(
+        _falling_sigmoid, z, out
+    )  # a copy, as two threads cannot be in one context
+
+
+def _falling_sigmoid(z: Floats, out: Floats | None) -> Floats:
+    weight = np.exp(z, out)
+    weight += ONE
+    return np.divide(ONE, weight, weight)
 
 
 @functools.cache

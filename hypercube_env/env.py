@@ -55,9 +55,8 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
         render_mode: str | None = None,
         k: int | None = None,
     ) -> None:
-        self._referee = Referee(
-            (), n, horizon, domain, feedback, k, adversary, adversary_kwargs, render_mode
-        )
+        asked = {"n": n, "horizon": horizon, "domain": domain, "feedback": feedback, "k": k}
+        self._referee = Referee((), adversary, adversary_kwargs, render_mode, **asked)
         self.game = self._referee.game
         self.render_mode = render_mode
         self.action_space = self.game.subsets.space()
@@ -75,7 +74,7 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
         return observation, float(reward), self._referee.over, False, {"regret": regret}
 
     def ask_referee(self, method: str, *arguments: Any) -> Any:
-        """For the experimenter, who can call it by name in a vector environment's processes."""
+        """Calls a method of the referee. A vector environment can send this to its processes."""
         return getattr(self._referee, method)(*arguments)
 
     def render(self) -> Any:

@@ -1,6 +1,6 @@
 """The rules of the game. Every array may have a leading axis of runs."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -36,32 +36,69 @@ class Game:
     k: int | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "n", integer("n", self.n, high=MAX_N))
-        object.__setattr__(self, "horizon", integer("horizon", self.horizon, high=MAX_HORIZON))
-        one_of("domain", self.domain, DOMAINS)
-        one_of("feedback", self.feedback, FEEDBACKS)
+        _validate_fields(self)
         if self.feedback == "semi-bandit" and self.domain == "signed":
             raise UnplayableError(
                 "Semi-bandit feedback needs the binary domain: on the signed one every item is "
                 "always in play, so use full feedback."
             )
-        if self.k is not None:
-            object.__setattr__(self, "k", integer("k", self.k))
-            if self.domain == "signed":
-                raise UnplayableError("k needs the binary domain, where items can be left out.")
-            if self.k >= self.n:
-                raise UnplayableError(
-                    f"k={self.k:,} leaves no choice among n={self.n:,} items. Take a k below n."
-                )
+        if self.k and self.domain == "signed":
+            raise UnplayableError("k needs the binary domain, where items can be left out.")
+        if self.k and self.k >= self.n:
+            raise UnplayableError(
+                f"k={self.k:,} leaves no choice among n={self.n:,} items. Take a k below n."
+            )
 
     @property
     def subsets(self) -> Subsets:
-        """Those that the player may pick."""
+        """The decision set: the subsets that the player may pick."""
         return subsets_of(self.n, self.k)
 
     def __repr__(self) -> str:
-        given = [f"{name}={value!r}" for name, value in asdict(self).items() if value is not None]
-        return f"Game({', '.join(given)})"
+        shown = [name for name in DEFAULTS if name not in OPTIONAL or is_set(self, name)]
+        return f"Game({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
+
+
+DEFAULTS = {field.name: field.default for field in fields(Game)}
+# These are shown only where they differ from their defaults.
+OPTIONAL = tuple(DEFAULTS)[4:]
+
+
+def requested_game(**given: Any) -> Game:
+    """A game whose fields need not go together, as a benchmark also lists those that it skips."""
+    game = object.__new__(Game)
+    vars(game).update(DEFAULTS | given)
+    _validate_fields(game)
+    return game
+
+
+def _validate_fields(game: Game) -> None:
+    vars(game).update(
+        n=integer("n", game.n, high=MAX_N),
+        horizon=integer("horizon", game.horizon, high=MAX_HORIZON),
+        domain=one_of("domain", game.domain, DOMAINS),
+        feedback=one_of("feedback", game.feedback, FEEDBACKS),
+        k=None if game.k is None else integer("k", game.k),
+    )
+
+
+def is_set(game: Game, field: str) -> bool:
+    return getattr(game, field) != DEFAULTS[field]
+
+
+def describe(game: Game, without: str | None = None) -> str:
+    """
+    >>> describe(Game(k=2), without="n")
+    'k = 2, T = 1,000, binary, full feedback'
+    """
+    parts = {
+        "n": f"n = {game.n:,}",
+        "k": game.k and f"k = {game.k:,}",
+        "horizon": f"T = {game.horizon:,}",
+        "domain": game.domain,
+        "feedback": f"{game.feedback} feedback",
+    }
+    return ", ".join(text for field, text in parts.items() if text and field != without)
 
 
 def game_of(env: Any) -> Game:
@@ -77,7 +114,7 @@ def game_of(env: Any) -> Game:
 
 
 def batch_of(env: Any) -> tuple[int, ...]:
-    """The leading shape of an environment's arrays: ``(rows,)``, or ``()`` for a single one."""
+    """The leading shape of an environment's arrays: ``(runs,)``, or ``()`` for a single one."""
     return (env.num_envs,) if hasattr(env, "num_envs") else ()
 
 
@@ -130,7 +167,7 @@ def read_action(game: Game, action: Any, batch: tuple[int, ...]) -> Bits:
         raise ValueError(f"An action holds real numbers, not values of type {values.dtype}.")
     bits = values.astype(BOOL, "C").view(INT8)
     if bits.astype(values.dtype, copy=False).tobytes() == values.tobytes():  # far faster than ==
-        return game.subsets.check(bits) if game.k else bits
+        return game.subsets.check(bits)
     signs = game.domain == "signed" and (abs(values) == 1).all(-1)
     if np.all((bits == values).all(-1) | signs):
         return game.subsets.check(np.ascontiguousarray(values > 0).view(np.int8))
@@ -148,7 +185,7 @@ def point_of(game: Game, bits: Array) -> Floats:
 
 
 def feedback_of(game: Game, losses: Floats, costs: Floats, paid: Floats) -> Array:
-    """What the player gets to see of a round, in which each item ``costs`` its part of ``paid``."""
+    """What the player sees of a round. ``costs`` has each item's part of the total ``paid``."""
     # 0 * loss keeps the loss's sign bit, so a zero must be +0, or it would reveal unchosen items.
     if game.feedback == "bandit":
         return np.asarray(paid + 0.0, FLOAT32)[..., None]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,8 +26,8 @@ MAX_BATCH_CELLS = 2**28
 LARGE_ROUND = 2**14
 
 
-class Played(NamedTuple):
-    """A round as it truly was, whatever wrappers made of it. ``expected`` is there if asked for."""
+class TrueRound(NamedTuple):
+    """A round before any wrapper changed it. ``expected`` has the mean losses, if asked for."""
 
     bits: Bits
     losses: Floats
@@ -39,19 +40,16 @@ class Referee:
     def __init__(
         self,
         batch: tuple[int, ...],
-        n: int | None,
-        horizon: int | None,
-        domain: str,
-        feedback: str,
-        k: int | None,
         adversary: Any,
         adversary_kwargs: Mapping[str, Any] | None,
         render_mode: str | None,
+        **asked: Any,
     ) -> None:
+        """``asked`` has the fields of the game, of which the adversary may fill in some."""
         if render_mode is not None:
             one_of("render_mode", render_mode, RENDER_MODES)
         prototype = make_adversary(adversary, adversary_kwargs)
-        self.game = game_against(prototype, n, horizon, domain, feedback, k)
+        self.game = replace(game_against(prototype, **asked))  # which checks that it is playable
         most = MAX_BATCH_CELLS // max(self.game.n, BLOCK_CELLS)
         if batch and batch[0] > most:
             raise ValueError(
@@ -101,8 +99,8 @@ class Referee:
             self.recording.add(losses, bits, regret)
         return feedback_of(game, losses, costs, paid), 0.0 - paid, regret
 
-    def last_round(self) -> Played:
-        return Played(self.last_bits, self.last_losses, self.feed.expected)
+    def last_round(self) -> TrueRound:
+        return TrueRound(self.last_bits, self.last_losses, self.feed.expected)
 
     def expect(self, wanted: bool) -> None:
         """Whether the games from the next one on should ask for the expected losses too."""
@@ -129,6 +127,6 @@ class Refereed:
 
 
 def referee_of(env: Any) -> Referee | None:
-    """For the experimenter, as it knows the adversary. None for Gymnasium's own vector envs."""
+    """The referee behind an environment. Gymnasium's own vector environments have none."""
     core = getattr(env, "unwrapped", None)
     return core._referee if isinstance(core, Refereed) else None

@@ -42,10 +42,8 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
         k: int | None = None,
     ) -> None:
         self.num_envs = integer("num_envs", num_envs)
-        batch = (self.num_envs,)
-        self._referee = Referee(
-            batch, n, horizon, domain, feedback, k, adversary, adversary_kwargs, render_mode
-        )
+        asked = {"n": n, "horizon": horizon, "domain": domain, "feedback": feedback, "k": k}
+        self._referee = Referee((self.num_envs,), adversary, adversary_kwargs, render_mode, **asked)
         self.game = self._referee.game
         if max_episode_steps is not None and 0 <= max_episode_steps < self.game.horizon:
             raise ValueError(f"Set horizon=, as max_episode_steps would truncate games. {USE_SYNC}")
@@ -96,5 +94,5 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
         return {"regret": regret, "_regret": self._yes.copy()}
 
 
-def envs_for(game: Game, adversary: Any, rows: int) -> HypercubeVectorEnv:
-    return HypercubeVectorEnv(rows, **asdict(game), adversary=adversary)
+def envs_for(game: Game, adversary: Any, runs: int) -> HypercubeVectorEnv:
+    return HypercubeVectorEnv(runs, **asdict(game), adversary=adversary)

@@ -9,7 +9,7 @@ from agents.core.environment import wrapper_names
 from hypercube_env.arrays import total
 from hypercube_env.game import feedback_of, game_of, point_of
 from hypercube_env.messages import listing, notify
-from hypercube_env.referee import Played, referee_of
+from hypercube_env.referee import TrueRound, referee_of
 
 
 def ask_referee(env: Any, method: str, *arguments: Any) -> Any:
@@ -19,11 +19,11 @@ def ask_referee(env: Any, method: str, *arguments: Any) -> Any:
     return env.unwrapped.call("ask_referee", method, *arguments)
 
 
-def true_rounds(env: Any) -> Callable[[], Played]:
+def true_rounds(env: Any) -> Callable[[], TrueRound]:
     """A function that gives the last round."""
     if referee := referee_of(env):
         return referee.last_round
-    return lambda: Played(*map(np.array, zip(*ask_referee(env, "last_round"), strict=True)))
+    return lambda: TrueRound(*map(np.array, zip(*ask_referee(env, "last_round"), strict=True)))
 
 
 class WrapperCheck:

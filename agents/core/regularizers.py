@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.maths.link_functions import falling_sigmoid
 from agents.core.tuned_learner import TunedLearner, papers_bound
-from hypercube_env.arrays import Floats
+from hypercube_env.arrays import Floats, falling_sigmoid
 from hypercube_env.options import one_of
 from hypercube_env.seeding import Seed
 

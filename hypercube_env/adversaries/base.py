@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hypercube_env.arrays import Floats
-from hypercube_env.game import Game, UnplayableError
+from hypercube_env.game import Game, UnplayableError, requested_game
 from hypercube_env.runs import PerRun, RunGenerators, definer
 
 
@@ -23,7 +23,7 @@ class Adversary(PerRun, ABC):
     ``_uniform`` and ``_normal``.
 
     For the measures ``pseudo`` and ``dynamic``, also define ``expected_loss(t)``: the mean of
-    ``loss(t)``, given the past. It is asked first.
+    ``loss(t)``, given the past. It is called before ``loss(t)``.
     """
 
     batched = False
@@ -47,9 +47,9 @@ class Adversary(PerRun, ABC):
     def observe(self, action: Floats) -> None:
         """Called after each round with the point that was played: 0 and 1, or -1 and +1."""
 
-    def _game_size(self, n: int | None, horizon: int | None) -> tuple[int | None, int | None]:
-        """The game's size, given what the user asked for. A table has a size of its own."""
-        return n, horizon
+    def _game_fields(self, asked: Mapping[str, Any]) -> Mapping[str, Any]:
+        """The fields of the game that this adversary sets, given those that the user set."""
+        return {}
 
 
 class ObliviousAdversary(Adversary):
@@ -85,7 +85,7 @@ class FunctionAdversary(Adversary):
 
 
 def adversary_name(adversary: Adversary) -> str:
-    """What messages call it."""
+    """The name that messages use for the adversary."""
     return adversary._known_as
 
 
@@ -106,18 +106,16 @@ def named(adversary: Adversary, name: str) -> Adversary:
     return adversary
 
 
-def game_against(
-    adversary: Adversary,
-    n: int | None,
-    horizon: int | None,
-    domain: str,
-    feedback: str,
-    k: int | None = None,
-) -> Game:
-    """The game that was asked for. A size left open is the adversary's, or else the default."""
-
-    def sizes(n: int | None, horizon: int | None) -> tuple[int, int]:
-        return Game.n if n is None else n, Game.horizon if horizon is None else horizon
-
-    Game(*sizes(n, horizon))  # so that the adversary is only ever asked about valid sizes
-    return Game(*sizes(*adversary._game_size(n, horizon)), domain, feedback, k)
+def game_against(adversary: Adversary, **asked: Any) -> Game:
+    """The game that was asked for. A field that is None is the adversary's, or else the default."""
+    given = {name: value for name, value in asked.items() if value is not None}
+    game = requested_game(**given)  # so that the adversary sees only valid values
+    given = {name: getattr(game, name) for name in given}
+    game = requested_game(**{**given, **adversary._game_fields(given)})
+    for name, value in given.items():
+        if value != (own := getattr(game, name)):
+            raise ValueError(
+                f"The adversary {adversary_name(adversary)!r} sets {name}={own}, but "
+                f"{name}={value} was asked for. Leave {name} out."
+            )
+    return game

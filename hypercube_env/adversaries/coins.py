@@ -1,6 +1,8 @@
 """Adversaries whose losses are independent flips of -1 or +1. They differ in the means."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,8 +38,8 @@ class BiasedCoins(ObliviousAdversary):
         """Each item's expected loss, for a column of rounds."""
 
     def losses(self, start: int, stop: int) -> Array:
-        chance = (1 + self.means_at(np.arange(start, stop)[:, None])) / 2
-        return 2 * (self.rng.random((stop - start, self.game.n)) < chance).view(np.int8) - 1
+        probability = (1 + self.means_at(np.arange(start, stop)[:, None])) / 2
+        return 2 * (self.rng.random((stop - start, self.game.n)) < probability).view(np.int8) - 1
 
     def expected_losses(self, start: int, stop: int) -> Floats:
         means = self.means_at(np.arange(start, stop)[:, None])
@@ -65,12 +67,8 @@ class Stochastic(BiasedCoins):
     def means_at(self, rounds: Array) -> Floats:
         return self.means
 
-    def _game_size(self, n: int | None, horizon: int | None) -> tuple[int | None, int | None]:
-        if self.given is None:
-            return n, horizon
-        if n not in (None, len(self.given)):
-            raise ValueError(f"means has {len(self.given)} entries, but n={n}. Leave n out.")
-        return len(self.given), horizon
+    def _game_fields(self, asked: Mapping[str, Any]) -> Mapping[str, Any]:
+        return {} if self.given is None else {"n": len(self.given)}
 
 
 class Switching(Stochastic):

@@ -1,6 +1,6 @@
 """A user's table as the adversary."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -52,19 +52,19 @@ class Replay(ObliviousAdversary):
 
     expected_losses = losses  # a table is the same on every seed
 
-    def _game_size(self, n: int | None, horizon: int | None) -> tuple[int, int]:
+    def _game_fields(self, asked: Mapping[str, Any]) -> Mapping[str, Any]:
         rounds, items = self.table.losses.shape
-        if n not in (None, items):
+        if (n := asked.get("n", items)) != items:
             raise ValueError(
                 f"The table has {counted(items, 'item')}, but n={n}. Leave n out, or pick items "
                 "with columns=."
             )
-        if horizon is not None and horizon > rounds:
+        if (horizon := asked.get("horizon", rounds)) > rounds:
             raise ValueError(
                 f"The table has {counted(rounds, 'round')}, but horizon={horizon}. Leave it out, "
                 "or lower it."
             )
-        return items, horizon or rounds
+        return {"n": items, "horizon": horizon}
 
     def _facts_of(self, game: Game) -> dict[str, Any]:
         """The best fixed subset, and the dates of a few rounds."""

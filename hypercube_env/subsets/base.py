@@ -9,39 +9,44 @@ from hypercube_env.arrays import Array, Bits, Floats
 
 # Gives a new uniform number for each item.
 Draw = Callable[[], Floats]
-# Gives each item's chance from its own value alone, falling from 1 to 0 as the value grows.
+# Gives each item's probability from its own value alone, falling from 1 to 0 as the value grows.
 Link = Callable[[Floats], Floats]
 
 
 class Subsets(ABC):
-    """
+    """A decision set.
+
     Attributes:
-        share: An item's chance under uniform play.
+        independent: Whether each item can be chosen by itself.
+        share: An item's probability under uniform play.
         diameter: The most items in which two subsets differ.
-        log_count: The natural logarithm of their number.
-        count: Their number, or infinity where it is far beyond listing.
+        count: The number of subsets, or infinity where it is far beyond listing.
+        log_count: The natural logarithm of that number.
+        softmin_size: How many numbers ``softmin`` works with.
     """
 
     n: int
+    independent: bool
     share: float
     diameter: int
-    log_count: float
     count: float
+    log_count: float
+    softmin_size: int
 
     @abstractmethod
     def space(self) -> spaces.MultiBinary: ...
 
     @abstractmethod
     def check(self, bits: Bits) -> Bits:
-        """``bits``, or an error if they are not one of these subsets."""
+        """Returns ``bits``, or raises if they are not one of the subsets."""
 
     @abstractmethod
     def members(self) -> Floats:
-        """All of them, one per row."""
+        """All subsets, one per row."""
 
     @abstractmethod
     def numbered(self, number: int) -> Bits:
-        """Counting from 0, in the order of the binary numbers whose bit i is item i."""
+        """The subset with this number, in the order of the binary numbers whose bit i is item i."""
 
     @abstractmethod
     def best_loss(self, losses: Floats) -> Floats: ...
@@ -51,17 +56,25 @@ class Subsets(ABC):
         """The smallest subset of least loss, as booleans. Ties go by ``draw``, or to the first."""
 
     @abstractmethod
-    def leader(self, losses: Floats) -> Floats:
-        """Each item's chance to be in the subset of least loss, if ties are broken at random."""
+    def cutoffs(self, losses: Floats) -> Floats | float:
+        """For each item, the loss below which it is in the best subset, given the other losses."""
 
     @abstractmethod
-    def sample(self, chances: Floats, draw: Draw) -> Array:
-        """A subset that has each item with its chance, as booleans."""
+    def leader(self, losses: Floats) -> Floats:
+        """Each item's probability to be in the best subset, if ties are broken at random."""
+
+    @abstractmethod
+    def softmin(self, losses: Floats) -> Floats:
+        """The marginals of the weights exp(-losses . X). They may be written over ``losses``."""
+
+    @abstractmethod
+    def sample(self, probabilities: Floats, draw: Draw) -> Array:
+        """A subset that has each item with its probability, as booleans."""
 
     @abstractmethod
     def balanced(self, link: Link, values: Floats) -> Floats:
-        """``values`` plus the one number at which ``link`` gives chances that can be played."""
+        """``values`` plus the one number at which ``link`` gives marginals that can be played."""
 
     def project(self, link: Link, values: Floats) -> Floats:
-        """Those chances."""
+        """The marginals that ``link`` gives for the balanced ``values``."""
         return link(self.balanced(link, values))

@@ -5,16 +5,19 @@ import math
 import numpy as np
 from gymnasium import spaces
 
-from hypercube_env.arrays import Array, Bits, Floats, total
+from hypercube_env.arrays import Array, Bits, Floats, falling_sigmoid, total
 from hypercube_env.subsets.base import Draw, Link, Subsets
 
 
 class Cube(Subsets):
     """All subsets, so that each item is chosen by itself."""
 
+    independent = True
+
     def __init__(self, n: int) -> None:
         self.n, self.share, self.diameter, self.log_count = n, 0.5, n, n * math.log(2)
         self.count = 2**n if self.log_count < 40 else math.inf
+        self.softmin_size = n
 
     def space(self) -> spaces.MultiBinary:
         return spaces.MultiBinary(self.n)
@@ -35,11 +38,17 @@ class Cube(Subsets):
     def best(self, losses: Array, draw: Draw | None = None) -> Array:
         return losses < 0
 
+    def cutoffs(self, losses: Floats) -> float:
+        return 0.0
+
     def leader(self, losses: Floats) -> Floats:
         return (1 - np.sign(losses)) / 2
 
-    def sample(self, chances: Floats, draw: Draw) -> Array:
-        return draw() < chances
+    def softmin(self, losses: Floats) -> Floats:
+        return falling_sigmoid(losses, out=losses)
+
+    def sample(self, probabilities: Floats, draw: Draw) -> Array:
+        return draw() < probabilities
 
     def balanced(self, link: Link, values: Floats) -> Floats:
         return values

@@ -8,6 +8,7 @@ import numpy as np
 from gymnasium import spaces
 
 from hypercube_env.arrays import Array, Bits, Floats, total
+from hypercube_env.subsets import exponential_weights
 from hypercube_env.subsets.base import Draw, Link, Subsets
 from hypercube_env.subsets.root_finding import falling_root
 from hypercube_env.subsets.spaces import ExactlyK
@@ -16,10 +17,13 @@ from hypercube_env.subsets.spaces import ExactlyK
 class KSubsets(Subsets):
     """The subsets of exactly k items."""
 
+    independent = False
+
     def __init__(self, n: int, k: int) -> None:
         self.n, self.k, self.share, self.diameter = n, k, k / n, 2 * min(k, n - k)
         self.log_count = math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
         self.count = math.comb(n, k) if self.log_count < 40 else math.inf
+        self.softmin_size = n * min(k, n - k)
 
     def space(self) -> spaces.MultiBinary:
         return ExactlyK(self.n, self.k)
@@ -54,38 +58,53 @@ class KSubsets(Subsets):
         order = np.lexsort([losses] if draw is None else [draw(), losses])
         return _unsorted(np.arange(self.n) < self.k, order)
 
+    def cutoffs(self, losses: Floats) -> Floats:
+        last_in, first_out = self._border(losses)
+        return np.where(losses <= last_in, first_out, last_in)
+
     def leader(self, losses: Floats) -> Floats:
-        last, _ = self.border(losses)
+        last, _ = self._border(losses)
         ahead, tied = losses < last, losses == last
         return ahead + tied * (self.k - ahead.sum(-1, keepdims=True)) / tied.sum(-1, keepdims=True)
 
-    def sample(self, chances: Floats, draw: Draw) -> Array:
-        """Systematic sampling: an item is taken if the running sum passes a whole number at it.
+    def softmin(self, losses: Floats) -> Floats:
+        if 2 * self.k > self.n:  # it takes less to pick the items that are left out
+            return 1 - exponential_weights.marginals(-losses, self.n - self.k)
+        return exponential_weights.marginals(losses, self.k)
 
-        The items come in a random order, so that equal chances make all subsets equally likely.
+    def sample_softmin(self, losses: Floats, uniforms: Floats) -> Array:
+        """A subset X, with a probability proportional to exp(-losses . X)."""
+        if 2 * self.k > self.n:
+            return ~exponential_weights.sample(-losses, self.n - self.k, uniforms)
+        return exponential_weights.sample(losses, self.k, uniforms)
+
+    def sample(self, probabilities: Floats, draw: Draw) -> Array:
+        """Systematic sampling: an item is taken if the running sum passes an integer there.
+
+        The order of the items is random, so that equal marginals make all subsets equally likely.
         """
-        chances = np.clip(chances, 0.0, 1.0, dtype=np.float64)
-        if not np.all(fits := abs((sums := total(chances)) - self.k) <= 1e-5 * self.k):
+        probabilities = np.clip(probabilities, 0.0, 1.0, dtype=np.float64)
+        if not np.all(fits := abs((sums := total(probabilities)) - self.k) <= 1e-5 * self.k):
             raise ValueError(
                 f"With k={self.k} the probabilities must lie in [0, 1] and add up to {self.k}, not "
                 f"{sums[~fits][0]:.6g} once clipped to that range. "
-                "self.game.subsets.project(link, values) gives such."
+                "self.game.subsets.project(link, values) gives such probabilities."
             )
         order = draw().argsort(-1)
-        running = np.take_along_axis(chances, order, -1).cumsum(-1) + draw()[..., :1]
+        running = np.take_along_axis(probabilities, order, -1).cumsum(-1) + draw()[..., :1]
         bits = _unsorted(np.diff(np.floor(running), prepend=0.0) > 0, order)
         # Rounding may have cost or added an item.
-        return bits if np.all(bits.sum(-1) == self.k) else self.best(-2.0 * bits - chances)
+        return bits if np.all(bits.sum(-1) == self.k) else self.best(-2.0 * bits - probabilities)
 
     def balanced(self, link: Link, values: Floats) -> Floats:
-        values = values - sum(self.border(values)) / 2  # the root is then near 0, and precise
+        values = values - sum(self._border(values)) / 2  # the root is then near 0, and precise
 
         def excess(shift: Floats) -> Floats:
             return total(link(values + shift))[..., None] / self.k - 1
 
         return values + falling_root(excess, (*values.shape[:-1], 1))
 
-    def border(self, values: Floats) -> tuple[Floats, Floats]:
+    def _border(self, values: Floats) -> tuple[Floats, Floats]:
         """The k-th smallest value and the next, each with a last axis of length 1."""
         ranked = np.partition(values, (self.k - 1, self.k))
         return ranked[..., self.k - 1, None], ranked[..., self.k, None]

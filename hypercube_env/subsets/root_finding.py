@@ -47,4 +47,6 @@ def _bracket(
             return old, at_old, new, at_new
         old, at_old = np.where(short, new, old), np.where(short, at_new, at_old)
         at_new = function(new := new + short * np.sign(first) * 2.0**doublings)
-    raise ValueError("No shift gives legal chances. The link must fall from 1 to 0.")
+    raise ValueError(
+        "No shift gives probabilities that add up to k. The link must fall from 1 to 0."
+    )

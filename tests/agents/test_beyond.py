@@ -11,7 +11,7 @@ from scipy import stats
 
 from agents import FTL, AdaHedge, FixedShare, Minimax, PolyExp, Thompson, Tsallis
 from agents.benchmark import play
-from agents.core.maths.link_functions import tsallis_minimiser
+from agents.core.maths.tsallis_entropy import tsallis_minimiser
 from agents.minimax import game_value
 from hypercube_env import Game
 from tests.agents.signs import BANDIT, SEMI_BANDIT

@@ -21,11 +21,11 @@ def test_version_1_never_changes():
     """If this fails, make a new version: published scores rest on this one."""
     plan, checksum = run.suite_plan((), "full", 1, 0, baselines=False), hashlib.sha256()
     for job in plan.jobs.values():
-        env = env_for(job.match.game, job.adversary)
+        env = env_for(job.problem.game, job.adversary)
         env.reset(seed=0)
-        actions = np.tri(7, job.match.n, dtype=np.int8)
-        losses = [env.step(actions[t % 7])[0] for t in range(job.match.horizon)]
-        checksum.update(f"{job.match.adversary}{job.match.game}{job.measure}".encode())
+        actions = np.tri(7, job.problem.game.n, dtype=np.int8)
+        losses = [env.step(actions[t % 7])[0] for t in range(job.problem.game.horizon)]
+        checksum.update(f"{job.problem.adversary}{job.problem.game}{job.measure}".encode())
         checksum.update(np.round(losses, 4).tobytes())
     assert (VERSION, checksum.hexdigest()[:16]) == (1, "0c449d6fc9fa7f5e")
 

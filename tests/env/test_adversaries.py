@@ -189,7 +189,7 @@ def test_the_check_names_what_breaks_seeding(adversary, cause):
         ("stochastic", {"gaps": 0.1}, "Its options are gap, means"),
         ("stochastic", {"gap": 2}, "gap must be"),
         ("stochastic", {"means": [0, 2]}, "means must be"),
-        ("stochastic", {"means": [0, 0]}, "2 entries, but n=3"),
+        ("stochastic", {"means": [0, 0]}, "sets n=2, but n=3 was asked for. Leave n out"),
         ("stochastic", "gap=0.1", "must be a dict"),
         ("stochastic(0.1)", None, "option=value"),
         ("stochastic(gap=__import__('os').getpid())", None, "literal"),

@@ -1,13 +1,13 @@
-"""A scoreboard as DataFrames. ``Results`` says what each one holds."""
+"""A sweep's regrets as DataFrames. ``Results`` says what each one holds."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from agents.benchmark.analysis.records import Match
 from agents.benchmark.analysis.regrets import SIZES, RegretBoard, growth_of
 from agents.benchmark.analysis.statistics import estimate
+from hypercube_env.game import DEFAULTS, OPTIONAL, is_set
 
 
 def summary(board: RegretBoard) -> pd.DataFrame:
@@ -28,7 +28,7 @@ def summary(board: RegretBoard) -> pd.DataFrame:
 
 def runs(board: RegretBoard) -> pd.DataFrame:
     rows = [
-        (each.cell, seed, regret, board.scale(each.cell.match) or 1.0)
+        (each.cell, seed, regret, board.scale(each.cell.problem) or 1.0)
         for each in board.scores
         for seed, regret in zip(each.seeds, each.regrets, strict=True)
     ]
@@ -77,7 +77,11 @@ def failures(board: RegretBoard) -> pd.DataFrame:
 
 
 def _frame(board: RegretBoard, rows: list[Any], *columns: str) -> pd.DataFrame:
-    records = [(cell.agent, *cell.match, *values) for cell, *values in rows]
-    frame = pd.DataFrame(records, columns=["agent", *Match._fields, *columns])
-    frame["measure"], k = board.manifest.measure, frame.pop("k").astype("Int64")
-    return frame.assign(k=k) if any(match.k for match in board.manifest.matches()) else frame
+    records = [(*cell.columns().values(), *values) for cell, *values in rows]
+    frame = pd.DataFrame(records, columns=[*board.manifest.grid(), *columns])
+    frame["measure"] = board.manifest.measure
+    for field in OPTIONAL:  # these go last, and only if a cell has them
+        values = frame.pop(field)
+        if any(is_set(problem.game, field) for problem in board.manifest.problems()):
+            frame[field] = values.astype("Int64") if DEFAULTS[field] is None else values
+    return frame

@@ -1,36 +1,27 @@
 """The plain data of a benchmark: what was asked, and what came of it."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game
+from hypercube_env.game import DEFAULTS, Game, describe, requested_game
 
 
-class Match(NamedTuple):
+class Problem(NamedTuple):
     """What the agents of one ranking have in common."""
 
     adversary: str
-    n: int
-    horizon: int
-    domain: str
-    feedback: str
-    k: int | None = None
+    game: Game
 
-    @property
-    def game(self) -> Game:
-        return Game(self.n, self.horizon, self.domain, self.feedback, self.k)
+    def columns(self) -> dict[str, Any]:
+        return {"adversary": self.adversary, **asdict(self.game)}
 
-    @property
-    def setting(self) -> str:
-        return self.setting_without(None)
 
-    def setting_without(self, axis: str | None) -> str:
-        sizes = {"n": ("n", self.n), "k": ("k", self.k), "horizon": ("T", self.horizon)}
-        shown = [
-            f"{name} = {size:,}" for key, (name, size) in sizes.items() if size and key != axis
-        ]
-        return ", ".join([*shown, self.domain, f"{self.feedback} feedback"])
+class FlatProblem:
+    """Opens a problem that release 0.1 or 0.2 pickled, with the game's fields spread out."""
+
+    def __new__(cls, adversary: str, *fields: Any) -> Any:
+        return Problem(adversary, requested_game(**dict(zip(DEFAULTS, fields, strict=False))))
 
 
 class Identity(NamedTuple):
@@ -42,20 +33,23 @@ class Identity(NamedTuple):
 
 @dataclass(frozen=True)
 class Cell:
-    """One agent in one match. ``skipped`` is the reason why it cannot be played."""
+    """One agent in one problem. ``skipped`` is the reason why it cannot be played."""
 
     agent: str
-    match: Match
+    problem: Problem
     bound: float | None = None
     skipped: str | None = None
     warnings: tuple[str, ...] = ()
     identity: Identity | None = None
 
     def columns(self) -> dict[str, Any]:
-        return {"agent": self.agent, **self.match._asdict()}
+        return {"agent": self.agent, **self.problem.columns()}
 
     def __str__(self) -> str:
-        return f"{self.agent} against {self.match.adversary} ({self.match.setting})"
+        return f"{self.agent} against {self.problem.adversary} ({describe(self.problem.game)})"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"problem" if key == "match" else key: state[key] for key in state})
 
 
 @dataclass(frozen=True)
@@ -70,8 +64,8 @@ class Manifest:
     command: str
     measure: str = "sampled"
 
-    def matches(self) -> list[Match]:
-        return list(dict.fromkeys(cell.match for cell in self.cells))
+    def problems(self) -> list[Problem]:
+        return list(dict.fromkeys(cell.problem for cell in self.cells))
 
     def grid(self) -> dict[str, list[Any]]:
         rows = [cell.columns() for cell in self.cells]

@@ -1,4 +1,4 @@
-"""Joins the pieces of a sweep into the scores that every view is drawn from."""
+"""Joins the pieces of a sweep into each cell's regrets, which every view is drawn from."""
 
 import copy
 import functools
@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from agents.benchmark.analysis.records import Cell, Failure, Manifest, Match, Piece
+from agents.benchmark.analysis.records import Cell, Failure, Manifest, Piece, Problem
 from agents.benchmark.analysis.statistics import Estimate, estimate, growth
 from agents.benchmark.measures import MEASURES, Measure
 from hypercube_env.arrays import Array, Floats
+from hypercube_env.game import describe
 from hypercube_env.messages import counted, listing
 from hypercube_env.options import one_of
 
@@ -45,7 +46,7 @@ class CellRegrets:
 
     @property
     def seconds_per_round(self) -> float:
-        return self.seconds / (len(self.seeds) * self.cell.match.horizon)
+        return self.seconds / (len(self.seeds) * self.cell.problem.game.horizon)
 
     def gap_to(self, other: "CellRegrets") -> Estimate | None:
         """How much more regret this has, run by run, on the seeds that both have finished."""
@@ -64,9 +65,9 @@ class RegretBoard:
         for piece in pieces:
             if piece.cell not in tracebacks:
                 by_cell[piece.cell].append(piece)
-        # A sweep that has grown has its new cells last. Views keep a match's cells together.
-        matches = {match: at for at, match in enumerate(manifest.matches())}
-        order = sorted(by_cell, key=lambda at: (matches[manifest.cells[at].match], at))
+        # A sweep that has grown has its new cells last. Views keep a problem's cells together.
+        problems = {problem: at for at, problem in enumerate(manifest.problems())}
+        order = sorted(by_cell, key=lambda at: (problems[manifest.cells[at].problem], at))
         self.scores = [_join(manifest.cells[at], by_cell[at]) for at in order]
         played: Counter[tuple[tuple[str, str], ...]] = Counter()
         for piece in (piece for at in order for piece in by_cell[at]):
@@ -77,29 +78,29 @@ class RegretBoard:
     def measure(self) -> Measure:
         return MEASURES[self.manifest.measure]
 
-    def rankings(self) -> dict[Match, list[CellRegrets]]:
-        """The scores of each match, best first."""
+    def rankings(self) -> dict[Problem, list[CellRegrets]]:
+        """The scores of each problem, best first."""
         rankings = defaultdict(list)
         for score in self.scores:
-            rankings[score.cell.match].append(score)
+            rankings[score.cell.problem].append(score)
         return {
-            match: sorted(scores, key=lambda score: float(score.regrets.mean()))
-            for match, scores in rankings.items()
+            problem: sorted(scores, key=lambda score: float(score.regrets.mean()))
+            for problem, scores in rankings.items()
         }
 
     def families(self, axis: str) -> list[dict[str, list[CellRegrets]]]:
-        """For each set of matches that differ in ``axis`` alone, each agent's scores by size."""
+        """For each set of problems that differ in ``axis`` alone, each agent's scores by size."""
         families: dict[Any, dict[str, list[CellRegrets]]] = defaultdict(lambda: defaultdict(list))
         for score in self.scores:
-            others = tuple({**score.cell.match._asdict(), axis: None}.values())
+            others = tuple({**score.cell.problem.columns(), axis: None}.values())
             families[others][score.cell.agent].append(score)
         return [
             {
-                agent: sorted(scores, key=lambda score: getattr(score.cell.match, axis))
+                agent: sorted(scores, key=lambda score: getattr(score.cell.problem.game, axis))
                 for agent, scores in family.items()
             }
             for family in families.values()
-            if len({score.cell.match for scores in family.values() for score in scores}) > 1
+            if len({score.cell.problem for scores in family.values() for score in scores}) > 1
         ]
 
     def narrowed(self, wanted: Mapping[str, Any]) -> "RegretBoard":
@@ -117,36 +118,36 @@ class RegretBoard:
             raise ValueError(f"No finished cell has all of {dict(wanted)}.")
         return board
 
-    def scale(self, match: Match) -> float | None:
-        return self.manifest.tables.get(match.adversary, {}).get("scale")
+    def scale(self, problem: Problem) -> float | None:
+        return self.manifest.tables.get(problem.adversary, {}).get("scale")
 
-    def setting(self, match: Match) -> str:
-        scale = self.scale(match)
-        return match.setting + ("" if scale is None else f", scale {scale:.6g}")
+    def setting(self, problem: Problem) -> str:
+        scale = self.scale(problem)
+        return describe(problem.game) + ("" if scale is None else f", scale {scale:.6g}")
 
     def scale_notes(self) -> list[str]:
-        """For views that do not show each match's setting."""
-        scales = {match.adversary: self.scale(match) for match in self.rankings()}
+        """For views that do not show each problem's setting."""
+        scales = {problem.adversary: self.scale(problem) for problem in self.rankings()}
         return [
             f"{table} has the scale {scale:.6g}."
             for table, scale in scales.items()
             if scale not in (None, 1)
         ]
 
-    def table_facts(self, match: Match) -> dict[str, Any]:
+    def table_facts(self, problem: Problem) -> dict[str, Any]:
         """Of a game on a replayed table. Format 1 has none."""
-        games = self.manifest.tables.get(match.adversary, {}).get("games", {})
-        return games.get(str(match.game), {})
+        games = self.manifest.tables.get(problem.adversary, {}).get("games", {})
+        return games.get(str(problem.game), {})
 
-    def best_subset(self, match: Match) -> str | None:
-        if not (facts := self.table_facts(match)) or not self.measure.fixed:
+    def best_subset(self, problem: Problem) -> str | None:
+        if not (facts := self.table_facts(problem)) or not self.measure.fixed:
             return None
         size, names = facts["best_size"], ", ".join(facts["best"])
-        if size in (0, match.n):
+        if size in (0, problem.game.n):
             found = f"all {counted(size, 'item')}" if size else "empty"
         else:
             more = ", ..." if size > len(facts["best"]) else ""
-            found = f"{size:,} of {match.n:,} items: {names}{more}"
+            found = f"{size:,} of {problem.game.n:,} items: {names}{more}"
         return f"The best fixed subset is {found}."
 
     def skip_notes(self) -> list[str]:
@@ -159,7 +160,7 @@ class RegretBoard:
 
     def warnings_of(self, score: CellRegrets) -> list[str]:
         """Those of a cell, and of its table."""
-        table = self.manifest.tables.get(score.cell.match.adversary, {})
+        table = self.manifest.tables.get(score.cell.problem.adversary, {})
         return [*table.get("warnings", ()), *score.warnings]
 
     def warning_notes(self) -> list[str]:
@@ -193,15 +194,15 @@ def growth_of(scores: list[CellRegrets], axis: str) -> Estimate:
     """The exponent of one agent's mean regret, from the seeds that all its cells have finished."""
     seeds = functools.reduce(np.intersect1d, (score.seeds for score in scores))
     regrets = np.array([score.regrets[np.isin(score.seeds, seeds)] for score in scores])
-    return growth([getattr(score.cell.match, axis) for score in scores], regrets)
+    return growth([getattr(score.cell.problem.game, axis) for score in scores], regrets)
 
 
 def _join(cell: Cell, pieces: list[Piece]) -> CellRegrets:
     seeds, first = np.unique(np.concatenate([piece.seeds for piece in pieces]), return_index=True)
     curves = np.concatenate([piece.curves for piece in pieces])[first]
     seconds = sum(piece.seconds for piece in pieces)
-    told = dict.fromkeys([*cell.warnings, *(text for piece in pieces for text in piece.warnings)])
-    return CellRegrets(cell, seeds, pieces[0].rounds, curves, seconds, tuple(told))
+    warned = dict.fromkeys([*cell.warnings, *(text for piece in pieces for text in piece.warnings)])
+    return CellRegrets(cell, seeds, pieces[0].rounds, curves, seconds, tuple(warned))
 
 
 def _where(cells: list[Cell]) -> str:

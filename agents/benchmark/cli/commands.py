@@ -95,13 +95,12 @@ def bench(
     options = {"kind": kind, "columns": columns, "missing": missing, "scale": scale}
     options |= {"decimal": decimal, "dayfirst": dayfirst, "header": header}
     options |= {"encoding": encoding, "items": items}
-    rivals = adversaries_from(adversary or [], table or [], options)
+    adversaries = adversaries_from(adversary or [], table or [], options)
     feedback = feedback or ["full"]
     players = with_models(agent or default_agents(feedback, k), model or [], normalize or [])
-    games = {"n": n, "horizon": horizon, "domain": domain or "binary", "feedback": feedback}
-    games["k"] = k
+    games = {"n": n, "horizon": horizon, "domain": domain, "feedback": feedback, "k": k}
     measure = measure or ("expected" if context.obj == ["bench"] else "sampled")
-    plan = make_plan(players, rivals, games, seeds, seed, measure, _command(context))
+    plan = make_plan(players, adversaries, games, seeds, seed, measure, _command(context))
     for facts in plan.manifest.tables.values():
         say(f"Read {describe_table(facts)}.")
     board = board_of(_play(plan, workers, scheduler, out, resume))

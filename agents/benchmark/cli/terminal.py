@@ -100,9 +100,9 @@ def show_table(headings: list[str], rows: list[list[Any]], numbers: bool = False
 
 
 def show_results(board: RegretBoard) -> None:
-    for match, scores in board.rankings().items():
-        say(f"{match.adversary}: {board.setting(match)}", "bold")
-        if best := board.best_subset(match):
+    for problem, scores in board.rankings().items():
+        say(f"{problem.adversary}: {board.setting(problem)}", "bold")
+        if best := board.best_subset(problem):
             say(best)
         rows = [
             [

@@ -18,21 +18,27 @@ def bandit_bound(quick: bool) -> Iterator[Claim]:
     steady = np.tile(np.resize([-1.0, 1.0], n), (rounds, 1))
     # The theorem is for adversaries that ignore the player.
     kinds = {name: ADVERSARIES.load(name) for name in ADVERSARIES.built_in}
-    rivals: dict[str, object] = {
+    adversaries: dict[str, object] = {
         name: kind for name, kind in kinds.items() if issubclass(kind, ObliviousAdversary)
     }
-    rivals["replay"] = "replay", {"source": steady}
+    adversaries["replay"] = "replay", {"source": steady}
     for domain in DOMAINS:
         found = compare(
-            "polyexp", rivals, n=n, horizon=rounds, domain=domain, feedback="bandit", seeds=seeds
+            "polyexp",
+            adversaries,
+            n=n,
+            horizon=rounds,
+            domain=domain,
+            feedback="bandit",
+            seeds=seeds,
         ).summary()
         worst = found.loc[found.ci_high.idxmax()]
         yield Claim(
-            f"The bandit bound on all {len(rivals)} oblivious adversaries: {domain}, n = {n}, "
+            f"The bandit bound on all {len(adversaries)} oblivious adversaries: {domain}, n = {n}, "
             f"T = {rounds:,}",
             f"mean regret and its interval below {worst.bound:,.0f}",
             f"at most {worst.ci_high:,.0f}, on {worst.adversary}",
-            len(found) == len(rivals) and bool((found.ci_high <= found.bound).all()),
+            len(found) == len(adversaries) and bool((found.ci_high <= found.bound).all()),
         )
 
 

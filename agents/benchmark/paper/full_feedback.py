@@ -105,7 +105,7 @@ def lower_bound(quick: bool) -> Iterator[Claim]:
         axes.errorbar(mean, -at, xerr=high - mean, marker="o", ms=4, capsize=2, color=COLOURS[0])
     line = axes.axvline(value, color=COLOURS[1], linestyle=":")
     label_axes(axes, "rademacher", f"n = {n}, T = {rounds:,}, {seeds:,} runs", "mean regret", "")
-    labels = [f"{score.cell.agent}, {score.cell.match.feedback}" for score in scores]
+    labels = [f"{score.cell.agent}, {score.cell.problem.game.feedback}" for score in scores]
     axes.set_yticks(-np.arange(len(scores)), labels)
     add_legend(figure, {"n V(T)": line})
     yield Claim(

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from agents.benchmark.analysis.records import Match
+from agents.benchmark.analysis.records import Problem
 from agents.benchmark.analysis.regrets import SIZES, RegretBoard
 from agents.benchmark.report.plots import overview
 from agents.benchmark.report.scaling import scaling
 from agents.benchmark.report.style import PRINT, SCREEN, Medium, to_bytes
+from hypercube_env.game import describe
 
 
 class Picture(NamedTuple):
@@ -23,17 +24,17 @@ class Picture(NamedTuple):
 
 
 def pictures(board: RegretBoard, medium: Medium = SCREEN) -> Iterator[Picture]:
-    for match in board.rankings():
-        figure = overview(board.narrowed(match._asdict()), medium)
-        yield Picture(curves_name(board, match), f"regret-{_title(board, match)}", figure)
+    for problem in board.rankings():
+        figure = overview(board.narrowed(problem.columns()), medium)
+        yield Picture(curves_name(board, problem), f"regret-{_title(board, problem)}", figure)
     for axis in SIZES:
         for family in board.families(axis):
-            match = min(
-                (score.cell.match for scores in family.values() for score in scores),
-                key=board.manifest.matches().index,
+            problem = min(
+                (score.cell.problem for scores in family.values() for score in scores),
+                key=board.manifest.problems().index,
             )
-            name = f"scaling-{axis}-{_position(board, match)}"
-            title = f"growth-in-{SIZES[axis]}-{_title(board, match, axis)}"
+            name = f"scaling-{axis}-{_position(board, problem)}"
+            title = f"growth-in-{SIZES[axis]}-{_title(board, problem, axis)}"
             yield Picture(name, title, scaling(board, axis, family, medium))
 
 
@@ -42,24 +43,24 @@ def for_print(board: RegretBoard) -> dict[str, bytes]:
         return {each.title: to_bytes(each.figure, "pdf") for each in pictures(board, PRINT)}
 
 
-def curves_name(board: RegretBoard, match: Match) -> str:
-    return f"regret-{_position(board, match)}"
+def curves_name(board: RegretBoard, problem: Problem) -> str:
+    return f"regret-{_position(board, problem)}"
 
 
-def _position(board: RegretBoard, match: Match) -> int:
+def _position(board: RegretBoard, problem: Problem) -> int:
     """In the whole grid, so that a figure keeps its name as an unfinished sweep fills in."""
-    return board.manifest.matches().index(match) + 1
+    return board.manifest.problems().index(problem) + 1
 
 
-def _title(board: RegretBoard, match: Match, axis: str | None = None) -> str:
+def _title(board: RegretBoard, problem: Problem, axis: str | None = None) -> str:
     def slug(label: str) -> str:
         return "-".join(re.findall("[a-z0-9]+", label.lower()))[:60] or "adversary"
 
     alike = [
-        each for each in board.manifest.grid()["adversary"] if slug(each) == slug(match.adversary)
+        each for each in board.manifest.grid()["adversary"] if slug(each) == slug(problem.adversary)
     ]
-    place = f"_{alike.index(match.adversary) + 1}" if alike[0] != match.adversary else ""
+    place = f"_{alike.index(problem.adversary) + 1}" if alike[0] != problem.adversary else ""
     game = re.sub(
-        r"[,= ]+", "", match.setting_without(axis).replace(", ", "-").removesuffix(" feedback")
+        r"[,= ]+", "", describe(problem.game, axis).replace(", ", "-").removesuffix(" feedback")
     )
-    return f"{slug(match.adversary)}{place}-{game}"
+    return f"{slug(problem.adversary)}{place}-{game}"

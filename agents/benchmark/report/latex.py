@@ -5,9 +5,10 @@ import re
 import unicodedata
 from collections import defaultdict
 
-from agents.benchmark.analysis.records import Match
+from agents.benchmark.analysis.records import Problem
 from agents.benchmark.analysis.regrets import CellRegrets, RegretBoard
 from agents.benchmark.formatting import wrapped
+from hypercube_env.game import describe
 
 HEAD = r"% Written by hypercube-olo. It needs \usepackage{booktabs}."
 MOST_COLUMNS = 4
@@ -33,12 +34,12 @@ _ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
 def latex_table(board: RegretBoard) -> str:
     """A block of rows for each game, with a column for each of a few adversaries."""
     rankings, games = board.rankings(), defaultdict(list)
-    for match in rankings:
-        games[match.setting].append(match)
+    for problem in rankings:
+        games[describe(problem.game)].append(problem)
     blocks = [
-        matches[start : start + MOST_COLUMNS]
-        for matches in games.values()
-        for start in range(0, len(matches), MOST_COLUMNS)
+        problems[start : start + MOST_COLUMNS]
+        for problems in games.values()
+        for start in range(0, len(problems), MOST_COLUMNS)
     ]
     width = max(map(len, blocks), default=1)
 
@@ -46,9 +47,12 @@ def latex_table(board: RegretBoard) -> str:
         return rf"\multicolumn{{{width + 1}}}{{l}}{{{text}}} \\"
 
     lines = [HEAD, rf"\begin{{tabular}}{{l{'r' * width}}}"]
-    for at, matches in enumerate(blocks):
-        lines += [r"\midrule" if at else r"\toprule", across(rf"\emph{{{matches[0].setting}}}")]
-        lines += _block(board, {match: rankings[match] for match in matches})
+    for at, problems in enumerate(blocks):
+        lines += [
+            r"\midrule" if at else r"\toprule",
+            across(rf"\emph{{{describe(problems[0].game)}}}"),
+        ]
+        lines += _block(board, {problem: rankings[problem] for problem in problems})
     notes = [rf"Mean {board.measure.name} $\pm$ half its 95\% interval."]
     notes += [escaped(line) for note in board.scale_notes() for line in wrapped(note, 48)]
     if any(map(board.warnings_of, board.scores)):
@@ -77,13 +81,13 @@ def _escaped(character: str) -> str:
     return f"{{[}}U+{ord(character):04X}]"
 
 
-def _block(board: RegretBoard, rankings: dict[Match, list[CellRegrets]]) -> list[str]:
+def _block(board: RegretBoard, rankings: dict[Problem, list[CellRegrets]]) -> list[str]:
     columns = [
         {each.cell.agent: _entry(each, scores[0], bool(board.warnings_of(each))) for each in scores}
         for scores in rankings.values()
     ]
     agents = [each for each in board.manifest.grid()["agent"] if any(each in c for c in columns)]
-    head = ["Agent", *(_label(match.adversary, 16, "r") for match in rankings)]
+    head = ["Agent", *(_label(problem.adversary, 16, "r") for problem in rankings)]
     rows = [[_label(each, 28, "l"), *(c.get(each, "--") for c in columns)] for each in agents]
     lines = [" & ".join(row) + r" \\" for row in (head, *rows)]
     return [lines[0], r"\midrule", *lines[1:]]

@@ -46,13 +46,13 @@ def render(template: str, **values: Any) -> str:
 def _rankings(board: RegretBoard) -> dict[str, Any]:
     sections = [
         {
-            "title": match.adversary,
-            "setting": board.setting(match),
-            "name": curves_name(board, match),
+            "title": problem.adversary,
+            "setting": board.setting(problem),
+            "name": curves_name(board, problem),
             "scores": scores,
-            "best_subset": board.best_subset(match),
+            "best_subset": board.best_subset(problem),
         }
-        for match, scores in board.rankings().items()
+        for problem, scores in board.rankings().items()
     ]
     return {
         "sections": sections,

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from agents.benchmark.analysis.records import Match
+from agents.benchmark.analysis.records import Problem
 from agents.benchmark.analysis.regrets import CellRegrets, RegretBoard
 from agents.benchmark.analysis.statistics import estimate
 from agents.benchmark.formatting import for_plot, number
@@ -27,7 +27,7 @@ HEADROOM = 1.6
 
 
 def overview(board: RegretBoard, medium: Medium = SCREEN) -> Figure:
-    """One panel for each match."""
+    """One panel for each problem."""
     rankings, (width, height) = board.rankings(), medium.panel
     if not rankings:
         figure = new_figure(width, height)
@@ -37,12 +37,12 @@ def overview(board: RegretBoard, medium: Medium = SCREEN) -> Figure:
     rows = math.ceil(len(rankings) / columns)
     figure = new_figure(width * columns, height * rows)
     styles, labels, entries = agent_styles(board, medium), legend_labels(board.scores), {}
-    for at, (match, scores) in enumerate(rankings.items(), start=1):
+    for at, (problem, scores) in enumerate(rankings.items(), start=1):
         axes = figure.add_subplot(rows, columns, at)
         for score in scores:
             entries[score.cell.agent] = _draw_curve(axes, score, styles, medium)
-        _draw_bounds(axes, match, scores, styles, medium)
-        _label(axes, board, match)
+        _draw_bounds(axes, problem, scores, styles, medium)
+        _label(axes, board, problem)
     add_legend(figure, {label: entries[agent] for agent, label in labels.items()})
     return figure
 
@@ -75,7 +75,11 @@ def _draw_curve(axes: Axes, score: CellRegrets, styles: dict[str, Style], medium
 
 
 def _draw_bounds(
-    axes: Axes, match: Match, scores: list[CellRegrets], styles: dict[str, Style], medium: Medium
+    axes: Axes,
+    problem: Problem,
+    scores: list[CellRegrets],
+    styles: dict[str, Style],
+    medium: Medium,
 ) -> None:
     """A bound speaks of the last round alone, so it is a mark and no line. A note says whose."""
     reach, owners = HEADROOM * axes.dataLim.y1, defaultdict(list)
@@ -88,7 +92,7 @@ def _draw_bounds(
         parts[heading].append(f"{number(bound)} for {', '.join(agents)}")
         if bound <= reach:
             colour, size = styles[agents[0]].color, 0.7 * medium.font
-            axes.plot(match.horizon, bound, "<", color=colour, ms=size, clip_on=False)
+            axes.plot(problem.game.horizon, bound, "<", color=colour, ms=size, clip_on=False)
     if parts:
         lines = (f"{heading}: {'; '.join(each)}" for heading, each in parts.items())
         note = "\n".join(for_plot(line, 56, most_lines=4) for line in lines)
@@ -103,11 +107,11 @@ def _draw_bounds(
         )
 
 
-def _label(axes: Axes, board: RegretBoard, match: Match) -> None:
+def _label(axes: Axes, board: RegretBoard, problem: Problem) -> None:
     what = f"{board.measure.name}, 95% band"
-    axes.set_xlim(0, match.horizon)
+    axes.set_xlim(0, problem.game.horizon)
     axes.locator_params(axis="x", nbins=5, integer=True)
-    label_axes(axes, match.adversary, board.setting(match), "round", what)
-    if dates := board.table_facts(match).get("dates"):
+    label_axes(axes, problem.adversary, board.setting(problem), "round", what)
+    if dates := board.table_facts(problem).get("dates"):
         axes.set_xticks([t for t, _ in dates], [date.replace("T", "\n") for _, date in dates])
         axes.set_xlabel("date")

@@ -11,6 +11,7 @@ from matplotlib.ticker import LogLocator
 from agents.benchmark.analysis.regrets import SIZES, CellRegrets, RegretBoard, growth_of
 from agents.benchmark.report.plots import agent_styles, legend_labels
 from agents.benchmark.report.style import Medium, Style, add_legend, label_axes, new_figure
+from hypercube_env.game import describe
 
 
 def scaling(
@@ -21,7 +22,7 @@ def scaling(
     everyone = [score for scores in family.values() for score in scores]
     entries = {}
     for agent, label in legend_labels(everyone).items():
-        sizes = [getattr(score.cell.match, axis) for score in family[agent]]
+        sizes = [getattr(score.cell.problem.game, axis) for score in family[agent]]
         mean, _, high = np.array([score.regret for score in family[agent]]).T
         slope = growth_of(family[agent], axis).mean
         label += "" if np.isnan(slope) else f" (slope {slope:z.2f})"
@@ -31,9 +32,9 @@ def scaling(
         smallest = min(np.abs(means[means != 0]), default=1.0)
         axes.set_yscale("symlog", linthresh=10 ** math.floor(math.log10(smallest)))
         axes.autoscale(axis="y")
-    match, what = everyone[0].cell.match, f"{board.measure.name}, 95% interval"
-    tick_sizes(axes, [getattr(score.cell.match, axis) for score in everyone])
-    label_axes(axes, match.adversary, match.setting_without(axis), SIZES[axis], what)
+    problem, what = everyone[0].cell.problem, f"{board.measure.name}, 95% interval"
+    tick_sizes(axes, [getattr(score.cell.problem.game, axis) for score in everyone])
+    label_axes(axes, problem.adversary, describe(problem.game, axis), SIZES[axis], what)
     add_legend(figure, entries)
     return figure
 

@@ -74,7 +74,7 @@ def score_table(board: RegretBoard) -> Table:
     )
     for each in board.scores:
         if len(each.seeds) == board.manifest.seeds:
-            regrets[each.cell.agent][each.cell.match.adversary] = each.regrets
+            regrets[each.cell.agent][each.cell.problem.adversary] = each.regrets
     table = {}
     for agent in agents:
         runs = {name: 1 - regrets[agent][name] / regrets[yardstick][name] for name in SCENARIOS}
@@ -93,5 +93,8 @@ def labelled_table(board: RegretBoard) -> Table:
 
 
 def subtitle(board: RegretBoard) -> str:
-    feedback, runs = board.manifest.cells[0].match.feedback, counted(board.manifest.seeds, "run")
+    feedback, runs = (
+        board.manifest.cells[0].problem.game.feedback,
+        counted(board.manifest.seeds, "run"),
+    )
     return f"version {VERSION}, {feedback} feedback, {runs} per scenario"

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from agents.benchmark.analysis.records import Match
+from agents.benchmark.analysis.records import Problem
 from agents.benchmark.results import board_of
 from agents.benchmark.scoring.card import BUILT_IN, Card
 from agents.benchmark.scoring.scenarios import HORIZON, SCENARIOS
@@ -12,7 +12,7 @@ from agents.benchmark.sweep.grid import Plan, adversaries_for, plan_problems
 from agents.benchmark.sweep.run import run_plan, warn_of_skips_and_failures
 from agents.core.registry import AGENTS, Recipe, recipes_for
 from hypercube_env.adversaries import ADVERSARIES
-from hypercube_env.game import FEEDBACKS
+from hypercube_env.game import FEEDBACKS, Game
 from hypercube_env.options import one_of
 
 _EQUALS_OF_POLYEXP = ("exp2", "omd", "ftrl", "ftpl")
@@ -55,11 +55,13 @@ def suite_plan(
     for name in _learners(feedback) if baselines else ["uniform"]:
         ours = Recipe(AGENTS.load(name), {})
         recipes[name if recipes.get(name, ours) == ours else name + BUILT_IN] = ours
-    rivals = adversaries_for(
+    adversaries = adversaries_for(
         {name: (ADVERSARIES.load(each.adversary), each.options) for name, each in SCENARIOS.items()}
     )
-    matches = [Match(name, each.n, HORIZON, "binary", feedback) for name, each in SCENARIOS.items()]
-    return plan_problems(recipes, rivals, matches, seeds, seed, "dynamic", command)
+    problems = [
+        Problem(name, Game(each.n, HORIZON, feedback=feedback)) for name, each in SCENARIOS.items()
+    ]
+    return plan_problems(recipes, adversaries, problems, seeds, seed, "dynamic", command)
 
 
 def _learners(feedback: str) -> list[str]:

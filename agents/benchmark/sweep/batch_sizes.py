@@ -25,7 +25,7 @@ class BatchSizer:
         self.seeds = seeds
         self.sound: dict[tuple[object, Game], bool] = {}
 
-    def rows(self, label: str, recipe: Recipe, agent: Agent, env: Any, rival: Adversary) -> int:
+    def rows(self, label: str, recipe: Recipe, agent: Agent, env: Any, adversary: Adversary) -> int:
         """How many runs go into a batch, or 0 if they are played one at a time."""
         wrapped = env_info(agent).around(env) is not env
         if wrapped or not (isinstance(agent, Learner) and is_batched(agent)):
@@ -35,15 +35,15 @@ class BatchSizer:
             return rows
         if (label, game) not in self.sound:
             self.sound[label, game] = _agent_is_sound(label, recipe, agent, env)
-        if (id(rival), game) not in self.sound:
-            self.sound[id(rival), game] = passes(lambda: check_adversary_batch(rival, game))
-        return rows if self.sound[label, game] and self.sound[id(rival), game] else 0
+        if (id(adversary), game) not in self.sound:
+            self.sound[id(adversary), game] = passes(lambda: check_adversary_batch(adversary, game))
+        return rows if self.sound[label, game] and self.sound[id(adversary), game] else 0
 
 
-def needs_replay(agent: Agent, rival: Adversary) -> bool:
+def needs_replay(agent: Agent, adversary: Adversary) -> bool:
     """Whether batched code may mix its rows later than a few rounds show. Ours has its tests."""
-    own_rival = is_batched(rival) and not ADVERSARIES.has_built_in(type(rival))
-    return own_rival or not AGENTS.has_built_in(type(agent))
+    own_adversary = is_batched(adversary) and not ADVERSARIES.has_built_in(type(adversary))
+    return own_adversary or not AGENTS.has_built_in(type(agent))
 
 
 def _agent_is_sound(label: str, recipe: Recipe, agent: Learner, env: Any) -> bool:

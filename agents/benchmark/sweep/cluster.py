@@ -116,11 +116,11 @@ def _run_together(tasks: Iterable[Task], client: Any, suspects: list[Task] | Non
 
 
 def _run_parts(
-    cell: int, seeds: list[int], recipe: Any, rival: Any, rest: bytes
+    cell: int, seeds: list[int], recipe: Any, adversary: Any, rest: bytes
 ) -> Piece | Failure:
     """A Dask worker's threads would share the global generators that users' agents may seed."""
     with _ONE_AT_A_TIME:
-        return run_task(cell, Job(recipe, rival, **pickle.loads(rest)), seeds)
+        return run_task(cell, Job(recipe, adversary, **pickle.loads(rest)), seeds)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from agents.benchmark.analysis.records import Cell, Manifest, Match
+from agents.benchmark.analysis.records import Cell, Manifest, Problem
 from agents.benchmark.measures import MEASURES
 from agents.benchmark.sweep.batch_sizes import BatchSizer, needs_replay
 from agents.benchmark.sweep.versions import library_versions
@@ -18,7 +18,7 @@ from hypercube_env.adversaries.replay import Replay
 from hypercube_env.checks.expected_losses import check_expectations
 from hypercube_env.checks.outcome import passes
 from hypercube_env.env import env_for
-from hypercube_env.game import FEEDBACKS, Game, UnplayableError
+from hypercube_env.game import Game, UnplayableError
 from hypercube_env.messages import collected_warnings, notify
 from hypercube_env.options import integer, one_of
 
@@ -38,7 +38,7 @@ class Job:
 
     recipe: Recipe
     adversary: Adversary
-    match: Match
+    problem: Problem
     measure: str
     first_seed: int
     runs: int = 1
@@ -68,19 +68,18 @@ def make_plan(
     measure: str = "sampled",
     command: str = "",
 ) -> Plan:
-    """``games`` has a value or a list for each of n, horizon, domain, feedback and maybe k."""
-    recipes, rivals = recipes_for(agents), adversaries_for(adversaries)
-    axes = [listed(axis, games.get(axis)) for axis in Match._fields[1:]]
-    matches = [
-        _match(label, adversary, *sizes)
-        for label, adversary in rivals.items()
-        for sizes in itertools.product(*axes)
+    """``games`` has a value or a list of them for some fields of ``Game``."""
+    recipes, built = recipes_for(agents), adversaries_for(adversaries)
+    problems = [
+        Problem(label, game_against(adversary, **dict(zip(games, values, strict=True))))
+        for label, adversary in built.items()
+        for values in itertools.product(*(listed(field, games[field]) for field in games))
     ]
     if not command:
         options = {**games, "seeds": seeds, "seed": seed, "measure": measure}
         given = [f"{key}={value!r}" for key, value in options.items() if value is not None]
-        command = f"compare({list(recipes)}, {list(rivals)}, {', '.join(given)})"
-    return plan_problems(recipes, rivals, matches, seeds, seed, measure, command)
+        command = f"compare({list(recipes)}, {list(built)}, {', '.join(given)})"
+    return plan_problems(recipes, built, problems, seeds, seed, measure, command)
 
 
 def adversaries_for(adversaries: Any) -> dict[str, Adversary]:
@@ -96,8 +95,8 @@ def adversaries_for(adversaries: Any) -> dict[str, Adversary]:
 
 def plan_problems(
     recipes: dict[str, Recipe],
-    rivals: dict[str, Adversary],
-    matches: list[Match],
+    adversaries: dict[str, Adversary],
+    problems: list[Problem],
     seeds: int,
     seed: int,
     measure: str,
@@ -108,33 +107,41 @@ def plan_problems(
     cells: list[Cell] = []
     jobs = {}
     sizer = BatchSizer(seeds)
-    for match, (label, recipe) in itertools.product(dict.fromkeys(matches), recipes.items()):
-        job = Job(recipe, rivals[match.adversary], match, measure, benchmark_seeds(seed, seeds)[0])
+    for problem, (label, recipe) in itertools.product(dict.fromkeys(problems), recipes.items()):
+        job = Job(
+            recipe,
+            adversaries[problem.adversary],
+            problem,
+            measure,
+            benchmark_seeds(seed, seeds)[0],
+        )
         try:
-            with collected_warnings() as told:
+            with collected_warnings() as warned:
                 jobs[len(cells)], bound = _probe(label, job, sizer)
         except UnplayableError as reason:
-            cells.append(Cell(label, match, skipped=str(reason)))
+            cells.append(Cell(label, problem, skipped=str(reason)))
         else:
-            cells.append(Cell(label, match, bound, warnings=tuple(told)))
+            cells.append(Cell(label, problem, bound, warnings=tuple(warned)))
     if MEASURES[measure].on_means:
-        for match in dict.fromkeys(job.match for job in jobs.values()):
-            _audit_means(rivals[match.adversary], match.game)
+        for problem in dict.fromkeys(job.problem for job in jobs.values()):
+            _audit_means(adversaries[problem.adversary], problem.game)
     for message in dict.fromkeys(f"{c.agent}: {text}" for c in cells for text in c.warnings):
         notify(message)
     if not jobs:
         raise UnplayableError(f"Every cell would be skipped. {cells[0].skipped}")
     tables = {
-        label: rival.facts(job.match.game for job in jobs.values() if job.adversary is rival)
-        for label, rival in rivals.items()
-        if isinstance(rival, Replay)
+        label: adversary.facts(
+            job.problem.game for job in jobs.values() if job.adversary is adversary
+        )
+        for label, adversary in adversaries.items()
+        if isinstance(adversary, Replay)
     }
     return Plan(Manifest(cells, seeds, seed, tables, library_versions(), command, measure), jobs)
 
 
 def _probe(label: str, job: Job, sizer: BatchSizer) -> tuple[Job, float | None]:
     """Build the agent once, to learn its bound and how many runs should go together."""
-    env = env_for(job.match.game, job.adversary)
+    env = env_for(job.problem.game, job.adversary)
     if MEASURES[job.measure].on_means:
         require_expectations(job.adversary)
     try:
@@ -152,14 +159,14 @@ def _probe(label: str, job: Job, sizer: BatchSizer) -> tuple[Job, float | None]:
     elif rows := sizer.rows(label, job.recipe, agent, env, job.adversary):
         job = replace(job, runs=rows, batched=True, replayed=needs_replay(agent, job.adversary))
     else:
-        job = replace(job, runs=max(PIECE_ROUNDS // job.match.horizon, 1))
+        job = replace(job, runs=max(PIECE_ROUNDS // job.problem.game.horizon, 1))
     return job, None if env_info(agent).around(env) is not env else _bound(agent, job)
 
 
-def _audit_means(rival: Adversary, game: Game) -> None:
+def _audit_means(adversary: Adversary, game: Game) -> None:
     rounds = min(AUDITED_ROUNDS, AUDITED_CELLS // game.n + 1)
-    if not ADVERSARIES.has_built_in(type(rival)):
-        passes(lambda: check_expectations(rival, game, rounds))
+    if not ADVERSARIES.has_built_in(type(adversary)):
+        passes(lambda: check_expectations(adversary, game, rounds))
 
 
 def _bound(agent: Agent, job: Job) -> float | None:
@@ -169,20 +176,11 @@ def _bound(agent: Agent, job: Job) -> float | None:
     A bound carries over to pseudo-regret against an oblivious one, and never to dynamic regret.
     """
     measure = MEASURES[job.measure]
-    any_adversary = job.match.feedback == "full" and not measure.on_means
+    any_adversary = job.problem.game.feedback == "full" and not measure.on_means
     oblivious = isinstance(job.adversary, ObliviousAdversary)
     applies = measure.fixed and (any_adversary or oblivious)
     bound = agent.regret_bound if applies else None
     return None if bound is None else float(bound)
-
-
-def _match(
-    label: str, adversary: Adversary, n: Any, horizon: Any, domain: Any, feedback: Any, k: Any
-) -> Match:
-    # With full feedback and no k all is playable. A game that is not gets skipped later.
-    game = game_against(adversary, n, horizon, domain, "full")
-    one_of("feedback", feedback, FEEDBACKS)
-    return Match(label, game.n, game.horizon, domain, feedback, k if k is None else integer("k", k))
 
 
 def _adversary_label(spec: Any) -> str:

@@ -20,7 +20,7 @@ def identify(job: Job) -> Identity | None:
     """None if the agent cannot be built, so that its cell is about to fail."""
     try:
         with collected_warnings():
-            agent = job.recipe.build(env_for(job.match.game, job.adversary), 0)
+            agent = job.recipe.build(env_for(job.problem.game, job.adversary), 0)
             if not (is_costly(agent) or job.recipe.is_class):
                 agent = clone(agent, 0)  # without what an instance has learned so far
     except Exception:

@@ -26,7 +26,7 @@ def locked(folder: Path) -> AbstractContextManager[Any]:
 
 
 def _has_locks(folder: Path) -> bool:
-    """Without them filelock raises, sees a rival or leaves a stale lock, by its version."""
+    """Without them filelock raises, sees another holder or leaves a stale lock, by its version."""
     if sys.platform == "win32":
         return True
     import fcntl

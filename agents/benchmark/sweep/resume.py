@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from agents.benchmark.analysis.records import Cell, Failure, Manifest, Match, Piece
+from agents.benchmark.analysis.records import Cell, Failure, Manifest, Piece, Problem
 from agents.benchmark.sweep.grid import Job, Plan
 from agents.benchmark.sweep.identity import identify
 from agents.benchmark.sweep.store import Store
@@ -72,7 +72,7 @@ def _resume(store: Store, stored: Manifest, plan: Plan) -> tuple[Plan, list[Piec
 
 def _places(stored: Manifest, asked: Manifest) -> list[int]:
     """The positions of the asked cells, in the order of the stored ones and then the rest."""
-    places = {(cell.agent, cell.match): at for at, cell in enumerate(asked.cells)}
+    places = {(cell.agent, cell.problem): at for at, cell in enumerate(asked.cells)}
     order = [places.get(_as_labelled_now(cell, asked)) for cell in stored.cells]
     old, new = _settings(stored), _settings(asked)
     if None in order:
@@ -98,7 +98,7 @@ def _settings(manifest: Manifest) -> dict[str, object]:
     return {**tables, "seed": manifest.seed, "measure": manifest.measure}
 
 
-def _as_labelled_now(cell: Cell, asked: Manifest) -> tuple[str, Match]:
+def _as_labelled_now(cell: Cell, asked: Manifest) -> tuple[str, Problem]:
     """Release 0.1 wrote NumPy's scalars as ``np.float64(0.5)``, or by their type alone."""
 
     def now(label: str, axis: str) -> str:
@@ -110,8 +110,8 @@ def _as_labelled_now(cell: Cell, asked: Manifest) -> tuple[str, Match]:
         pattern = r"[^,()]+".join(map(re.escape, parts))
         return next((each for each in labels if re.fullmatch(pattern, each)), label)
 
-    adversary = now(cell.match.adversary, "adversary")
-    return now(cell.agent, "agent"), cell.match._replace(adversary=adversary)
+    adversary = now(cell.problem.adversary, "adversary")
+    return now(cell.agent, "agent"), cell.problem._replace(adversary=adversary)
 
 
 def _change(old: Cell, new: Cell, job: Job | None, piece: Piece) -> str | None:

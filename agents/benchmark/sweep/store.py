@@ -1,4 +1,4 @@
-"""A folder of results, which can be opened and resumed at any moment. See docs/results.md."""
+"""A folder of results, which can be opened and resumed at any moment. See docs/store.md."""
 
 import io
 import json
@@ -13,11 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from agents.benchmark.analysis.records import Cell, Failure, Identity, Manifest, Match, Piece
+from agents.benchmark.analysis.records import Cell, Failure, Identity, Manifest, Piece, Problem
 from agents.benchmark.files import write_atomically
 from agents.benchmark.measures import MEASURES
 from agents.benchmark.results import Results
 from agents.benchmark.sweep.locks import locked
+from hypercube_env.game import DEFAULTS, requested_game
 from hypercube_env.messages import counted, listing, notify
 from hypercube_env.options import one_of
 
@@ -154,19 +155,19 @@ def _cell_fields(cell: Cell) -> dict[str, Any]:
 
 
 def _cell(row: dict[str, Any]) -> Cell:
-    match = Match(**{axis: row[axis] for axis in Match._fields if axis in row})
+    problem = Problem(row["adversary"], requested_game(**{f: row[f] for f in DEFAULTS if f in row}))
     identity = Identity(**row["identity"]) if row.get("identity") else None
-    told = tuple(row.get("warnings", ()))
-    return Cell(row["agent"], match, row["bound"], row["skipped"], told, identity)
+    warned = tuple(row.get("warnings", ()))
+    return Cell(row["agent"], problem, row["bound"], row["skipped"], warned, identity)
 
 
 def _from_format_1(manifest: Manifest) -> Manifest:
-    """It has a bound under partial feedback against any adversary, known by label alone."""
+    """Format 1 has bounds under partial feedback against any adversary, and knows only labels."""
 
     def mended(cell: Cell) -> Cell:
-        name = cell.match.adversary.partition("(")[0]
-        oblivious = name in _OBLIVIOUS_IN_1 or cell.match.adversary in manifest.tables
-        if cell.bound is None or cell.match.feedback == "full" or oblivious:
+        name = cell.problem.adversary.partition("(")[0]
+        oblivious = name in _OBLIVIOUS_IN_1 or cell.problem.adversary in manifest.tables
+        if cell.bound is None or cell.problem.game.feedback == "full" or oblivious:
             return cell
         if name == "reactive":
             return replace(cell, bound=None)
@@ -188,14 +189,14 @@ def _read_piece(data: bytes, manifest: Manifest) -> Piece | None:
         cell, seeds, rounds, curves, seconds = (
             arrays[name] for name in ("cell", "seeds", "rounds", "curves", "seconds")
         )
-        versions, told = (
+        versions, warned = (
             [json.loads(arrays[name].item()) for name in _TEXTS]
             if len(arrays) > 5
             else (manifest.versions, [])  # a piece of format 1
         )
-        ends_right = rounds[-1] == manifest.cells[cell].match.horizon
+        ends_right = rounds[-1] == manifest.cells[cell].problem.game.horizon
         if ends_right and curves.shape == (len(seeds), len(rounds)):
-            return Piece(int(cell), seeds, rounds, curves, float(seconds), versions, tuple(told))
+            return Piece(int(cell), seeds, rounds, curves, float(seconds), versions, tuple(warned))
     except Exception:  # damage shows as nearly any error of zipfile, zlib or numpy
         return None
     return None

@@ -39,17 +39,17 @@ def missing_tasks(plan: Plan, done: Container[tuple[int, int]]) -> Iterator[Task
 def run_task(cell: int, job: Job, seeds: list[int]) -> Piece | Failure:
     try:
         # More threads would compete with the other workers, and change the last digits of sums.
-        with collected_warnings() as told, threadpool_limits(1):
+        with collected_warnings() as warned, threadpool_limits(1):
             runs = _play(job, seeds)
     except (Exception, SystemExit):
         return Failure(cell, traceback.format_exc())
     curves, seconds = np.vstack([run.curve for run in runs]), sum(run.seconds for run in runs)
-    facts = library_versions(), tuple(told)
+    facts = library_versions(), tuple(warned)
     return Piece(cell, np.array(seeds), runs[0].rounds, curves, seconds, *facts)
 
 
 def _play(job: Job, seeds: list[int]) -> list[Run]:
-    game = job.match.game
+    game = job.problem.game
     if job.batched and len(seeds) > 1:
         # Built for one run and then widened, so that its maker never meets a vector environment.
         learner = job.recipe.build(env_for(game, job.adversary), seeds[0])
@@ -80,7 +80,7 @@ def _one_at_a_time(job: Job, seeds: list[int]) -> Iterator[Run]:
 
 def _built(job: Job, seed: int) -> tuple[Agent, Any]:
     """An agent, and its environment with any wrappers that its maker put on."""
-    env = env_for(job.match.game, job.adversary)
+    env = env_for(job.problem.game, job.adversary)
     agent = job.recipe.build(env, seed)
     if is_costly(agent) and seed != job.first_seed:
         agent = job.recipe.build(env, job.first_seed)

@@ -56,7 +56,7 @@ def check_portable(plan: Plan) -> None:
     things: dict[str, object] = {}
     for cell, job in plan.jobs.items():
         things[plan.manifest.cells[cell].agent] = job.recipe
-        things[job.match.adversary] = job.adversary
+        things[job.problem.adversary] = job.adversary
     for label, thing in things.items():
         try:
             cloudpickle.dumps(thing, protocol=5, buffer_callback=lambda table: None)

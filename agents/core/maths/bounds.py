@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from agents.core.maths.link_functions import LN2
 from hypercube_env.game import Game, edge_length
+
+LN2 = math.log(2)
 
 
 class proven:

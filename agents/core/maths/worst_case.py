@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.core.maths.bounds import theorem
-from agents.core.maths.link_functions import falling_sigmoid
-from hypercube_env.arrays import Floats
+from hypercube_env.arrays import Floats, falling_sigmoid
 from hypercube_env.game import Game
 from hypercube_env.options import integer, positive
 
