@@ -5,6 +5,7 @@ from agents.blend import Blend
 from agents.comb_ucb import CombUCB
 from agents.core.agent import Agent
 from agents.core.checks import check_agent
+from agents.core.decision import Decision
 from agents.core.learner import Learner
 from agents.core.maths.worst_case import worst_case
 from agents.core.registry import register_agent
@@ -35,6 +36,7 @@ __all__ = [
     "Agent",
     "Blend",
     "CombUCB",
+    "Decision",
     "Exp2",
     "FixedShare",
     "Hybrid",

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from agents.core.learner import Learner, Round
+from agents.core.decision import Round
+from agents.core.learner import Learner
 from agents.core.maths.bounds import LN2, proven
 from hypercube_env.arrays import Floats, falling_sigmoid
 
@@ -46,7 +47,8 @@ class AdaHedge(Learner):
     def _learn(self, last: Round) -> None:
         sums = self._sums + last.seen
         mixed = self._mix_loss(sums) - self._mix_loss(self._sums)
-        self._gap += np.maximum(self._chances() * last.seen - mixed, 0.0)
+        x = self.probabilities if last.probabilities is None else last.probabilities
+        self._gap += np.maximum(x * last.seen - mixed, 0.0)
         self._sums = sums
 
     @np.errstate(under="ignore")

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from agents.adahedge import AdaHedge
-from agents.core.batching import Member
-from agents.core.learner import Learner, Round, footprint
+from agents.core.agent import Agent, footprint
+from agents.core.batching import Clones, clone
+from agents.core.decision import Round
+from agents.core.learner import Learner
 from agents.core.maths.bounds import proven
 from agents.core.registry import recipes_for
 from agents.ftl import FTL
@@ -20,13 +22,14 @@ from hypercube_env.env import env_for
 from hypercube_env.game import Game, edge_length, game_of
 from hypercube_env.messages import listing
 from hypercube_env.options import positive
+from hypercube_env.runs import is_batched
 from hypercube_env.seeding import Seed
 
 MEMORIES = (1, 4, 16, 64, 256, 1024)
 
 
 class Blend(Learner):
-    """The weighted mean of several agents' chances. It needs no tuning, horizon or scale.
+    """The weighted mean of several agents' probabilities. It needs no tuning, horizon or scale.
 
     The weights are AdaHedge over the K members. With c the members' losses in a round, C their
     sums, and M(C) = -ln(sum of prior exp(-eta C)) / eta,
@@ -67,8 +70,8 @@ class Blend(Learner):
 
     @property
     def weights(self) -> dict[str, Any]:
-        """Whom it trusts now, by name: a float each, or in a batch one for each run."""
-        weights = self._weights.T.copy() if self._run_shape else self._weights.tolist()
+        """The members' weights now, by name: a float each, or in a batch one for each run."""
+        weights = self._weights.T.copy() if self._weights.ndim > 1 else self._weights.tolist()
         return dict(zip(self._names, weights, strict=True))
 
     @proven
@@ -87,7 +90,7 @@ class Blend(Learner):
     def _start(self) -> None:
         seeds = [rng.integers(2**63, size=len(self._models)).tolist() for rng in self._rngs]
         self._members = [
-            Member(model, list(own), self._run_shape)
+            _member(model, list(own), self._zeros().shape[:-1])
             for model, *own in zip(self._models, *seeds, strict=True)
         ]
         self._advice = np.empty((len(self._members), *self._zeros().shape))
@@ -111,8 +114,8 @@ class Blend(Learner):
         mixed = lead + self._mix_loss(total(self._masses(behind))) - self._mix_loss(self._mass)
         self._gap += np.maximum(dot(self._weights, costs)[..., None] - mixed, 0.0)
         self._behind = behind
-        for member in self._members:
-            member.learn(last)
+        for member, advice in zip(self._members, self._advice, strict=True):
+            member.teach(last, advice)
         self._prepare()
 
     def _prepare(self) -> None:
@@ -120,7 +123,7 @@ class Blend(Learner):
         self._mass = total(masses)
         self._weights = masses / self._mass[..., None]
         for at, member in enumerate(self._members):
-            self._advice[at] = member.advice()
+            self._advice[at] = member.probabilities  # None becomes NaN
         if not (self._advice.min() >= 0 and self._advice.max() <= 1):
             at = np.argwhere(~((self._advice >= 0) & (self._advice <= 1)))[0, 0]
             raise ValueError(
@@ -153,6 +156,14 @@ class RecentLeader(FTL):
     def _learn(self, last: Round) -> None:
         self._sums *= self._keep
         self._take(self._sums, last.seen, out=self._sums)
+
+
+def _member(model: Agent, seeds: list[int], shape: tuple[int, ...]) -> Clones:
+    if not shape:
+        return Clones([clone(model, seeds[0])], together=True)
+    if isinstance(model, Learner) and is_batched(model):
+        return Clones([clone(model, seeds, shape)], together=True)
+    return Clones.of(model, len(seeds), seeds)
 
 
 def _default_members(game: Game) -> dict[str, Any]:

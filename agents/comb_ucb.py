@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from agents.core.learner import Learner, Round
+from agents.core.decision import Round
+from agents.core.learner import Learner
 from hypercube_env.arrays import Floats
 
 

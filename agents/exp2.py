@@ -5,11 +5,12 @@ import math
 
 import numpy as np
 
+from agents.core.decision import Decision, Round
 from agents.core.maths.bounds import Theorem, proven, weights_theorem
 from agents.core.tuned_learner import TunedLearner, papers_bound
-from hypercube_env.arrays import Array, Floats, total
-from hypercube_env.game import Game, UnplayableError, point_of
-from hypercube_env.runs import Draws, uniform
+from hypercube_env.arrays import Floats, total
+from hypercube_env.game import Game, UnplayableError, edge_length, point_of
+from hypercube_env.runs import uniform
 from hypercube_env.subsets import Subsets
 
 MAX_N = 22
@@ -34,33 +35,41 @@ class Exp2(TunedLearner):
     """
 
     batched = exactly_k = True
-    _faithful = True
     regret_bound = proven(papers_bound)
 
     def _start(self) -> None:
         _require_room(self.game)
         self._log_weights = self._zeros(int(self.game.subsets.count))
-        self._draws = Draws(self.game, self._run_shape, self._rngs, uniform, 1)
+        self._draws = self._stream(uniform, 1)
 
     @property
     def probabilities(self) -> Floats:
-        marginals = self._distribution()[..., None, :] @ _vertices(self.game.subsets)
-        return np.minimum(marginals[..., 0, :], 1.0)
+        return self._marginals(self._distribution())
 
     def _step(self, estimate: Floats) -> None:
         self._log_weights -= self.eta * (_vertices(self.game.subsets) @ estimate[..., None])[..., 0]
         self._log_weights -= self._log_weights.max(-1, keepdims=True)
 
-    def _sample(self) -> Array:
-        below = self._distribution().cumsum(-1)
+    def _decide(self) -> Decision:
+        distribution = self._distribution()
+        below = distribution.cumsum(-1)
         index = (below <= self._draws.next() * below[..., -1:]).sum(-1)
-        return _vertices(self.game.subsets)[index] > 0
+        bits = _vertices(self.game.subsets)[index] > 0
+        return Decision(bits, lambda: self._marginals(distribution))
 
-    def _solve(self, point: Floats) -> Array:
+    def _learn(self, last: Round) -> None:
+        if self.game.feedback != "bandit":
+            super()._learn(last)
+            return
         points = point_of(self.game, _vertices(self.game.subsets))
         played = (1 - self.gamma) * self._distribution() + self.gamma / len(points)
         moment = (points.T * played[..., None, :]) @ points
-        return np.linalg.solve(moment, point[..., None])[..., 0]
+        solved = np.linalg.solve(moment, point_of(self.game, last.bits)[..., None])[..., 0]
+        self._step(edge_length(self.game) * last.paid * solved)
+
+    def _marginals(self, distribution: Floats) -> Floats:
+        marginals = distribution[..., None, :] @ _vertices(self.game.subsets)
+        return np.minimum(marginals[..., 0, :], 1.0)
 
     @np.errstate(under="ignore")
     def _distribution(self) -> Floats:
@@ -74,7 +83,7 @@ class Exp2(TunedLearner):
         return Theorem(eta / math.sqrt(self.game.n), bound * math.sqrt(self.game.n))
 
     def _footprint(self) -> int:
-        return max(super()._footprint(), self.game.n * self._log_weights.shape[-1])
+        return self.game.n * self._log_weights.shape[-1]
 
 
 @functools.lru_cache(maxsize=1)

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.learner import Learner, Round
+from agents.core.decision import Round
+from agents.core.learner import Learner
 from agents.core.maths.bounds import LN2, proven
 from hypercube_env.arrays import Floats, falling_sigmoid
 from hypercube_env.options import integer

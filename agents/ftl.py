@@ -1,6 +1,7 @@
 """A yardstick: learning without caution."""
 
-from agents.core.learner import Learner, Round
+from agents.core.decision import Round
+from agents.core.learner import Learner
 from hypercube_env.arrays import Floats
 
 

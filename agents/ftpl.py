@@ -5,11 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from agents.core.decision import Decision, Round
 from agents.core.maths.bounds import proven
+from agents.core.maths.estimators import semi_bandit_estimate, with_exploration
 from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import UnplayableError
 from hypercube_env.seeding import Seed
+from hypercube_env.subsets import KSubsets
 
 _TINY = np.finfo(np.float64).tiny
 
@@ -32,7 +35,6 @@ class FTPL(TunedLearner):
     """
 
     batched = exactly_k = True
-    _faithful = True
 
     def __init__(
         self,
@@ -44,7 +46,6 @@ class FTPL(TunedLearner):
         gamma: float | None = None,
     ) -> None:
         self.distribution = _checked(distribution)
-        self._sampler = functools.partial(_noise, self.distribution)
         super().__init__(env, seed, eta=eta, gamma=gamma)
         if self.game.k and self.game.feedback != "full" and _has_ties(self.distribution):
             raise UnplayableError(
@@ -53,34 +54,44 @@ class FTPL(TunedLearner):
 
     @proven
     def regret_bound(self) -> float | None:
-        is_polyexp = not self.game.k and _is_standard_logistic(self.distribution)
+        is_polyexp = self.game.subsets.independent and _is_standard_logistic(self.distribution)
         return papers_bound(self) if is_polyexp else None
 
     def _start(self) -> None:
         self._sums, self._perturbed = self._zeros(), self._zeros()
+        self._draws = self._stream(functools.partial(_noise, self.distribution))
 
     @property
     def probabilities(self) -> Any:
-        """None with ``k``, where they have no closed form."""
-        return None if self.game.k else self._chances_below(0.0)
-
-    def _sample(self) -> Array:
-        # On the cube a tie goes to 1, so that x = F(-eta L) also holds for discrete noise.
-        self._perturbed = self.eta * self._sums + self._draws.next() - _TINY
-        return self.game.subsets.best(self._perturbed, self._uniform)
+        return self._marginals(self.eta * self._sums)
 
     def _step(self, estimate: Floats) -> None:
         self._sums += estimate
 
-    def _chances_to_see(self) -> Floats:
-        """With k, the chances given the other items' noise. They keep the estimate unbiased."""
-        if self.game.subsets.independent:
-            return self._chances()
-        return self._chances_below(self.game.subsets.cutoffs(self._perturbed))
+    def _decide(self) -> Decision:
+        scaled = self.eta * self._sums
+        # On the cube a tie goes to 1, so that x = F(-eta L) also holds for discrete noise.
+        self._perturbed = scaled + self._draws.next() - _TINY
+        bits = self.game.subsets.best(self._perturbed, self._uniform)
+        return Decision(bits, lambda: self._marginals(scaled))
+
+    def _learn(self, last: Round) -> None:
+        subsets = self.game.subsets
+        if self.game.feedback == "full" or not isinstance(subsets, KSubsets):
+            super()._learn(last)
+            return
+        # An item's probability given the other items' noise also keeps the estimate unbiased.
+        x = self._cdf(subsets.cutoffs(self._perturbed) - self.eta * self._sums)
+        x_played = with_exploration(x, self.gamma, self.game)
+        self._step(semi_bandit_estimate(last.seen, last.bits, x_played))
+
+    def _marginals(self, scaled: Floats) -> Floats | None:
+        """None with ``k``, where they have no closed form."""
+        return self._cdf(-scaled) if self.game.subsets.independent else None
 
     @np.errstate(over="ignore", under="ignore")
-    def _chances_below(self, cutoff: Any) -> Floats:
-        return self.distribution.cdf(cutoff - self.eta * self._sums)
+    def _cdf(self, values: Floats) -> Floats:
+        return self.distribution.cdf(values)
 
 
 def _noise(distribution: Any, rng: np.random.Generator, shape: tuple[int, int]) -> Array:

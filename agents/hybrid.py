@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from agents.core.learner import Learner, Round
-from agents.core.maths.estimators import importance_weighted
+from agents.core.decision import Round
+from agents.core.learner import Learner
+from agents.core.maths.estimators import semi_bandit_estimate
 from hypercube_env.arrays import Floats
 
 _NEWTON_STEPS = 5
@@ -36,7 +37,7 @@ class Hybrid(Learner):
         return self.game.subsets.project(_argmin, self._sums / math.sqrt(self.t + 1))
 
     def _learn(self, last: Round) -> None:
-        self._sums += importance_weighted(last.seen + 1, last.bits, self._chances()) - 1
+        self._sums += semi_bandit_estimate(last.seen, last.bits, last.probabilities)
 
 
 def _argmin(slope: Floats) -> Floats:

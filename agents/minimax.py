@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from agents.core.learner import Learner, Round
+from agents.core.decision import Round
+from agents.core.learner import Learner
 from agents.core.maths.bounds import proven
 from hypercube_env.arrays import Floats
 
@@ -19,8 +20,8 @@ def game_value(horizon: int) -> float:
 class Minimax(Learner):
     """Cover's strategy, whose worst case is the least that any agent can have.
 
-    It chooses an item with the chance that the item ends up in the best subset, if the m rounds
-    after this one are coin flips. With B ~ Binomial(m, 1/2),
+    It chooses an item with the probability that the item ends up in the best subset, if the m
+    rounds after this one are coin flips. With B ~ Binomial(m, 1/2),
 
         x = E clip((1 - L + m) / 2 - B, 0, 1)
 

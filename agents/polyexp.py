@@ -1,9 +1,12 @@
 """PolyExp: exponential weights over all subsets, in n numbers."""
 
+from agents.core.decision import Decision
+from agents.core.learner import overrides
 from agents.core.maths.bounds import Theorem, proven, weights_theorem
 from agents.core.tuned_learner import TunedLearner, papers_bound
-from hypercube_env.arrays import Array, Floats
+from hypercube_env.arrays import Floats
 from hypercube_env.game import UnplayableError
+from hypercube_env.runs import uniform
 from hypercube_env.subsets import KSubsets
 
 MAX_SIZE = 10_000_000
@@ -23,7 +26,7 @@ class PolyExp(TunedLearner):
         env: An environment, a vector environment or a ``Game``.
         seed: Seeds the agent's own random stream.
         eta: The learning rate. By default the paper's.
-        gamma: The chance of a uniform action. By default 4 n^2 eta under bandit feedback, else 0.
+        gamma: The probability of a uniform action: 4 n^2 eta under bandit feedback, else 0.
 
     >>> from hypercube_env import Game
     >>> agent = PolyExp(Game(n=3), seed=0, eta=1.0)
@@ -43,7 +46,7 @@ class PolyExp(TunedLearner):
                 f"With k, PolyExp keeps n min(k, n - k) = {size:,} numbers, which is over its "
                 f"limit of {MAX_SIZE:,}. FTRL plays this game with n numbers."
             )
-        self._sums = self._zeros()
+        self._sums, self._draws = self._zeros(), self._stream(uniform)
 
     @property
     def probabilities(self) -> Floats:
@@ -52,12 +55,17 @@ class PolyExp(TunedLearner):
     def _step(self, estimate: Floats) -> None:
         self._sums += estimate
 
-    def _sample_k(self) -> Array:
-        assert isinstance(self.game.subsets, KSubsets)
-        return self.game.subsets.sample_softmin(self.eta * self._sums, self._draws.next())
+    def _decide(self) -> Decision:
+        subsets = self.game.subsets
+        if not isinstance(subsets, KSubsets) or overrides(self, PolyExp, "probabilities"):
+            return super()._decide()
+        # With k, the marginals leave open which items go together.
+        scaled = self.eta * self._sums
+        bits = subsets.sample_softmin(scaled, self._draws.next())
+        return Decision(bits, lambda: subsets.softmin(scaled))
 
     def _theorem(self) -> Theorem:
         return weights_theorem(self.game)
 
     def _footprint(self) -> int:
-        return max(super()._footprint(), self.game.subsets.softmin_size)
+        return self.game.subsets.softmin_size

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.learner import Learner, Round
-from hypercube_env.arrays import Array, Floats, dot
+from agents.core.decision import Decision, Round
+from agents.core.learner import Learner
+from hypercube_env.arrays import Floats, dot
 from hypercube_env.game import UnplayableError, point_of
 from hypercube_env.runs import normal
 
@@ -29,9 +30,7 @@ class Thompson(Learner):
 
     batched = exactly_k = True
     feedbacks = ("bandit", "semi-bandit")
-    _faithful = True
     _on_policy = False
-    _sampler = staticmethod(normal)
 
     def _start(self) -> None:
         n = self.game.n
@@ -41,32 +40,26 @@ class Thompson(Learner):
                 f"Under bandit feedback Thompson keeps an n x n covariance, and n={n:,} is over "
                 f"its limit of {MAX_BANDIT_N:,}. Tsallis needs O(n)."
             )
-        self._mean = self._zeros()
+        self._mean, self._draws = self._zeros(), self._stream(normal)
         # A square root S of the covariance S S^T, or just its diagonal. Drawing needs the root, and
         # updating it directly keeps the covariance positive.
         self._root = self._zeros(n, n) + np.eye(n) if self._coupled else self._zeros() + 1
 
     @property
     def probabilities(self) -> Any:
-        """None with ``k``, where they have no closed form."""
-        from scipy.special import ndtr
+        return self._marginals(self._mean, self._root)
 
-        if self.game.k:
-            return None
-        spread = np.sqrt(dot(self._root, self._root)) if self._coupled else self._root
-        return ndtr(-self._mean / spread)
-
-    def _sample(self) -> Array:
-        noise = self._draws.next()
-        shift = dot(self._root, noise[..., None, :]) if self._coupled else self._root * noise
-        return self.game.subsets.best(self._mean + shift)
+    def _decide(self) -> Decision:
+        mean, root, noise = self._mean, self._root, self._draws.next()
+        shift = dot(root, noise[..., None, :]) if self._coupled else root * noise
+        return Decision(self.game.subsets.best(mean + shift), lambda: self._marginals(mean, root))
 
     def _learn(self, last: Round) -> None:
         if self._coupled:
             self._regress(point_of(self.game, last.bits), last.paid)
         else:
             variance = 1 / (1 / self._root**2 + last.bits)
-            self._mean += last.bits * variance * (last.seen - self._mean)
+            self._mean = self._mean + last.bits * variance * (last.seen - self._mean)
             self._root = np.sqrt(variance)
 
     def _regress(self, point: Floats, paid: Floats) -> None:
@@ -75,8 +68,17 @@ class Thompson(Learner):
         projected = (self._root * point[..., None]).sum(-2)
         variance = dot(projected, projected)[..., None] + noise
         gain = dot(self._root, projected[..., None, :]) / variance
-        self._mean += gain * (paid - dot(point, self._mean)[..., None])
-        self._root -= (gain / (1 + np.sqrt(noise / variance)))[..., None] * projected[..., None, :]
+        self._mean = self._mean + gain * (paid - dot(point, self._mean)[..., None])
+        step = gain / (1 + np.sqrt(noise / variance))
+        self._root = self._root - step[..., None] * projected[..., None, :]
+
+    def _marginals(self, mean: Floats, root: Floats) -> Floats | None:
+        """None with ``k``, where they have no closed form."""
+        from scipy.special import ndtr
+
+        if not self.game.subsets.independent:
+            return None
+        return ndtr(-mean / (np.sqrt(dot(root, root)) if self._coupled else root))
 
     def _footprint(self) -> int:
-        return max(super()._footprint(), self.game.n**2 if self._coupled else 0)
+        return self.game.n ** (2 if self._coupled else 1)

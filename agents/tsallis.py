@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.learner import Learner, Round
+from agents.core.decision import Round
+from agents.core.learner import Learner
 from agents.core.maths.estimators import importance_weighted
 from agents.core.maths.tsallis_entropy import tsallis_minimiser
 from hypercube_env.arrays import Floats, dot, total
@@ -76,7 +77,7 @@ class Tsallis(Learner):
         self._squares += dot(last.seen**2, last.bits)[..., None]
         self._losses_seen += total(last.bits)[..., None]
         unit = np.sqrt(t * self._squares / np.maximum(self._losses_seen, 1)) / self.rate
-        # The worse choice keeps a chance of about 1 / (4 u^2), which costs O(sqrt(T)) in all.
+        # The worse choice keeps a probability of about 1 / (4 u^2), at a cost of O(sqrt(T)).
         reach = max(LEAST_REACH, t**0.25) * unit
         self._sums = np.clip(self._sums, -reach, reach)
         return unit

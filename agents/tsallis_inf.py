@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from agents.core.learner import Learner, Round
+from agents.core.decision import Round
+from agents.core.learner import Learner
 from agents.core.maths.bounds import proven
-from agents.core.maths.estimators import importance_weighted
+from agents.core.maths.estimators import importance_weighted, stated
 from agents.core.maths.tsallis_entropy import tsallis_minimiser
 from hypercube_env.arrays import Array, Floats
 
@@ -15,7 +16,7 @@ class TsallisINF(Learner):
     """Tsallis-INF as published, with the estimator of reduced variance.
 
     Each bit is a bandit with two arms. Its loss y in [0, 1] is (1 + l X) / 2, or (total + n) / 2n
-    under bandit feedback. For an arm with chance w, and eta = 4 / sqrt(t),
+    under bandit feedback. For an arm with probability w, and eta = 4 / sqrt(t),
 
         L += [played] (y - B) / w + B,   B = 1/2 if w >= eta^2, else 0
         x = argmin of  eta (L_1 - L_0) x / 4 - sqrt(x) - sqrt(1 - x)
@@ -50,12 +51,12 @@ class TsallisINF(Learner):
 
     def _learn(self, last: Round) -> None:
         y = (1 + (last.paid / self.game.n if self.game.feedback == "bandit" else last.seen)) / 2
-        x = self._chances()
+        x = stated(last.probabilities)
         self._lead += self._estimate(y, last.bits, x) - self._estimate(y, 1 - last.bits, 1 - x)
 
-    def _estimate(self, y: Floats, played: Array, chance: Floats) -> Floats:
-        baseline = np.where(chance >= self._eta**2, 0.5, 0.0)
-        return importance_weighted(y - baseline, played, chance) + baseline
+    def _estimate(self, y: Floats, played: Array, w: Floats) -> Floats:
+        baseline = np.where(w >= self._eta**2, 0.5, 0.0)
+        return importance_weighted(y - baseline, played, w) + baseline
 
     @property
     def _eta(self) -> float:

@@ -17,12 +17,12 @@ optimiser = torch.optim.Adam(net.parameters(), lr=0.1)
 # REINFORCE. The training seeds lie far from those that compare plays.
 obs, _ = envs.reset(seed=10**15)
 for _ in range(600):
-    chances = torch.distributions.Bernoulli(logits=net(torch.as_tensor(obs)))
-    actions = chances.sample()
+    probabilities = torch.distributions.Bernoulli(logits=net(torch.as_tensor(obs)))
+    actions = probabilities.sample()
     obs, rewards, *_ = envs.step(actions.numpy())
     advantages = torch.as_tensor(rewards - rewards.mean())
     optimiser.zero_grad()
-    (-advantages * chances.log_prob(actions).sum(-1)).mean().backward()
+    (-advantages * probabilities.log_prob(actions).sum(-1)).mean().backward()
     optimiser.step()
 
 

@@ -34,10 +34,12 @@ MOVED = {
     "agents.benchmark.sweep.compare": "agents.benchmark:compare",
     "agents.benchmark.terminal": "agents.benchmark.cli.terminal",
     "agents.core.base": "agents.core.agent",
+    "agents.core.batching.Member": "agents.core.batching:Clones",
     "agents.core.environment.Home": "agents.core.environment:EnvInfo",
     "agents.core.isolation": "agents.core.frozen.global_generators",
     "agents.core.members": "agents.core.batching",
     "agents.core.outfit": "agents.core.environment",
+    "agents.core.predict.Seat": "types:SimpleNamespace",
     "agents.core.rows": "agents.core.predict",
     "agents.core.tuned": "agents.core.tuned_learner",
     "agents.core.worst": "agents.core.maths.worst_case",
@@ -53,6 +55,16 @@ MOVED = {
     "hypercube_env.subsets.Slice": "hypercube_env.subsets:KSubsets",
     "hypercube_env.summary": "hypercube_env.wrappers.summary",
 }
+
+
+class formerly:
+    """An attribute that earlier releases pickled under another name, or not at all."""
+
+    def __init__(self, name: str, default: Any = None) -> None:
+        self.name, self.default = name, default
+
+    def __get__(self, thing: Any, kind: type | None = None) -> Any:
+        return self if thing is None else vars(thing).get(self.name, self.default)
 
 
 def keep_old_paths(package: str) -> None:

@@ -108,16 +108,16 @@ class Referee:
             require_expectations(self.feed.adversaries[0])
         self.feed.expects = wanted
 
-    def render(self, row: int) -> Any:
+    def render(self, run: int) -> Any:
         if self.render_mode is None:
             return None
         if self.recording is None:
             raise ResetNeeded("There is nothing to draw yet: call reset() before render().")
         if self.render_mode == "ansi":
-            return self.recording.text(row)
+            return self.recording.text(run)
         from hypercube_env.rendering.drawing import draw_frame
 
-        return draw_frame(self.recording, row)
+        return draw_frame(self.recording, run)
 
 
 class Refereed:

@@ -1,27 +1,34 @@
 """From ``"stochastic(gap=0.1)"`` or ``"my_module:Grudge"`` to an object and its options."""
 
 import ast
+import os
 import pkgutil
 import re
 import reprlib
+import sys
 from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 from hypercube_env.messages import notify, suggest
 
 T = TypeVar("T")
 
+_PACKAGES = tuple(
+    f"{Path(__file__).parents[1] / name}{os.sep}" for name in ("hypercube_env", "agents")
+)
+
 
 class Registry:
     """Built-in names, which load when first asked for, and those that users add.
 
-    A user may take a ``yielding`` name, as programs did before it was built in.
+    A user may still register a ``replaceable`` name, which was free in an earlier release.
     """
 
     def __init__(
-        self, noun: str, built_in: Mapping[str, str], yielding: Collection[str] = ()
+        self, noun: str, built_in: Mapping[str, str], replaceable: Collection[str] = ()
     ) -> None:
-        self.yielding = yielding
+        self.replaceable = replaceable
         self.noun = noun
         self.built_in = built_in
         self.added: dict[str, Any] = {}
@@ -36,7 +43,7 @@ class Registry:
                 f'Register under a name of letters, digits, "-", "_" and ".", as in '
                 f'@register_{self.noun}("my-name"). Got {name!r}.'
             )
-        if name in self.built_in and name not in self.yielding:
+        if name in self.built_in and name not in self.replaceable:
             raise ValueError(f"{name!r} is a built-in {self.noun}. Choose another name.")
 
         def add(thing: T) -> T:
@@ -53,9 +60,6 @@ class Registry:
     def load(self, name: str) -> Any:
         """What is built in under that name."""
         return pkgutil.resolve_name(self.built_in[name])
-
-    def has_built_in(self, kind: type) -> bool:
-        return any(kind is self.load(name) for name in self.built_in)
 
     def resolve(self, spec: Any) -> tuple[Any, dict[str, Any]]:
         """What ``spec`` stands for, and the options in its parentheses. An object is itself."""
@@ -104,3 +108,14 @@ def parse_spec(spec: str) -> tuple[str, dict[str, Any]]:
 
 def name_of(thing: Any) -> str:
     return getattr(thing, "__name__", type(thing).__name__)
+
+
+def is_ours(thing: Any) -> bool:
+    """Whether a file, or the one that defines a class, an object or a function, is this library's.
+
+    Our code has its tests. A user's is checked as it plays, and its errors fail only its own cell.
+    """
+    if not isinstance(thing, str):
+        module = sys.modules.get(getattr(getattr(thing, "func", thing), "__module__", ""))
+        thing = getattr(module, "__file__", None) or ""
+    return thing.startswith(_PACKAGES)

@@ -8,12 +8,13 @@ import numpy as np
 
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game, block_rounds
+from hypercube_env.moved import formerly
 
 Sampler = Callable[[np.random.Generator, tuple[int, int]], Array]
 
 
 def declared(thing: object, name: str) -> Any:
-    """What the body of its own class says. A subclass may break what its parent promised."""
+    """An attribute from the body of the class itself, as a subclass may break a parent's claim."""
     return vars(type(thing)).get(name)
 
 
@@ -62,43 +63,46 @@ class Draws:
         if self.block is None:
             self.block = np.empty((rounds, *self.batch, size))
         if self.used == rounds:
-            by_row = self.block.reshape(rounds, -1, size)
-            for row, rng in enumerate(self.rngs):
-                by_row[:, row] = self.sampler(rng, self.shape)
+            by_run = self.block.reshape(rounds, -1, size)
+            for run, rng in enumerate(self.rngs):
+                by_run[:, run] = self.sampler(rng, self.shape)
             self.used = 0
         self.used += 1
         return self.block[self.used - 1]
 
 
 class PerRun:
-    """Arrays with a leading axis of runs in a batch, and none in a single run.
+    """Makes arrays with a leading axis of runs in a batch, and with none in a single run.
 
-    Each has one entry per item, unless another ``shape`` is given.
+    Each has one entry per item, unless another ``shape`` is given. The state of this and the other
+    base classes has names like ``_this_``, which leaves ``_this`` to their subclasses.
     """
 
     game: Game
-    _run_shape: tuple[int, ...] = ()
+    _run_shape_: Any = formerly("_run_shape", ())
+    _rngs_: Any = formerly("_PerRun__rngs")
+    _streams_: Any = formerly("_PerRun__draws")
 
     def _zeros(self, *shape: int) -> Floats:
-        return np.zeros((*self._run_shape, *(shape or (self.game.n,))))
+        return np.zeros((*self._run_shape_, *(shape or (self.game.n,))))
 
     def _uniform(self, *shape: int) -> Floats:
-        """Uniform on [0, 1), from each run's own stream."""
-        return self.__draw(uniform, shape or (self.game.n,))
+        """Uniform on [0, 1), from each run's own generator."""
+        return self._draw_(uniform, shape or (self.game.n,))
 
     def _normal(self, *shape: int) -> Floats:
-        """Standard normal, from each run's own stream."""
-        return self.__draw(normal, shape or (self.game.n,))
+        """Standard normal, from each run's own generator."""
+        return self._draw_(normal, shape or (self.game.n,))
 
-    def _use_streams(self, rngs: Sequence[np.random.Generator]) -> None:
-        self.__rngs = rngs
-        self.__draws: dict[tuple[Sampler, int], Draws] = {}
+    def _stream(self, sampler: Sampler, size: int | None = None) -> Draws:
+        """A new source of ``sampler(rng, shape)``'s numbers, from each run's own generator."""
+        return Draws(self.game, self._run_shape_, self._rngs_, sampler, size or self.game.n)
 
-    def __draw(self, sampler: Sampler, shape: tuple[int, ...]) -> Floats:
+    def _draw_(self, sampler: Sampler, shape: tuple[int, ...]) -> Floats:
         key = sampler, math.prod(shape)
-        if key not in self.__draws:
-            self.__draws[key] = Draws(self.game, self._run_shape, self.__rngs, *key)
-        return self.__draws[key].next().reshape(*self._run_shape, *shape).copy()
+        if key not in self._streams_:
+            self._streams_[key] = PerRun._stream(self, *key)
+        return self._streams_[key].next().reshape(*self._run_shape_, *shape).copy()
 
 
 class RunGenerators:

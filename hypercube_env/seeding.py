@@ -22,27 +22,27 @@ def is_agent_rng(rng: np.random.Generator) -> bool:
     return getattr(rng.bit_generator.seed_seq, "spawn_key", None) == (_AGENT_TAG,)
 
 
-def run_seeds(seed: Seed, rows: int) -> list[int | None]:
-    """Seed ``s`` gives row ``i`` the seed ``s + i``. A list gives each row its own."""
+def run_seeds(seed: Seed, runs: int) -> list[int | None]:
+    """Seed ``s`` gives run ``i`` the seed ``s + i``. A list gives each run its own."""
     if seed is None:
-        return [None] * rows
+        return [None] * runs
     if np.ndim(seed) == 0:  # type: ignore[arg-type]
         first = integer("seed", seed, low=0)
-        return [first + row for row in range(rows)]
+        return [first + run for run in range(runs)]
     seeds = [None if each is None else integer("seed", each, low=0) for each in seed]  # type: ignore[union-attr]
-    if len(seeds) != rows:
-        raise ValueError(f"Give one seed, or a list of {rows}, one per row. Got {len(seeds)}.")
+    if len(seeds) != runs:
+        raise ValueError(f"Give one seed, or a list of {runs}, one per row. Got {len(seeds)}.")
     return seeds
 
 
 def run_generators(
     seed: Seed,
-    rows: int,
+    runs: int,
     old: Sequence[np.random.Generator],
     make: Callable[[int | None], np.random.Generator],
 ) -> list[np.random.Generator]:
-    """One generator per row. A row that is given no seed goes on with its ``old`` one, if any."""
+    """One generator per run. A run that is given no seed goes on with its ``old`` one, if any."""
     return [
-        old[row] if each is None and old else make(each)
-        for row, each in enumerate(run_seeds(seed, rows))
+        old[run] if each is None and old else make(each)
+        for run, each in enumerate(run_seeds(seed, runs))
     ]

@@ -69,7 +69,7 @@ def feed(agent, losses):
     return np.array(met)
 
 
-def regret_an_item(agent, losses):
+def regret_per_item(agent, losses):
     """Exact expected regret on the binary cube."""
     return (feed(agent, losses) * losses).sum(0) - np.minimum(losses.sum(0), 0)
 

@@ -11,25 +11,17 @@ from gymnasium.vector import AutoresetMode
 
 from agents.benchmark.measures import MEASURES, Meter
 from agents.benchmark.wrapper_effects import WrapperCheck
-from agents.core.agent import (
-    FOR_POLICIES,
-    Agent,
-    brings_wrappers,
-    clones,
-    env_info,
-    fit_env,
-    run_shape,
-)
+from agents.core.agent import FOR_POLICIES, Agent, env_info
+from agents.core.batching import Clones
 from agents.core.checks import check_agent_batch
 from agents.core.environment import autoreset_mode, has_own_spaces, wrapper_names
 from agents.core.learner import Learner
-from agents.core.predict import Rows
-from agents.core.registry import AGENTS
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.checks.outcome import passes
 from hypercube_env.game import batch_of, game_of
 from hypercube_env.messages import listing, notify
 from hypercube_env.options import one_of
+from hypercube_env.registry import is_ours
 from hypercube_env.seeding import Seed
 
 CURVE_POINTS = 200
@@ -66,17 +58,16 @@ def play(env: Any, agent: Agent, seed: Seed = 0, measure: str = "sampled") -> Ru
     True
     """
     one_of("measure", measure, MEASURES)
-    if isinstance(agent, Learner) and run_shape(agent) and not AGENTS.has_built_in(type(agent)):
+    if isinstance(agent, Learner) and agent._run_shape_ and not is_ours(agent):
         passes(lambda: check_agent_batch(f"The agent {type(agent).__name__!r}", agent))
     return run_game(env, agent, seed, measure)
 
 
 def run_game(env: Any, agent: Agent, seed: Seed, measure: str) -> Run:
-    """The loop itself, for a caller that has checked the agent's rows."""
+    """The loop itself, for a caller that has checked the agent's batches."""
     env, player = _bind(env, agent, seed)
     step, watchers = _stepper(env), _watchers(env, agent)
-    players = player.agents if isinstance(player, Rows) else [player]
-    meter = None if measure == "sampled" else Meter(env, players, measure)
+    meter = None if measure == "sampled" else Meter(env, player, measure)
     watchers += [meter] if meter else []
     rounds = kept_rounds(agent.game.horizon)
     curve = []
@@ -107,8 +98,8 @@ def kept_rounds(horizon: int) -> Array:
     return np.arange(1, points + 1) * horizon // points
 
 
-def _bind(env: Any, agent: Agent, seed: Seed) -> tuple[Any, Agent | Rows]:
-    """Check that the two fit, and reset the agent."""
+def _bind(env: Any, agent: Agent, seed: Seed) -> tuple[Any, Agent | Clones]:
+    """Check that the agent fits the environment, and reset it."""
     if not isinstance(agent, Agent):
         raise ValueError(
             f"play(env, agent) takes an Agent, such as PolyExp(env), not {agent!r:.60}. "
@@ -120,26 +111,26 @@ def _bind(env: Any, agent: Agent, seed: Seed) -> tuple[Any, Agent | Rows]:
         raise ValueError(
             f"The agent was built for {agent.game}, but this is {game_of(env)}. Build it from env."
         )
-    env, batch = fit_env(agent, env), batch_of(env)
-    if run_shape(agent) == batch:
+    env, batch = agent._fit_env(env), batch_of(env)
+    if agent._run_shape_ == batch:
         agent.reset(seed)
         return env, agent
-    if run_shape(agent):
+    if agent._run_shape_:
         raise ValueError(
-            f"The agent was built for {run_shape(agent)[0]} rows, which this environment does not "
+            f"The agent was built for {agent._run_shape_[0]} rows, which this environment does not "
             "have. Build it from env."
         )
     agent.close()
-    return env, Rows(clones(agent, batch[0], seed))
+    return env, Clones.of(agent, batch[0], seed)
 
 
 def _watchers(env: Any, agent: Agent) -> list[Callable[[Any, Any, Any], None]]:
-    home, around = env_info(agent), wrapper_names(env)
+    info, wrappers = env_info(agent), wrapper_names(env)
     if not has_own_spaces(env, agent.game):
         return []
-    if not home.own_spaces:
-        notify(f"The agent was built behind {listing(home.wrappers)}, and now plays without.")
-    return [WrapperCheck(env)] if around and not brings_wrappers(agent) else []
+    if not info.own_spaces:
+        notify(f"The agent was built behind {listing(info.wrappers)}, and now plays without.")
+    return [WrapperCheck(env)] if wrappers and not agent._brings_wrappers else []
 
 
 def _stepper(env: Any) -> Callable[[Any], Any]:
@@ -147,7 +138,7 @@ def _stepper(env: Any) -> Callable[[Any], Any]:
         return env.step
 
     def step(action: Any) -> Any:
-        """With the last round's observation, and not the next game's first."""
+        """Gives the last round's observation in place of the next game's first."""
         obs, *outcome, info = env.step(action)
         rows = [info] if isinstance(info, dict) else info
         if "final_obs" in rows[0]:

@@ -1,14 +1,11 @@
 """The measures of regret. Agents never see what goes into them."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from agents.benchmark.wrapper_effects import ask_referee, true_rounds
 from agents.core.environment import wrapper_names
-from agents.core.learner import chances_played
-from hypercube_env.arrays import Array, Floats, dot
+from agents.core.maths.estimators import as_played
+from hypercube_env.arrays import dot
 from hypercube_env.game import best_loss, game_of, point_of
 
 
@@ -43,17 +40,17 @@ MEASURES = {
 
 
 class Meter:
-    """Keeps the score of one game under any measure but ``sampled``, which the game keeps.
+    """Adds up one game's regret under any measure but ``sampled``, which the referee keeps.
 
-    ``players`` are one agent, or one for each row. Each is charged for its chances where it is
-    certain that they were played, and else for its action, which has the same mean.
+    The player is charged for the probabilities of its decision, or if it states none for its
+    action, which has the same mean.
     """
 
-    def __init__(self, env: Any, players: Sequence[Any], measure: str) -> None:
+    def __init__(self, env: Any, player: Any, measure: str) -> None:
         self.env, self.game, self.truth = env, game_of(env), true_rounds(env)
         self.measure = MEASURES[measure]
         # A wrapper may change an action on its way.
-        self.chances = [] if wrapper_names(env) else list(map(chances_played, players))
+        self.player = None if wrapper_names(env) else player
         self.paid: Any = 0.0
         self.sums: Any = 0.0
         ask_referee(env, "expect", self.measure.on_means)
@@ -61,7 +58,9 @@ class Meter:
     def __call__(self, action: Any, obs: Any, reward: Any) -> None:
         last = self.truth()
         losses: Any = last.expected if self.measure.on_means else last.losses
-        self.paid = self.paid + dot(point_of(self.game, self._charged(last.bits)), losses)
+        x = None if self.player is None else self.player._played_with_()
+        charged = last.bits if x is None else as_played(x)
+        self.paid = self.paid + dot(point_of(self.game, charged), losses)
         if self.measure.fixed:
             self.sums += losses
         else:
@@ -73,9 +72,3 @@ class Meter:
 
     def close(self) -> None:
         ask_referee(self.env, "expect", False)
-
-    def _charged(self, bits: Array) -> Floats:
-        known = [each() if each else None for each in self.chances]
-        if not known or any(x is None for x in known):
-            return bits
-        return known[0] if len(known) == 1 else np.array(known)  # type: ignore[return-value]

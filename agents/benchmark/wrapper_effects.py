@@ -1,4 +1,4 @@
-"""Looks behind the wrappers, at each round as it truly was."""
+"""Compares what an agent sees behind wrappers with the rounds as they truly were."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,7 +13,7 @@ from hypercube_env.referee import TrueRound, referee_of
 
 
 def ask_referee(env: Any, method: str, *arguments: Any) -> Any:
-    """On any environment. Gymnasium's own vector environments give an answer for each row."""
+    """Call a method of the referee. Gymnasium's own vector environments answer for each row."""
     if referee := referee_of(env):
         return getattr(referee, method)(*arguments)
     return env.unwrapped.call("ask_referee", method, *arguments)

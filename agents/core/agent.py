@@ -1,19 +1,21 @@
 """What every agent is."""
 
-import copy
 import functools
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar
 
 import numpy as np
 
+from agents.core.batching import Clones
+from agents.core.decision import Round
 from agents.core.environment import EnvInfo
 from agents.core.predict import Predictor
-from hypercube_env.arrays import Array
-from hypercube_env.game import FEEDBACKS, Game, UnplayableError, game_of
+from hypercube_env.arrays import Array, Floats
+from hypercube_env.game import BLOCK_CELLS, FEEDBACKS, Game, UnplayableError, batch_of, game_of
+from hypercube_env.moved import formerly
 from hypercube_env.options import integer, one_of
 from hypercube_env.runs import declared
-from hypercube_env.seeding import Seed, agent_rng, run_seeds
+from hypercube_env.seeding import Seed, agent_rng
 
 FOR_POLICIES = (
     "For a function or a torch module from observation to action, use agents.Policy(env, "
@@ -29,8 +31,8 @@ class Agent(ABC):
 
     Attributes:
         feedbacks: The kinds of feedback that the class can learn from.
-        exactly_k: Whether it can play a game with ``k``. Counts only in a class's own body.
-        probabilities: The chance that each bit is 1 now, if the agent knows it.
+        exactly_k: Whether it can play a game with ``k``. A subclass does not inherit this.
+        probabilities: The probability that each bit is 1 now, if the agent knows it.
         regret_bound: A proven bound on expected regret for this game and tuning, else None.
             Under partial feedback it holds against oblivious adversaries only.
     """
@@ -40,16 +42,19 @@ class Agent(ABC):
     probabilities: Any = None
     regret_bound: Any = None
 
-    # The leading shape of the state. Only a batched Learner ever has one.
-    _run_shape: tuple[int, ...] = ()
-    # Whether building it is so costly that all runs of a benchmark's cell should share one.
+    # Whether all runs of a benchmark's cell share one agent, as building it takes long.
     _build_once = False
-    # Whether it is a frozen policy that wraps the environment as it was trained.
+    # Whether _fit_env adds the wrappers that the agent was trained behind.
     _brings_wrappers = False
+
+    _run_shape_: Any = formerly("_run_shape", ())
+    _env_info_: Any = formerly("_Agent__home")
+    _predictor_: Any = formerly("_predictor")
 
     def __init__(self, env: Any, seed: Seed = None) -> None:
         self.game = game_of(env)
-        self.__home = EnvInfo(env, self.game)
+        self._env_info_ = EnvInfo(env, self.game)
+        self._run_shape_ = batch_of(env) if self._can_batch_() else ()
         given = [self.feedbacks] if isinstance(self.feedbacks, str) else self.feedbacks
         usable = [one_of("entry in feedbacks", each, FEEDBACKS) for each in given]
         if self.game.feedback not in usable:
@@ -60,13 +65,13 @@ class Agent(ABC):
         if self.game.k and declared(self, "exactly_k") is not True:
             raise UnplayableError(
                 f"{type(self).__name__} does not play with k. Use {suggested_agents(self.game)}. "
-                "A class of your own that can says exactly_k = True in its body."
+                "If a class of yours can play with k, put exactly_k = True in its body."
             )
         self.reset(seed)
 
     @functools.cached_property
     def rng(self) -> np.random.Generator:
-        """The agent's own random stream, which ``reset`` puts here."""
+        """The agent's own random generator, which ``reset`` sets."""
         raise AttributeError(
             f"{type(self).__name__} has no rng yet. Begin its reset with super().reset(seed)."
         )
@@ -75,7 +80,7 @@ class Agent(ABC):
         """Forget everything. Without a seed, the random stream goes on."""
         if seed is not None or not hasattr(self, "rng"):
             self.rng = agent_rng(None if seed is None else integer("seed", seed, low=0))
-        self._predictor: Predictor | None = None
+        self._predictor_ = None
 
     @abstractmethod
     def act(self, obs: Any) -> Any:
@@ -98,14 +103,12 @@ class Agent(ABC):
         begins a new game. ``deterministic`` is ignored: an online learner that stops sampling is
         follow-the-leader, and has no guarantee.
         """
-        predictor = getattr(self, "_predictor", None) or Predictor(
-            env_info(self).reset_takes_a_step
-        )
+        predictor = self._predictor_ or Predictor(env_info(self).reset_takes_a_step)
         try:
             obs = np.asarray(observation)
-            return predictor.predict(self.game, self._players, obs, episode_start), state
+            return predictor.predict(self.game, self._clones_, obs, episode_start), state
         finally:
-            self._predictor = predictor  # a reset on the way has dropped it
+            self._predictor_ = predictor  # a reset during the call has dropped it
 
     def close(self) -> None:  # noqa: B027
         """Release what a game in progress holds. ``play`` calls it, however the game ends."""
@@ -114,15 +117,29 @@ class Agent(ABC):
         """The environment as this agent needs it, or an error if it cannot play there."""
         return env
 
-    def _players(self, rows: int) -> list["Agent"]:
-        if rows == 1 and not self._run_shape:
-            return [self]
+    def _footprint(self) -> int:
+        """About how many floats one run needs. A benchmark sizes its batches by this."""
+        return self.game.n
+
+    def _can_batch_(self) -> bool:
+        return False
+
+    def _played_with_(self) -> Floats | None:
+        """The marginals of the last action, if it is certain that it was drawn with them."""
+        return None
+
+    def _teach_(self, last: Round, probabilities: Floats) -> None:
+        self.update(last.bits, last.seen, -last.paid[..., 0][()])
+
+    def _clones_(self, runs: int) -> Clones:
+        if runs == 1 and not self._run_shape_:
+            return Clones([self])
         self.reset()
-        return clones(self, rows, None)
+        return Clones.of(self, runs, None)
 
 
 def suggested_agents(game: Game) -> str:
-    """Whom to suggest in place of an agent that cannot play it."""
+    """The agents to suggest in place of one that cannot play this game."""
     if game.feedback == "full":
         return "Blend or PolyExp"
     if game.k:
@@ -130,44 +147,10 @@ def suggested_agents(game: Game) -> str:
     return "Tsallis or PolyExp"
 
 
-# What the loop and the benchmark ask of an agent. These are functions, because a new public member
-# could clash with one of a user's subclass.
-
-A = TypeVar("A", bound=Agent)
-
-
-def run_shape(agent: Agent) -> tuple[int, ...]:
-    """The leading shape of its state: ``(runs,)``, or ``()`` if it plays one run."""
-    return agent._run_shape
-
-
 def env_info(agent: Agent) -> EnvInfo:
-    return getattr(agent, "_Agent__home", None) or EnvInfo(agent.game, agent.game)
+    return agent._env_info_ or EnvInfo(agent.game, agent.game)
 
 
-def is_costly(agent: Agent) -> bool:
-    """Whether all runs of a benchmark's cell should share one, as building it takes long."""
-    return agent._build_once
-
-
-def brings_wrappers(agent: Agent) -> bool:
-    return agent._brings_wrappers
-
-
-def fit_env(agent: Agent, env: Any) -> Any:
-    """The environment as the agent needs it, or an error if it cannot play there."""
-    return agent._fit_env(env)
-
-
-def clone(agent: A, seed: Seed, shape: tuple[int, ...] = ()) -> A:
-    """A new player with the agent's options: of one run, or of a batch of this ``shape``."""
-    new = copy.deepcopy(agent)
-    new._run_shape = shape
-    new.reset(seed)
-    return new
-
-
-def clones(agent: A, rows: int, seed: Seed) -> list[A]:
-    """A player of one run for each row. With no seed, theirs come from the agent's stream."""
-    seeds = agent.rng.integers(2**63, size=rows).tolist() if seed is None else seed
-    return [clone(agent, each) for each in run_seeds(seeds, rows)]
+def footprint(agent: Agent) -> int:
+    """An agent's own floats per run, or else the block of random numbers that every run has."""
+    return max(agent._footprint(), BLOCK_CELLS)

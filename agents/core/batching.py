@@ -1,31 +1,63 @@
-"""An agent as the adviser of another: it states its chances and learns, but never plays."""
+"""Lets any agent play a batch of runs, through copies of it."""
+
+import copy
+from typing import Any, TypeVar
 
 import numpy as np
 
-from agents.core.agent import Agent, clone, clones
-from agents.core.learner import Learner, Round, chances_now, teach
-from hypercube_env.arrays import Floats
-from hypercube_env.runs import is_batched
+from agents.core.decision import Round
+from hypercube_env.arrays import Array, Floats
+from hypercube_env.seeding import Seed, run_seeds
+
+T = TypeVar("T")
 
 
-class Member:
-    """Fresh copies of ``agent`` for a batch of this ``shape``: one for all runs, if it can."""
+def clone(agent: T, seed: Seed, shape: tuple[int, ...] = ()) -> T:
+    """A new agent with the same options, for one run or for a batch of this ``shape``."""
+    new: Any = copy.deepcopy(agent)
+    new._run_shape_ = shape
+    new.reset(seed)
+    return new
 
-    def __init__(self, agent: Agent, seeds: list[int], shape: tuple[int, ...]) -> None:
-        self.together = not shape or (isinstance(agent, Learner) and is_batched(agent))
+
+class Clones:
+    """Agents that play a batch as one: an agent per run, or one that plays them ``together``."""
+
+    def __init__(self, agents: list[Any], together: bool = False) -> None:
+        self.agents, self.together = agents, together
+
+    @classmethod
+    def of(cls, agent: Any, runs: int, seed: Seed) -> "Clones":
+        """A clone per run. With no seed, theirs come from the agent's generator."""
+        seeds = agent.rng.integers(2**63, size=runs).tolist() if seed is None else seed
+        return cls([clone(agent, each) for each in run_seeds(seeds, runs)])
+
+    @property
+    def probabilities(self) -> Any:
+        return self._joined([agent.probabilities for agent in self.agents])
+
+    def act(self, obs: Array) -> Array:
+        return np.array([agent.act(row) for agent, row in zip(self.agents, obs, strict=True)])
+
+    def update(self, action: Array, obs: Array, reward: Array) -> None:
+        for run, agent in enumerate(self.agents):
+            agent.update(action[run], obs[run], float(reward[run]))
+
+    def close(self) -> None:
+        for agent in self.agents:
+            agent.close()
+
+    def teach(self, last: Round, probabilities: Floats) -> None:
+        """Hand each agent its own copy of a round that it advised with these probabilities."""
+        for run, agent in enumerate(self.agents):
+            at = ... if self.together else run
+            own = Round(last.bits[at].copy(), last.seen[at].copy(), last.paid[at].copy())
+            agent._teach_(own, probabilities[at].copy())
+
+    def _played_with_(self) -> Floats | None:
+        return self._joined([agent._played_with_() for agent in self.agents])
+
+    def _joined(self, parts: list[Any]) -> Any:
         if self.together:
-            self.agents = [clone(agent, seeds if shape else seeds[0], shape)]
-        else:
-            self.agents = clones(agent, len(seeds), seeds)
-
-    def advice(self) -> Floats:
-        """NaN if it does not know its chances."""
-        if self.together:
-            return chances_now(self.agents[0])
-        return np.array([chances_now(agent) for agent in self.agents], float).reshape(
-            len(self.agents), -1
-        )
-
-    def learn(self, last: Round) -> None:
-        for row, agent in enumerate(self.agents):
-            teach(agent, last if self.together else Round(*(part[row] for part in last)))
+            return parts[0]
+        return None if any(part is None for part in parts) else np.array(parts)

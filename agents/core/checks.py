@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.agent import Agent, clone, env_info, fit_env
+from agents.core.agent import Agent, env_info
+from agents.core.batching import clone
 from agents.core.labels import label_of
-from agents.core.learner import Learner
 from agents.core.registry import Recipe, make_recipe
 from hypercube_env.adversaries import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.checks.batches import ROUNDS, Seeds, check_batch, env_for_seeds
+from hypercube_env.checks.expected_losses import is_biased
 from hypercube_env.checks.reproducibility import CHECKED_ROUNDS, audit
 from hypercube_env.env import env_for
 from hypercube_env.game import DOMAINS, FEEDBACKS, Game, UnplayableError, game_of, observation_size
@@ -28,10 +29,10 @@ _GAMES = [
 def check_agent(agent: Any, game: Any = None) -> None:
     """Play short games, and raise a ``ValueError`` that names any fault.
 
-    It finds actions or probabilities of a wrong shape or range, random numbers that ignore the
-    seed, state that survives a reset, and batched code that mixes its rows. ``agent`` is anything
-    that ``compare`` takes. Without a ``game`` or an environment, it tries both domains and each
-    feedback that the agent accepts, and with k if it does.
+    It finds actions or probabilities that are wrong, random numbers that ignore the seed, state
+    that survives a reset, and batched code that mixes its runs. ``agent`` is anything that
+    ``compare`` takes. Without a ``game`` or an environment, it tries both domains, each feedback
+    that the agent accepts, and a game with k.
 
     >>> check_agent("tsallis")
     """
@@ -54,8 +55,11 @@ def _check(who: str, recipe: Recipe, game: Game) -> None:
     size = f"k={game.k} and " if game.k else ""
     where = f"{who}, on the {game.domain} cube with {size}{game.feedback} feedback,"
 
+    errors: dict[int, list[Floats]] = {}
+
     def episode(agent: Agent, seed: int) -> Array:
-        fitted = fit_env(agent, env_info(agent).around(env))
+        errors[seed] = []
+        fitted = agent._fit_env(env_info(agent).with_wrappers(env))
         obs, _ = fitted.reset(seed=seed)
         agent.reset(seed)
         actions = []
@@ -68,20 +72,24 @@ def _check(who: str, recipe: Recipe, game: Game) -> None:
                 except ValueError as error:
                     raise ValueError(f"{where} played a bad action in round {t}. {error}") from None
                 actions.append(np.array(action))
+                if (x := agent._played_with_()) is not None:
+                    errors[seed].append((action - x) * np.where(x < 0.5, -1, 1))
                 agent.update(action, obs, reward)
         finally:
             agent.close()
         return np.array(actions)
 
     audit(where, lambda: recipe.build(env, 0), episode)
+    if (seen := [*errors[0], *errors[1]]) and is_biased(np.array(seen)):
+        raise ValueError(f"{where} does not draw its actions with its Decision's probabilities.")
     agent = recipe.build(env, 0)
-    if is_batched(agent) and isinstance(agent, Learner):
+    if agent._can_batch_():
         check_agent_batch(where, agent, CHECKED_ROUNDS)
     elif is_batched(agent):
         notify(f"{who} plays one run at a time, as only a subclass of Learner can be batched.")
 
 
-def check_agent_batch(who: str, agent: Learner, rounds: int = ROUNDS) -> None:
+def check_agent_batch(who: str, agent: Agent, rounds: int = ROUNDS) -> None:
     game = agent.game
 
     def trace(seeds: Seeds) -> list[Array]:

@@ -15,7 +15,7 @@ _BOOKKEEPING = frozenset({
 
 
 class EnvInfo:
-    """The environment that an agent was built on. A copy or a pickle keeps only the facts."""
+    """The environment that an agent was built on. A copy or a pickle leaves ``env`` itself out."""
 
     def __init__(self, env: Any, game: Game) -> None:
         self.env = env
@@ -23,8 +23,8 @@ class EnvInfo:
         self.own_spaces = isinstance(env, Game) or has_own_spaces(env, game)
         self.reset_takes_a_step = autoreset_mode(env) is AutoresetMode.NEXT_STEP
 
-    def around(self, env: Any) -> Any:
-        """``env``, with any wrappers that the agent's maker put around it."""
+    def with_wrappers(self, env: Any) -> Any:
+        """``env``, inside any wrappers that the agent was built behind."""
         return self.env if getattr(self.env, "unwrapped", None) is env else env
 
     def __getstate__(self) -> dict[str, Any]:
@@ -37,7 +37,7 @@ def autoreset_mode(env: Any) -> AutoresetMode | None:
 
 
 def spaces_of(env: Any) -> tuple[Any, Any]:
-    """What one run sees and plays, also in a vector environment."""
+    """The observation and action spaces of one run, also in a vector environment."""
     seen = getattr(env, "single_observation_space", env.observation_space)
     return seen, getattr(env, "single_action_space", env.action_space)
 
@@ -48,8 +48,16 @@ def has_own_spaces(env: Any, game: Game) -> bool:
     return bits and is_observation_space(game, seen)
 
 
+def require_own_spaces(agent: Any, env: Any) -> None:
+    if not has_own_spaces(env, agent.game):
+        raise ValueError(
+            f"{type(agent).__name__} plays on the game's own observations and actions. "
+            "Remove wrappers that change them, such as History and DiscreteActions."
+        )
+
+
 def wrapper_names(env: Any) -> list[str]:
-    """Those that may change the game, also within the rows of Gymnasium's vector environments."""
+    """The wrappers that may change the game, also inside Gymnasium's vector environments."""
     names = [type(wrapper).__name__ for wrapper in layers_of(env)]
     core = getattr(env, "unwrapped", None)
     if isinstance(core, gym.vector.SyncVectorEnv):

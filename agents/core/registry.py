@@ -12,7 +12,7 @@ from agents.core.labels import label_of, labelled
 from hypercube_env.game import UnplayableError, game_of
 from hypercube_env.messages import listing
 from hypercube_env.options import check_call
-from hypercube_env.registry import Registry, name_of
+from hypercube_env.registry import Registry, is_ours, name_of
 from hypercube_env.seeding import Seed
 
 T = TypeVar("T")
@@ -42,7 +42,7 @@ AGENTS = Registry(
         "sac": "agents.core.registry:sac",
         "td3": "agents.core.registry:td3",
     },
-    yielding={"blend", "tsallis-inf", "hybrid", "comb-ucb", "sac", "td3"},
+    replaceable={"blend", "tsallis-inf", "hybrid", "comb-ucb", "sac", "td3"},
 )
 
 
@@ -73,12 +73,6 @@ class Recipe:
     options: dict[str, Any]
 
     @property
-    def is_ours(self) -> bool:
-        """Whether building runs this library's code alone, so that an error is a bad option."""
-        source = getattr(self.source, "func", self.source)
-        return isinstance(source, Agent) or (source.__module__ or "").startswith("agents.")
-
-    @property
     def is_class(self) -> bool:
         return isinstance(getattr(self.source, "func", self.source), type)
 
@@ -89,16 +83,16 @@ class Recipe:
                     f"This instance was built for {self.source.game}. Pass its class, or a "
                     "function from env to an agent, to play other games."
                 )
-            if not (home := env_info(self.source)).own_spaces:
+            if not (info := env_info(self.source)).own_spaces:
                 raise ValueError(
-                    f"This instance was built behind {listing(home.wrappers)}, which a benchmark "
+                    f"This instance was built behind {listing(info.wrappers)}, which a benchmark "
                     "would drop. Pass a function that builds it: lambda env: Mine(Wrapper(env))."
                 )
             return copy.deepcopy(self.source)
         try:
             agent = self.source(env, **_seed_option(self.source, seed), **self.options)
         except Exception as error:
-            if not (self.is_class or self.is_ours):
+            if not (self.is_class or is_ours(self.source)):
                 error.add_note(f"{name_of(self.source)} was called with an env. {FOR_POLICIES}")
             raise
         if not isinstance(agent, Agent):

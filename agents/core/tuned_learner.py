@@ -6,25 +6,42 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.learner import Learner, Round
-from agents.core.maths.bounds import Theorem, theorem
-from agents.core.maths.estimators import importance_weighted, solve_binary, solve_signed
-from hypercube_env.arrays import ONE, Array, Floats
+from agents.core.decision import Decision, Round
+from agents.core.learner import Learner
+from agents.core.maths.bounds import theorem
+from agents.core.maths.estimators import (
+    semi_bandit_estimate,
+    solve_binary,
+    solve_signed,
+    stated,
+    with_exploration,
+)
+from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game, UnplayableError, edge_length, game_of, point_of
 from hypercube_env.messages import notify
+from hypercube_env.moved import formerly
 from hypercube_env.options import fraction, positive
-from hypercube_env.runs import Draws, uniform
+from hypercube_env.runs import PerRun, uniform
 from hypercube_env.seeding import Seed
 
 
+class Exploration(Decision):
+    """A decision that was replaced by a uniform draw with probability ``gamma``."""
+
+    def __init__(self, bits: Array, own: Decision, gamma: float, game: Game) -> None:
+        super().__init__(bits, lambda: with_exploration(own.probabilities, gamma, game))
+        self.own = own
+
+
 class TunedLearner(Learner):
-    """A learner with a rate ``eta``, which plays uniformly with chance ``gamma``.
+    """A learner with a rate ``eta``, which plays uniformly with probability ``gamma``.
 
     A subclass is handed an estimate of each round's losses in ``_step``, whatever the feedback.
     Both numbers default to the paper's.
     """
 
-    _eta_played: float | None = None
+    _coins_: Any = formerly("_coins")
+    _eta_played_: float | None = None
 
     def __init__(
         self, env: Any, seed: Seed = None, *, eta: float | None = None, gamma: float | None = None
@@ -37,7 +54,7 @@ class TunedLearner(Learner):
                     f"{type(self).__name__} sets {name} = {own:g}, which the default replaces. "
                     f"Pass it on instead: super().__init__(env, seed, {name}={own:g})."
                 )
-        self.eta = self._theorem().eta / edge_length(game) if eta is None else positive("eta", eta)
+        self.eta = self._theorem()[0] / edge_length(game) if eta is None else positive("eta", eta)
         needed = _papers_gamma(game, self.eta)
         self.gamma = min(needed, 1.0) if gamma is None else fraction("gamma", gamma)
         super().__init__(env, seed)
@@ -55,50 +72,42 @@ class TunedLearner(Learner):
                 "gamma=, or use Tsallis."
             )
 
+    def reset(self, seed: Seed = None) -> None:
+        super().reset(seed)
+        self._coins_ = PerRun._stream(self, uniform, self.game.n + 1)
+
     @abstractmethod
     def _step(self, estimate: Floats) -> None:
         """Take in the losses of the bits: what setting each to 1 costs more than leaving it 0."""
 
-    def _begin(self, rngs: list[np.random.Generator]) -> None:
-        self._coins = Draws(self.game, self._run_shape, rngs, uniform, self.game.n + 1)
-        super()._begin(rngs)
-
-    def _explore(self, bits: Array) -> Array:
-        self._eta_played = self.eta
-        if not self.gamma:
-            return bits
-        coins, best = self._coins.next(), self.game.subsets.best
-        if not self._run_shape:
-            return best(coins[1:] - 0.5) if coins[0] < self.gamma else bits
-        return np.where(coins[:, :1] < self.gamma, best(coins[:, 1:] - 0.5), bits)
+    def _theorem(self) -> tuple[float, float | None]:
+        """The default ``eta`` on the binary cube, and the regret that is proven for it."""
+        return theorem(self.game)
 
     def _learn(self, last: Round) -> None:
-        if self.eta != self._eta_played:  # a user's schedule has moved it since act
-            self._drawn_from = None
-        if self.game.feedback == "full":
-            estimate = last.seen
-        elif self.game.feedback == "bandit":
-            estimate = last.paid * self._solve(point_of(self.game, last.bits))
+        game, estimate = self.game, last.seen
+        if game.feedback != "full":
+            own = last.decision.own if isinstance(last.decision, Exploration) else last.decision
+            # A schedule that has moved eta since act counts from this round on.
+            x = own.probabilities if self._eta_played_ in (None, self.eta) else self.probabilities
+            if game.feedback == "bandit":
+                solve = solve_signed if game.domain == "signed" else solve_binary
+                estimate = last.paid * solve(stated(x), self.gamma, point_of(game, last.bits))
+            else:
+                x = with_exploration(x, self.gamma, game)
+                estimate = semi_bandit_estimate(last.seen, last.bits, x)
+        self._step(2 * estimate if game.domain == "signed" else estimate)
+
+    def _explore_(self, decision: Decision) -> Decision:
+        self._eta_played_ = self.eta
+        if not self.gamma:
+            return decision
+        coins, best = self._coins_.next(), self.game.subsets.best
+        if self._run_shape_:
+            bits = np.where(coins[:, :1] < self.gamma, best(coins[:, 1:] - 0.5), decision.bits)
         else:
-            # Shifted to be non-negative, as a large negative estimate would blow up a weight.
-            chance = self._explored(self._chances_to_see())
-            estimate = importance_weighted(last.seen + ONE, last.bits, chance) - ONE
-        self._step(2 * estimate if self.game.domain == "signed" else estimate)
-
-    def _chances_to_see(self) -> Floats:
-        """What semi-bandit feedback is weighted by."""
-        return self._chances()
-
-    def _explored(self, x: Floats) -> Floats:
-        return (1 - self.gamma) * x + self.gamma * self.game.subsets.share if self.gamma else x
-
-    def _solve(self, point: Floats) -> Floats:
-        """P^-1 X, where P = E[X X^T] under the distribution that was played."""
-        solve = solve_signed if self.game.domain == "signed" else solve_binary
-        return solve(self._chances(), self.gamma, point)
-
-    def _theorem(self) -> Theorem:
-        return theorem(self.game)
+            bits = best(coins[1:] - 0.5) if coins[0] < self.gamma else decision.bits
+        return Exploration(bits, decision, self.gamma, self.game)
 
 
 def papers_bound(agent: TunedLearner) -> float | None:

@@ -8,10 +8,10 @@ import numpy as np
 from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
 
 from agents.core.agent import Agent
-from agents.core.environment import wrappers_of
+from agents.core.decision import read_round
+from agents.core.environment import require_own_spaces, wrappers_of
 from agents.core.frozen.global_generators import PrivateGenerators
 from agents.core.frozen.wrappers import detached_wrappers, rewrap
-from agents.core.learner import read_round, require_own_spaces
 from agents.sb3.actions import action_space, can_decode, decode
 from agents.sb3.frozen import FrozenPlayer, FrozenPolicy
 from agents.sb3.live import LivePlayer, StandIn
@@ -212,7 +212,7 @@ class SB3Agent(Agent):
 
 
 class WrappedModel(SB3Agent):
-    """The wrappers do all the translating. On a plain environment, it brings copies of them."""
+    """A model behind the wrappers of its training, which it adds to a plain environment."""
 
     exactly_k = True
     _brings_wrappers = True

@@ -37,7 +37,7 @@ ADVERSARIES = Registry(
         "corrupted": f"{__name__}.coins:Corrupted",
         "phased": f"{__name__}.coins:Phased",
     },
-    yielding={"steady", "corrupted", "phased"},
+    replaceable={"steady", "corrupted", "phased"},
 )
 
 

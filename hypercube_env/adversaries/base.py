@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from hypercube_env.arrays import Floats
 from hypercube_env.game import Game, UnplayableError, requested_game
+from hypercube_env.moved import formerly
 from hypercube_env.runs import PerRun, RunGenerators, definer
 
 
@@ -29,7 +30,7 @@ class Adversary(PerRun, ABC):
     batched = False
     game: Game
     rng: np.random.Generator
-    _known_as = ""
+    _name_: Any = formerly("_known_as", "")
 
     def reset(self, game: Game, rng: np.random.Generator) -> None:
         """Called before each episode. An override calls this first."""
@@ -37,8 +38,8 @@ class Adversary(PerRun, ABC):
         self.rng = rng
         given: Any = rng
         in_batch = isinstance(given, RunGenerators)
-        self._run_shape = (len(given.rows),) if in_batch else ()
-        self._use_streams(given.rows if in_batch else [rng])
+        self._run_shape_ = (len(given.rows),) if in_batch else ()
+        self._rngs_, self._streams_ = given.rows if in_batch else [rng], {}
 
     @abstractmethod
     def loss(self, t: int) -> ArrayLike:
@@ -86,11 +87,11 @@ class FunctionAdversary(Adversary):
 
 def adversary_name(adversary: Adversary) -> str:
     """The name that messages use for the adversary."""
-    return adversary._known_as
+    return adversary._name_
 
 
 def require_expectations(adversary: Adversary) -> None:
-    """A parent's statement does not count for a subclass that draws its losses in another way."""
+    """A parent's expected losses do not count for a subclass that draws in another way."""
     oblivious = isinstance(adversary, ObliviousAdversary)
     draws = "losses" if oblivious else "loss"
     if not issubclass(definer(adversary, f"expected_{draws}"), definer(adversary, draws)):
@@ -102,7 +103,7 @@ def require_expectations(adversary: Adversary) -> None:
 
 
 def named(adversary: Adversary, name: str) -> Adversary:
-    adversary._known_as = name
+    adversary._name_ = name
     return adversary
 
 

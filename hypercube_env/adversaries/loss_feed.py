@@ -30,7 +30,7 @@ class Feed(ABC):
         self.batch = batch
         self.name = adversary_name(adversary)
         self.adversaries: list[Any] = [adversary]
-        self.adversaries += [copy.deepcopy(adversary) for _ in range(self._players() - 1)]
+        self.adversaries += [copy.deepcopy(adversary) for _ in range(self._copies() - 1)]
 
     def reset(self, rngs: Sequence[Any]) -> None:
         self.sums = np.zeros((*self.batch, self.game.n))
@@ -45,7 +45,7 @@ class Feed(ABC):
         Returns the losses, and the total loss of the best fixed vertex up to and with this round.
         """
 
-    def _players(self) -> int:
+    def _copies(self) -> int:
         return math.prod(self.batch)
 
     def _tally(self, losses: Floats) -> tuple[Floats, Floats]:
@@ -53,7 +53,7 @@ class Feed(ABC):
         return losses, best_loss(self.game, self.sums)
 
     def _numbers(self, answer: Any, shape: tuple[int, ...], t: int, shared: bool = False) -> Array:
-        """If they may be ``shared``, one row will do for all."""
+        """The answer as an array. If it may be ``shared``, one loss vector will do for all."""
         try:
             values = np.asarray(answer)
         except ValueError:
@@ -67,8 +67,8 @@ class Feed(ABC):
     def _check_range(self, block: Array, start: int) -> None:
         """``block`` has axes of rounds, runs and items. NaN fails both comparisons."""
         if not (block.min() >= -1 and block.max() <= 1):
-            t, row, item = np.argwhere(~((block >= -1) & (block <= 1)))[0]
-            found = f"{block[t, row, item]} for item {item}"
+            t, run, item = np.argwhere(~((block >= -1) & (block <= 1)))[0]
+            found = f"{block[t, run, item]} for item {item}"
             raise self._bad_answer(start + t, found, "finite losses in the range [-1, 1]")
 
     def _bad_answer(self, t: int, found: str, wanted: str) -> ValueError:
@@ -89,8 +89,8 @@ class AdaptiveFeed(Feed):
 
     def _ask(self, method: str, t: int) -> Floats:
         losses = np.empty((len(self.adversaries), self.game.n))
-        for row, adversary in enumerate(self.adversaries):
-            losses[row] = self._numbers(getattr(adversary, method)(t), (self.game.n,), t)
+        for run, adversary in enumerate(self.adversaries):
+            losses[run] = self._numbers(getattr(adversary, method)(t), (self.game.n,), t)
         self._check_range(losses[None], t)
         return losses.reshape(self.sums.shape)
 
@@ -113,7 +113,7 @@ class BatchedFeed(Feed):
         self._check_range(losses.reshape(1, -1, self.game.n), t)
         return losses
 
-    def _players(self) -> int:
+    def _copies(self) -> int:
         return 1
 
 
@@ -138,16 +138,16 @@ class ObliviousFeed(Feed):
         rounds, n = stop - start, self.game.n
         if self.expects:
             self.means = self._fetch_means(start, stop)
-        for row, adversary in enumerate(self.adversaries):
+        for run, adversary in enumerate(self.adversaries):
             answer = self._numbers(adversary.losses(start, stop), (rounds, n), start)
             if answer.dtype != np.int8:
                 self.store = self.store.astype(np.float64, copy=False)
-            self.store[:rounds, row] = answer
+            self.store[:rounds, run] = answer
         self._check_range(self.store[:rounds], start)
         self.start, self.stop = start, stop
         self.bests: Floats | None = None
         if self.sums.size <= SMALL_ROUND:
-            # The very additions of _tally, in one call: for a small round, the calls are the cost.
+            # This adds as _tally does, but in one call, as calls are most of a small round's cost.
             self.block = self.store[:rounds].reshape(rounds, *self.batch, n).astype(np.float64)
             running = np.concatenate([self.sums[None], self.block]).cumsum(0)[1:]
             self.sums, self.bests = running[-1], best_loss(self.game, running)

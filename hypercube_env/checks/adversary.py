@@ -26,7 +26,7 @@ def check_adversary(
     """Play up to 1,000 rounds on each domain, and raise a ``ValueError`` that names any fault.
 
     It finds losses of a wrong shape or range, random numbers that ignore the seed, state that
-    survives a reset, batched code that mixes its rows, and expected losses that do not fit the
+    survives a reset, batched code that mixes its runs, and expected losses that do not fit the
     draws. The arguments are ``gym.make``'s.
 
     >>> check_adversary(lambda game, t, last_action, rng: np.random.rand(game.n))

@@ -22,7 +22,7 @@ TOLERANCE = 1e-5
 Seeds = int | list[int]
 
 LIKELY_MISTAKES = (
-    "The likely slip: a sum, mean, max or norm without axis=-1 and keepdims=True; x[i] for "
+    "The likely mistake: a sum, mean, max or norm without axis=-1 and keepdims=True; x[i] for "
     "x[..., i]; state that is not made by self._zeros() when a game starts; or self.rng for "
     "self._uniform() or self._normal()."
 )
@@ -45,8 +45,8 @@ def check_batch(who: str, game: Game, trace: Callable[[Seeds], list[Array]]) -> 
         raise _mixed(who, "its arrays lack the leading axis of runs")
     same = np.isclose(together, alone, rtol=0, atol=TOLERANCE, equal_nan=True)
     if not same.all():
-        t, row = np.argwhere(~same)[0][:2]
-        raise _mixed(who, f"in round {t}, row {row} of a batch differs from the same run alone")
+        t, run = np.argwhere(~same)[0][:2]
+        raise _mixed(who, f"in round {t}, run {run} of a batch differs from the same run alone")
 
 
 def check_adversary_batch(adversary: Adversary, game: Game, rounds: int = ROUNDS) -> None:
@@ -72,7 +72,7 @@ def check_adversary_batch(adversary: Adversary, game: Game, rounds: int = ROUNDS
 
 
 def env_for_seeds(game: Game, adversary: Any, seeds: Seeds) -> Any:
-    """A game that has begun: a single one for a seed, and a batch for a list."""
+    """An environment that has been reset: a single one for a seed, and a batch for a list."""
     env: Any = (
         env_for(game, adversary)
         if isinstance(seeds, int)

@@ -1,4 +1,4 @@
-"""Tests what an adversary says of its expected losses against what it draws."""
+"""Tests an adversary's expected losses against the losses that it draws."""
 
 import numpy as np
 
@@ -10,12 +10,12 @@ from hypercube_env.env import env_for
 from hypercube_env.game import Game, UnplayableError
 
 GAMES = 4
-# Of an empirical Bernstein bound: so many standard deviations, and so many of the largest steps.
+# An empirical Bernstein bound allows so many standard deviations, plus so many largest steps.
 DEVIATIONS, STEPS = 5.5, 8
 
 
 def check_expectations(adversary: Adversary, game: Game, rounds: int) -> None:
-    """A true statement leaves errors with a mean of 0, also when they are weighted by the past."""
+    """True means leave errors that average 0, also when they are weighted by the past."""
     try:
         require_expectations(adversary)
     except UnplayableError:
@@ -37,13 +37,17 @@ def check_expectations(adversary: Adversary, game: Game, rounds: int) -> None:
         "depend on the round before": np.sign(earlier),
     }
     for symptom, weight in weights.items():
-        steps = (weight * errors).reshape(-1, game.n)
-        steps = np.column_stack([steps, steps.mean(1)])  # each item, and all together
-        if np.any(abs(steps.sum(0)) > DEVIATIONS * np.linalg.norm(steps, axis=0) + 2 * STEPS):
+        if is_biased((weight * errors).reshape(-1, game.n)):
             raise AuditError(
                 f"{who} misstates its expected losses: its draws {symptom}. State each loss's "
                 "mean after any clipping, given the past and all that was drawn in reset."
             )
+
+
+def is_biased(errors: Floats) -> bool:
+    """Whether an item's errors, or those of all items together, clearly do not average 0."""
+    steps = np.column_stack([errors, errors.mean(1)])
+    return bool(np.any(abs(steps.sum(0)) > DEVIATIONS * np.linalg.norm(steps, axis=0) + 2 * STEPS))
 
 
 def _draw(adversary: Adversary, game: Game, rounds: int, seed: int, expect: bool) -> Floats:

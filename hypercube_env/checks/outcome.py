@@ -10,7 +10,7 @@ class AuditError(ValueError):
 
 
 def passes(check: Callable[[], None]) -> bool:
-    """A fault that is no ``AuditError`` is left for the real runs to show, with its traceback."""
+    """An ``AuditError`` is raised. Any other error is left for the real runs to show."""
     try:
         with collected_warnings():
             check()

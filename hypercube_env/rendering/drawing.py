@@ -19,26 +19,26 @@ INK, FAINT = "#1a1a1a", "#666666"
 GAIN, NEUTRAL, LOSS = np.array([[86, 170, 233], [245, 245, 245], [240, 145, 60]])
 
 
-def draw_frame(recording: Recording, row: int) -> Array:
+def draw_frame(recording: Recording, run: int) -> Array:
     image = Image.new("RGB", SIZE, "white")
     pen = ImageDraw.Draw(image)
     game = recording.game
     some = f"{len(recording.items)} of " if len(recording.items) < game.n else ""
-    _write(pen, LEFT, 20, recording.headline(row), "lm", size=20, fill=INK)
+    _write(pen, LEFT, 20, recording.headline(run), "lm", size=20, fill=INK)
     setting = f"{some}{counted(game.n, 'item')}, {game.domain}, {game.feedback} feedback"
     _write(pen, LEFT, 43, setting, "lm")
-    _draw_rounds(pen, recording, row)
+    _draw_rounds(pen, recording, run)
     _draw_legend(pen)
-    _draw_regret(pen, recording, row)
+    _draw_regret(pen, recording, run)
     return np.array(image)
 
 
-def _draw_rounds(pen: ImageDraw.ImageDraw, recording: Recording, row: int) -> None:
+def _draw_rounds(pen: ImageDraw.ImageDraw, recording: Recording, run: int) -> None:
     """A line for each item: its recent losses, a dot where it was chosen, and its total."""
     height = (GRID_BOTTOM - GRID_TOP) / len(recording.items)
-    reach = max(np.abs(recording.sums[row]).max(), 1e-300)
+    reach = max(np.abs(recording.sums[run]).max(), 1e-300)
     # Real tables are mostly far below 1, and would look blank on a fixed scale.
-    peak = max((np.abs(losses[row]).max() for losses in recording.losses), default=0.0) or 1.0
+    peak = max((np.abs(losses[run]).max() for losses in recording.losses), default=0.0) or 1.0
     _write(pen, LEFT - 8, GRID_TOP - 10, "item", "rm")
     _write(pen, LEFT, GRID_TOP - 10, f"last {ROUNDS_SHOWN} rounds, losses up to {peak:.2g}", "lm")
     _write(pen, RIGHT + 56, GRID_TOP - 10, "total loss", "mm")
@@ -49,10 +49,10 @@ def _draw_rounds(pen: ImageDraw.ImageDraw, recording: Recording, row: int) -> No
             _write(pen, LEFT - 8, middle, f"{item:,}", "rm")
         for age, (losses, bits) in enumerate(zip(recording.losses, recording.bits, strict=True)):
             x = LEFT + age * CELL
-            pen.rectangle((x, top, x + CELL - 2, bottom), _colour(losses[row, line] / peak))
-            if bits[row, line]:
+            pen.rectangle((x, top, x + CELL - 2, bottom), _colour(losses[run, line] / peak))
+            if bits[run, line]:
                 _dot(pen, x + CELL / 2 - 1, middle)
-        share = recording.sums[row, line] / reach
+        share = recording.sums[run, line] / reach
         start, end = sorted((RIGHT + 56, RIGHT + 56 + 44 * share))
         pen.rectangle((start, top, end, bottom), _colour(np.sign(share)))
     pen.line((RIGHT + 56, GRID_TOP, RIGHT + 56, GRID_BOTTOM), FAINT)
@@ -67,9 +67,9 @@ def _draw_legend(pen: ImageDraw.ImageDraw) -> None:
     _write(pen, LEFT + 286, y, "chosen by the player", "lm")
 
 
-def _draw_regret(pen: ImageDraw.ImageDraw, recording: Recording, row: int) -> None:
+def _draw_regret(pen: ImageDraw.ImageDraw, recording: Recording, run: int) -> None:
     horizon = recording.game.horizon
-    curve = [(t, regret[row]) for t, regret in [*recording.curve, (recording.t, recording.regret)]]
+    curve = [(t, regret[run]) for t, regret in [*recording.curve, (recording.t, recording.regret)]]
     low = min(regret for _, regret in curve)
     high = max(1.0, *(regret for _, regret in curve))
     x_unit, y_unit = (RIGHT - LEFT) / horizon, (CURVE_BOTTOM - CURVE_TOP) / (high - low)

@@ -17,14 +17,14 @@ CURVE_POINTS = 256
 class Recording:
     """The last rounds of a few evenly spaced items, and a thinned regret curve, for each run."""
 
-    def __init__(self, game: Game, rows: int) -> None:
+    def __init__(self, game: Game, runs: int) -> None:
         self.game = game
         self.items = np.linspace(0, game.n - 1, min(game.n, ITEMS_SHOWN)).round().astype(int)
         self.t = 0
         self.losses: deque[Floats] = deque(maxlen=ROUNDS_SHOWN)
         self.bits: deque[Array] = deque(maxlen=ROUNDS_SHOWN)
-        self.sums = np.zeros((rows, len(self.items)))
-        self.regret = np.zeros(rows)
+        self.sums = np.zeros((runs, len(self.items)))
+        self.regret = np.zeros(runs)
         self.curve = [(0, self.regret)]
 
     def add(self, losses: Floats, bits: Array, regret: Floats) -> None:
@@ -36,22 +36,22 @@ class Recording:
         if self.t % (self.game.horizon // CURVE_POINTS + 1) == 0:
             self.curve.append((self.t, self.regret))
 
-    def headline(self, row: int) -> str:
+    def headline(self, run: int) -> str:
         size = f", k = {self.game.k:,}" if self.game.k else ""
-        return f"round {self.t:,} of {self.game.horizon:,}{size}, regret {self.regret[row]:,.2f}"
+        return f"round {self.t:,} of {self.game.horizon:,}{size}, regret {self.regret[run]:,.2f}"
 
-    def text(self, row: int) -> str:
+    def text(self, run: int) -> str:
         if not self.t:
-            return self.headline(row)
+            return self.headline(run)
         lines = {
             "item": (self.items, "d"),
-            "loss": (self.losses[-1][row], "+.2f"),
-            "chosen": (self.bits[-1][row], "d"),
-            "total": (self.sums[row], "+.1f"),
+            "loss": (self.losses[-1][run], "+.2f"),
+            "chosen": (self.bits[-1][run], "d"),
+            "total": (self.sums[run], "+.1f"),
         }
         more = f"  ... of {self.game.n:,}" if self.game.n > ITEMS_PRINTED else ""
         table = [
             name.ljust(6) + "".join(f" {value:{form}}".rjust(8) for value in values[:ITEMS_PRINTED])
             for name, (values, form) in lines.items()
         ]
-        return "\n".join([self.headline(row), table[0] + more, *table[1:]])
+        return "\n".join([self.headline(run), table[0] + more, *table[1:]])

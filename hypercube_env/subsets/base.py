@@ -56,10 +56,6 @@ class Subsets(ABC):
         """The smallest subset of least loss, as booleans. Ties go by ``draw``, or to the first."""
 
     @abstractmethod
-    def cutoffs(self, losses: Floats) -> Floats | float:
-        """For each item, the loss below which it is in the best subset, given the other losses."""
-
-    @abstractmethod
     def leader(self, losses: Floats) -> Floats:
         """Each item's probability to be in the best subset, if ties are broken at random."""
 

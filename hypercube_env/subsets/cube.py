@@ -38,9 +38,6 @@ class Cube(Subsets):
     def best(self, losses: Array, draw: Draw | None = None) -> Array:
         return losses < 0
 
-    def cutoffs(self, losses: Floats) -> float:
-        return 0.0
-
     def leader(self, losses: Floats) -> Floats:
         return (1 - np.sign(losses)) / 2
 

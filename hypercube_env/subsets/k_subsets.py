@@ -59,6 +59,7 @@ class KSubsets(Subsets):
         return _unsorted(np.arange(self.n) < self.k, order)
 
     def cutoffs(self, losses: Floats) -> Floats:
+        """For each item, the loss below which it is in the best subset, given the other losses."""
         last_in, first_out = self._border(losses)
         return np.where(losses <= last_in, first_out, last_in)
 

@@ -10,15 +10,15 @@ from hypothesis.extra.numpy import arrays
 from agents import FTL, AdaHedge, Agent, Blend, PolyExp, Uniform, check_agent
 from agents.benchmark import compare, play
 from hypercube_env import Game
-from tests.helpers import TABLE, feed, make, make_vec, regret_an_item
+from tests.helpers import TABLE, feed, make, make_vec, regret_per_item
 
 
 class Fixed(Agent):
     """A user's agent for one run, which is no Learner."""
 
-    def __init__(self, env, chance=1.0):
+    def __init__(self, env, probability=1.0):
         super().__init__(env)
-        self.probabilities = None if chance is None else np.full(self.game.n, chance)
+        self.probabilities = None if probability is None else np.full(self.game.n, probability)
 
     def act(self, obs):
         return self.rng.random(self.game.n) < self.probabilities
@@ -76,16 +76,16 @@ def test_it_trails_each_member_by_no_more_than_is_proven(losses):
     game = Game(losses.shape[1], len(losses))
     kinds, prior = (AdaHedge, FTL, Uniform), (0.05, 0.15, 0.8)
     agent = Blend(game, members=kinds, prior=prior)
-    regret, (gap,) = regret_an_item(agent, losses).sum(), agent._gap
+    regret, (gap,) = regret_per_item(agent, losses).sum(), agent._gap
     assert gap <= game.n * (math.sqrt(game.horizon * math.log(3)) / 2 + 2 / 3 * math.log(3) + 1)
     for kind, weight in zip(kinds, prior, strict=True):
-        own = regret_an_item(kind(game), losses).sum()
+        own = regret_per_item(kind(game), losses).sum()
         assert regret <= own + (1 - math.log(weight, 3)) * gap + 1e-9
-    assert regret_an_item(Blend(game), losses).sum() <= Blend(game).regret_bound
+    assert regret_per_item(Blend(game), losses).sum() <= Blend(game).regret_bound
 
 
 @pytest.mark.parametrize("threshold", [0.1, 0.5, 0.9])
-def test_the_bound_holds_against_a_reader_of_its_chances(threshold):
+def test_the_bound_holds_against_a_reader_of_its_probabilities(threshold):
     agent, paid, sums = Blend(Game(1, 1000)), 0.0, 0.0
     for _ in range(1000):
         (x,) = agent.probabilities
@@ -123,8 +123,8 @@ def test_members_can_be_named_in_a_spec():
         ({"members": []}, "at least one"),
         ({"members": ["ftl", "ftl"]}, "given twice"),
         ({"members": ["ftl", "tsallis"]}, "Tsallis needs bandit"),
-        ({"members": {"mute": functools.partial(Fixed, chance=None)}}, "'mute' must state"),
-        ({"members": {"a": "ftl", "b": functools.partial(Fixed, chance=2)}}, "'b' must state"),
+        ({"members": {"mute": functools.partial(Fixed, probability=None)}}, "'mute' must state"),
+        ({"members": {"a": "ftl", "b": functools.partial(Fixed, probability=2)}}, "'b' must state"),
         ({"prior": [1, 2]}, "one weight for each member: adahedge"),
         ({"members": ["ftl", "uniform"], "prior": {"ftl": 1, "other": 1}}, "one weight for each"),
         ({"members": ["ftl", "uniform"], "prior": [1, 0]}, "A prior must be"),

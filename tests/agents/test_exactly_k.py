@@ -60,10 +60,10 @@ def test_polyexp_draws_the_distribution_of_enumeration(k, z):
     agent = after(PolyExp(make_vec(200, n=5, k=k), 0, eta=1e4), [np.divide(z, 1e4)])
     points = agent.game.subsets.members()
     played = np.concatenate([agent.act() for _ in range(100)])
-    counts, chances = (played @ points.T == k).sum(0), special.softmax(-points @ z)
-    likely = chances > 1e-12
+    counts, probabilities = (played @ points.T == k).sum(0), special.softmax(-points @ z)
+    likely = probabilities > 1e-12
     assert counts[likely].sum() == len(played)
-    assert stats.chisquare(counts[likely], len(played) * chances[likely]).pvalue > 0.001
+    assert stats.chisquare(counts[likely], len(played) * probabilities[likely]).pvalue > 0.001
 
 
 def test_with_one_item_polyexp_is_rivers_exponential_weights():
@@ -89,7 +89,7 @@ def test_every_action_has_k_ones(name, feedback, table, k, greedy):
 
 
 @each_able
-def test_a_row_is_the_single_run_and_plays_the_chances_that_it_states(name, feedback):
+def test_a_row_is_the_single_run_and_plays_the_probabilities_that_it_states(name, feedback):
     game = {"n": 9, "k": 3, "horizon": 40, "feedback": feedback, "adversary": "steady"}
     envs, env = make_vec(3, **game), make(**game)
     batch, single = LEARNERS[name](envs), LEARNERS[name](env)
@@ -120,7 +120,7 @@ def test_exploration_is_uniform_over_the_k_subsets():
     agent = after(PolyExp(make_vec(500, n=4, k=1), 0, eta=99, gamma=0.4), [(1, 1, 1, -1)])
     share = np.mean([agent.act() for _ in range(20)], (0, 1))
     np.testing.assert_allclose(share, [0.1, 0.1, 0.1, 0.7], atol=0.015)
-    np.testing.assert_allclose(agent._explored(agent.probabilities)[0], [0.1, 0.1, 0.1, 0.7])
+    np.testing.assert_allclose(agent._played_with_()[0], [0.1, 0.1, 0.1, 0.7])
 
 
 @pytest.mark.parametrize("kind", [PolyExp, FTRL, FTPL])
@@ -254,7 +254,7 @@ def test_a_users_learner_gets_the_sampler_and_the_projection():
     np.testing.assert_array_equal(runs.regret[:4], runs.regret[4:])
 
 
-def test_a_subclass_plays_its_own_chances_and_is_told_if_they_do_not_fit():
+def test_a_subclass_plays_its_own_probabilities_and_is_warned_if_they_do_not_fit():
     class Stubborn(PolyExp):
         exactly_k = True
         probabilities = property(lambda self: np.arange(self.game.n) < 1)

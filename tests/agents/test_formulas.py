@@ -22,9 +22,14 @@ def test_the_semi_bandit_estimate_is_unbiased_with_exploration(gamma):
     for bits in vertices(2):
         agent = PolyExp(Game(2, feedback="semi-bandit"), 0, eta=0.5, gamma=gamma)
         agent.update([1, 0], [1.0, 0.0], -1.0)
-        before, chances = summed_estimates(agent), (1 - gamma) * agent.probabilities + gamma / 2
+        before, probabilities = (
+            summed_estimates(agent),
+            (1 - gamma) * agent.probabilities + gamma / 2,
+        )
         agent.update(bits, bits * losses, -bits @ losses)
-        mean += np.where(bits, chances, 1 - chances).prod() * (summed_estimates(agent) - before)
+        mean += np.where(bits, probabilities, 1 - probabilities).prod() * (
+            summed_estimates(agent) - before
+        )
     assert mean == pytest.approx(losses)
 
 
@@ -36,13 +41,13 @@ def test_adahedges_bound(domain, width):
 
 @fed_a_log
 def test_a_rate_that_is_changed_within_a_round_counts_for_its_estimate():
-    acting, told = (PolyExp(Game(2, feedback="bandit"), 0, eta=0.5, gamma=0.2) for _ in range(2))
+    acting, warned = (PolyExp(Game(2, feedback="bandit"), 0, eta=0.5, gamma=0.2) for _ in range(2))
     for t in range(1, 4):
         action = acting.act() | np.array([1, 0])
-        for agent in (acting, told):
+        for agent in (acting, warned):
             agent.eta = 0.5 / t
             agent.update(action, [0.5], -0.5)
-    np.testing.assert_array_equal(acting.probabilities, told.probabilities)
+    np.testing.assert_array_equal(acting.probabilities, warned.probabilities)
 
 
 @fed_a_log
@@ -54,7 +59,7 @@ def test_tsallis_takes_out_the_mean_of_the_totals():
     np.testing.assert_array_equal(agent.probabilities, before)
 
 
-def test_extreme_chances_are_exact_and_silent_in_threads_that_raise_on_overflow():
+def test_extreme_probabilities_are_exact_and_silent_in_threads_that_raise_on_overflow():
     agent = PolyExp(Game(30_000), 0, eta=10_000.0)
     agent.update(np.zeros(30_000), np.tile([1.0, 0.0, -1.0], 10_000), 0.0)
 

@@ -5,10 +5,9 @@ import gymnasium as gym
 import numpy as np
 import pytest
 
-from agents import FTPL, AdaHedge, Agent, Exp2, PolyExp, Uniform
+from agents import AdaHedge, Agent, Decision, Exp2, PolyExp, Uniform
 from agents.benchmark import compare, load_results, play
 from agents.benchmark.measures import MEASURES
-from agents.core.learner import chances_played
 from hypercube_env import Adversary, Game
 from hypercube_env.adversaries.coins import Stochastic
 from hypercube_env.messages import Notice
@@ -40,14 +39,14 @@ def test_each_measure_is_its_definition_in_every_round(domain):
     obs, _ = env.reset(seed=0)
     phases = np.random.default_rng(0).random(3)
     means = 0.5 * np.sin(2 * np.pi * (np.arange(40)[:, None] / 40 + phases))
-    chances, losses = [], []
+    probabilities, losses = [], []
     for _ in range(40):
-        chances.append(0.8 * agent.probabilities + 0.1)
+        probabilities.append(0.8 * agent.probabilities + 0.1)
         action = agent.act(obs)
         obs, reward, *_ = env.step(action)
         agent.update(action, obs, reward)
         losses.append(obs)
-    points, corners = np.array(chances), vertices(3)
+    points, corners = np.array(probabilities), vertices(3)
     if domain == "signed":
         points, corners = 2 * points - 1, 2 * corners - 1
     losses, paid = np.array(losses), (points * means).sum(1).cumsum()
@@ -60,27 +59,19 @@ def test_each_measure_is_its_definition_in_every_round(domain):
         np.testing.assert_allclose(play(env, agent, 0, measure).curve, curve, atol=1e-12)
 
 
-def forced(agent, actions):
-    """Makes its uniform draws give ``actions``. Returns a list that gets each one's chance."""
-    chances, begin = [], agent._begin
+class Forced(PolyExp):
+    """Plays ``actions`` as if it had drawn them, and notes how likely each one was."""
 
-    class Bits:
-        def next(self):
-            x, bits = agent.probabilities, actions[agent.t]
-            chance = np.where(bits, x, 1 - x).prod()
-            chances.append((1 - agent.gamma) * chance + agent.gamma / 2 ** len(bits))
-            return np.where(bits, -1.0, 2.0)
+    def __init__(self, env, actions):
+        self.actions, self.joint = actions, []
+        super().__init__(env, eta=0.7, gamma=0.3)
 
-    class NeverExplore:
-        def next(self):
-            return np.ones(agent.game.n + 1)
-
-    def rigged(rngs):
-        begin(rngs)
-        agent._draws, agent._coins = Bits(), NeverExplore()
-
-    agent._begin = rigged
-    return chances
+    def _explore_(self, decision):
+        x, bits = decision.probabilities, self.actions[self.t]
+        self.joint.append(0.7 * np.where(bits, x, 1 - x).prod() + 0.3 / 2 ** len(bits))
+        explored = super()._explore_(decision)
+        explored.bits = bits
+        return explored
 
 
 @pytest.mark.parametrize("adversary", ["reactive", "replay"])
@@ -91,10 +82,9 @@ def test_sampled_and_expected_have_one_mean_over_all_plays(adversary, domain, fe
     env = make(adversary=adversary, adversary_kwargs=options, **game)
     rows = []
     for actions in itertools.product(vertices(2), repeat=3):
-        agent = PolyExp(env, eta=0.7, gamma=0.3)
-        chances = forced(agent, actions)
+        agent = Forced(env, actions)
         regrets = [play(env, agent, 0, measure).regret for measure in ("sampled", "expected")]
-        rows.append([math.prod(chances[:3]), *regrets])
+        rows.append([math.prod(agent.joint[:3]), *regrets])
     weights, sampled, expected = np.array(rows).T
     assert weights.sum() == pytest.approx(1)
     assert weights @ sampled == pytest.approx(weights @ expected, abs=1e-12)
@@ -102,8 +92,15 @@ def test_sampled_and_expected_have_one_mean_over_all_plays(adversary, domain, fe
 
 
 @pytest.mark.parametrize(("name", "domain", "feedback"), PLAYABLE)
-def test_every_built_in_learner_is_charged_for_its_chances(name, domain, feedback):
-    assert chances_played(LEARNERS[name](Game(3, 100, domain, feedback)))
+def test_every_built_in_learner_is_charged_for_its_probabilities(name, domain, feedback):
+    env = make(n=3, domain=domain, feedback=feedback)
+    agent, (obs, _) = LEARNERS[name](env, 0), env.reset(seed=0)
+    gamma = getattr(agent, "gamma", 0)
+    for _ in range(5):
+        x, action = (1 - gamma) * agent.probabilities + gamma / 2, agent.act(obs)
+        np.testing.assert_allclose(agent._played_with_(), x, atol=1e-15)
+        obs, reward, *_ = env.step(action)
+        agent.update(action, obs, reward)
 
 
 class OwnAct(PolyExp):
@@ -111,18 +108,9 @@ class OwnAct(PolyExp):
         return 1 - super().act(obs)
 
 
-class OwnSample(PolyExp):
-    def _sample(self):
-        return self.probabilities > 0.5
-
-
-class OwnExploring(PolyExp):
-    def _explore(self, bits):
-        return ~bits
-
-
-class Boastful(FTPL):
-    probabilities = property(lambda self: self._zeros())
+class OwnDecision(AdaHedge):
+    def _decide(self):
+        return Decision(self.probabilities > 0.5)
 
 
 class Plain(Agent):
@@ -135,8 +123,8 @@ class Plain(Agent):
         pass
 
 
-@pytest.mark.parametrize("kind", [OwnAct, OwnSample, OwnExploring, Boastful, Plain])
-def test_chances_that_may_not_have_been_played_are_not_used(kind):
+@pytest.mark.parametrize("kind", [OwnAct, OwnDecision, Plain])
+def test_probabilities_that_may_not_have_been_played_are_not_used(kind):
     env = replay(TABLE)
     sampled, expected = (play(env, kind(env), 0, each).curve for each in ("sampled", "expected"))
     np.testing.assert_allclose(expected, sampled, atol=1e-12)
@@ -150,7 +138,7 @@ def test_an_action_that_a_wrapper_changes_is_charged_as_it_arrives():
     )
 
 
-def test_a_chance_beyond_one_is_charged_as_it_is_played():
+def test_a_probability_beyond_one_is_charged_as_it_is_played():
     class Eager(Uniform):
         probabilities = property(lambda self: np.array([1.5, -2, np.nan, 1, 0]))
 

@@ -23,17 +23,17 @@ class Grudge(Adversary):
         self.counts += action
 
 
-@pytest.mark.parametrize("rival", ADVERSARY_OPTIONS)
-def test_every_built_in_passes_the_check(rival):
-    check_adversary(**ADVERSARY_OPTIONS[rival], horizon=50)
+@pytest.mark.parametrize("adversary", ADVERSARY_OPTIONS)
+def test_every_built_in_passes_the_check(adversary):
+    check_adversary(**ADVERSARY_OPTIONS[adversary], horizon=50)
 
 
-@pytest.mark.parametrize("rival", ADVERSARY_OPTIONS)
-def test_unseeded_episodes_after_a_seeded_one_replay(rival):
-    env = make(n=5, horizon=20, **ADVERSARY_OPTIONS[rival])
+@pytest.mark.parametrize("adversary", ADVERSARY_OPTIONS)
+def test_unseeded_episodes_after_a_seeded_one_replay(adversary):
+    env = make(n=5, horizon=20, **ADVERSARY_OPTIONS[adversary])
     first, second = ([losses_of(env, seed) for seed in (3, None, None)] for _ in range(2))
     np.testing.assert_array_equal(first, second)
-    is_random = rival not in ("anti-leader", "reactive", "replay")
+    is_random = adversary not in ("anti-leader", "reactive", "replay")
     assert np.array_equal(first[0], first[1]) is not is_random
 
 

@@ -132,7 +132,7 @@ def test_its_losses_are_held_to_the_rules(losses, message):
     ],
     ids=["mean", "max", "roll", "rng"],
 )
-def test_mixed_rows_are_refused(loss, symptom):
+def test_mixed_runs_are_refused(loss, symptom):
     mixed, message = variant(batched=True, loss=loss), f"'Variant' says batched = True.*{symptom}"
     with pytest.raises(ValueError, match=message):
         check_adversary(mixed, **GAME)

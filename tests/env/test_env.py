@@ -14,12 +14,12 @@ from hypercube_env.game import is_observation_space
 from tests.helpers import ADVERSARY_OPTIONS, ID, MODES, losses_of, make, python, vertices
 
 
-@pytest.mark.parametrize("rival", ADVERSARY_OPTIONS)
+@pytest.mark.parametrize("adversary", ADVERSARY_OPTIONS)
 @pytest.mark.parametrize(("domain", "feedback"), MODES)
-def test_gymnasiums_checker_passes_without_a_warning(rival, domain, feedback):
+def test_gymnasiums_checker_passes_without_a_warning(adversary, domain, feedback):
     check_env(
         make(
-            n=5, horizon=20, domain=domain, feedback=feedback, **ADVERSARY_OPTIONS[rival]
+            n=5, horizon=20, domain=domain, feedback=feedback, **ADVERSARY_OPTIONS[adversary]
         ).unwrapped
     )
 
@@ -51,7 +51,7 @@ def test_every_round_agrees_with_enumeration(data, mode, n, horizon):
 
 
 @pytest.mark.parametrize("feedback", ["full", "bandit"])
-def test_the_games_own_space_is_told_from_others_as_gymnasium_does(feedback):
+def test_the_games_own_space_is_distinguished_from_others_as_gymnasium_does(feedback):
     env = make(n=3, feedback=feedback)
     own, box = env.observation_space, gym.spaces.Box
     last = np.eye(*own.shape, dtype=np.float32)[-1]
@@ -155,9 +155,9 @@ def test_unchosen_items_leave_no_trace_in_the_sign_of_zero(feedback):
     assert not np.signbit([*observation, reward]).any()
 
 
-@pytest.mark.parametrize("rival", ADVERSARY_OPTIONS)
-def test_a_caller_cannot_change_the_game_through_its_arrays(rival):
-    env, clone = (make(n=5, horizon=9, **ADVERSARY_OPTIONS[rival]) for _ in range(2))
+@pytest.mark.parametrize("adversary", ADVERSARY_OPTIONS)
+def test_a_caller_cannot_change_the_game_through_its_arrays(adversary):
+    env, clone = (make(n=5, horizon=9, **ADVERSARY_OPTIONS[adversary]) for _ in range(2))
     env.reset(seed=0)[0][:] = 9
     clone.reset(seed=0)
     for _ in range(9):
@@ -167,9 +167,9 @@ def test_a_caller_cannot_change_the_game_through_its_arrays(rival):
         action[:], step[0][:], step[4]["regret"] = 0, 9, 9
 
 
-@pytest.mark.parametrize("rival", ADVERSARY_OPTIONS)
-def test_a_pickle_goes_on_as_the_original_does(rival):
-    env = make(n=5, horizon=6, **ADVERSARY_OPTIONS[rival])
+@pytest.mark.parametrize("adversary", ADVERSARY_OPTIONS)
+def test_a_pickle_goes_on_as_the_original_does(adversary):
+    env = make(n=5, horizon=6, **ADVERSARY_OPTIONS[adversary])
     env.reset(seed=0)
     env.step([1, 0, 1, 1, 0])
     copy = pickle.loads(pickle.dumps(env))

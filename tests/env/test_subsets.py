@@ -53,14 +53,14 @@ def draws(*rows):
     return iter(map(np.array, rows)).__next__
 
 
-def test_sampling_gives_each_item_its_chance_exactly():
+def test_sampling_gives_each_item_its_probability_exactly():
     x, order = np.array([0.9, 0.0, 0.35, 1.0, 0.75]), [0.3, 0.1, 0.9, 0.5, 0.2]
     offsets = (np.arange(20) + 0.5) / 20
     played = [Game(N, k=3).subsets.sample(x, draws(order, [u])) for u in offsets]
     np.testing.assert_allclose(np.mean(played, 0), x)
 
 
-def test_equal_chances_give_all_subsets_alike():
+def test_equal_probabilities_give_all_subsets_alike():
     rng, x = np.random.default_rng(0), np.full((5000, N), 0.4)
     counts = Counter(map(bytes, Game(N, k=2).subsets.sample(x, lambda: rng.random(x.shape))))
     assert len(counts) == 10
@@ -76,7 +76,7 @@ def test_rounding_never_changes_the_count(error, offset):
 
 
 @pytest.mark.parametrize("x", [[0.5] * 5, [2, 0, 0, 0, 0], [1, 1, np.nan, 0, 0]])
-def test_chances_that_cannot_be_played_are_refused(x):
+def test_probabilities_that_cannot_be_played_are_refused(x):
     with pytest.raises(ValueError, match=r"add up to 2, not .*project"):
         Game(N, k=2).subsets.sample(np.array(x), draws())
 

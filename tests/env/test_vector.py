@@ -16,15 +16,15 @@ def assert_same(ours, theirs):
             np.testing.assert_array_equal(mine, other, strict=True)
 
 
-@pytest.mark.parametrize("rival", ADVERSARY_OPTIONS)
+@pytest.mark.parametrize("adversary", ADVERSARY_OPTIONS)
 @pytest.mark.parametrize(("domain", "feedback"), MODES)
-def test_native_equals_sync_over_three_episodes(rival, domain, feedback):
+def test_native_equals_sync_over_three_episodes(adversary, domain, feedback):
     options = {
         "n": 5,
         "horizon": 7,
         "domain": domain,
         "feedback": feedback,
-        **ADVERSARY_OPTIONS[rival],
+        **ADVERSARY_OPTIONS[adversary],
     }
     native, sync = make_vec(3, **options), make_vec(3, "sync", **options)
     assert isinstance(native, HypercubeVectorEnv)

@@ -31,7 +31,7 @@ class FiveAgents(PolyExp):
 
     def update(self, action: Bits, obs: Floats, reward: float) -> None:
         super().update(action, obs, reward)
-        with collected_warnings():  # that they did not play it: they have the chances that did
+        with collected_warnings():  # of a logged round, whose probabilities they do share
             for agent in self.five:
                 agent.update(action, obs, reward)
         self.spreads.append(np.ptp([agent.probabilities for agent in self.five], axis=0).max())
@@ -74,6 +74,6 @@ def signed_cube(quick: bool) -> Iterator[Claim]:
 
 def _fit(agent: TunedLearner, x: Floats, draws: int) -> float:
     """The p-value of a chi-square test of the agent's actions, over all vertices."""
-    chances = (1 - agent.gamma) * np.where(VERTICES, x, 1 - x).prod(1) + agent.gamma / 2**N
+    joint = (1 - agent.gamma) * np.where(VERTICES, x, 1 - x).prod(1) + agent.gamma / 2**N
     played = np.array([agent.act() for _ in range(draws)]) @ 2 ** np.arange(N)[::-1]
-    return float(stats.chisquare(np.bincount(played, minlength=2**N), draws * chances).pvalue)
+    return float(stats.chisquare(np.bincount(played, minlength=2**N), draws * joint).pvalue)

@@ -3,15 +3,16 @@
 from typing import Any
 
 from agents.benchmark.sweep.digest import digest
-from agents.core.agent import Agent, clone, env_info
+from agents.core.agent import Agent, env_info, footprint
+from agents.core.batching import clone
 from agents.core.checks import check_agent_batch
-from agents.core.learner import Learner, footprint
-from agents.core.registry import AGENTS, Recipe
-from hypercube_env.adversaries import ADVERSARIES, Adversary
+from agents.core.registry import Recipe
+from hypercube_env.adversaries import Adversary
 from hypercube_env.checks.batches import MixedRunsError, check_adversary_batch
 from hypercube_env.checks.outcome import passes
 from hypercube_env.game import Game
 from hypercube_env.messages import notify
+from hypercube_env.registry import is_ours
 from hypercube_env.runs import is_batched
 
 BATCH_FLOATS = 2**20
@@ -25,34 +26,33 @@ class BatchSizer:
         self.seeds = seeds
         self.sound: dict[tuple[object, Game], bool] = {}
 
-    def rows(self, label: str, recipe: Recipe, agent: Agent, env: Any, adversary: Adversary) -> int:
+    def runs(self, label: str, recipe: Recipe, agent: Agent, env: Any, adversary: Adversary) -> int:
         """How many runs go into a batch, or 0 if they are played one at a time."""
-        wrapped = env_info(agent).around(env) is not env
-        if wrapped or not (isinstance(agent, Learner) and is_batched(agent)):
+        wrapped = env_info(agent).with_wrappers(env) is not env
+        if wrapped or not agent._can_batch_():
             return 0
-        rows, game = max(BATCH_FLOATS // footprint(agent), 1), agent.game
-        if min(rows, self.seeds) == 1:
-            return rows
+        runs, game = max(BATCH_FLOATS // footprint(agent), 1), agent.game
+        if min(runs, self.seeds) == 1:
+            return runs
         if (label, game) not in self.sound:
             self.sound[label, game] = _agent_is_sound(label, recipe, agent, env)
         if (id(adversary), game) not in self.sound:
             self.sound[id(adversary), game] = passes(lambda: check_adversary_batch(adversary, game))
-        return rows if self.sound[label, game] and self.sound[id(adversary), game] else 0
+        return runs if self.sound[label, game] and self.sound[id(adversary), game] else 0
 
 
 def needs_replay(agent: Agent, adversary: Adversary) -> bool:
-    """Whether batched code may mix its rows later than a few rounds show. Ours has its tests."""
-    own_adversary = is_batched(adversary) and not ADVERSARIES.has_built_in(type(adversary))
-    return own_adversary or not AGENTS.has_built_in(type(agent))
+    """Whether a user's batched code plays, which may mix its runs only late in the game."""
+    return not is_ours(agent) or (is_batched(adversary) and not is_ours(adversary))
 
 
-def _agent_is_sound(label: str, recipe: Recipe, agent: Learner, env: Any) -> bool:
+def _agent_is_sound(label: str, recipe: Recipe, agent: Agent, env: Any) -> bool:
     try:
         sound = passes(lambda: check_agent_batch(f"The agent {label!r}", agent))
     except MixedRunsError as error:
         if recipe.is_class:
             raise
-        # Its class may be blameless, and have been handed a part that was written for one run.
+        # The class may be right, and have been given a part that was written for one run.
         notify(f"It is played one run at a time. {error}")
         return False
     return sound and passes(lambda: _require_same_options(recipe, env))

@@ -71,12 +71,12 @@ def run_on_cluster(tasks: Iterable[Task], client: Any) -> Outcomes:
     """Dask blames a worker's death on all tasks that it held, so each suspect is tried alone."""
     suspects: list[Task] = []
     yield from _run_together(tasks, client, suspects)
-    guilty = set()
+    crashing = set()
     for task in suspects:
-        if task.cell not in guilty:
+        if task.cell not in crashing:
             for outcome in _run_together([task], client, None):
                 if isinstance(outcome, Failure):
-                    guilty.add(task.cell)
+                    crashing.add(task.cell)
                 yield outcome
 
 

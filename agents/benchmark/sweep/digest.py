@@ -1,7 +1,7 @@
 """A checksum of live objects that is the same in a new process, as a pickle's is not.
 
 It covers values, and the code that is not installed. It may differ for two objects that play
-alike, so a difference is a reason to look closer, and no verdict.
+alike, so a difference calls for a closer check.
 """
 
 import contextlib
@@ -24,6 +24,7 @@ from typing import Any
 import numpy as np
 
 from agents.core.environment import EnvInfo
+from hypercube_env.registry import is_ours
 from hypercube_env.seeding import is_agent_rng
 
 MOST_PARTS = 200_000
@@ -37,16 +38,16 @@ _IMMUTABLE = (tuple, frozenset, types.CodeType)
 def is_local(name: str) -> bool:
     """Whether a module is the user's own work in progress, and no installed library."""
     file = getattr(sys.modules.get(name), "__dict__", {}).get("__file__")
-    return _is_local_file(name, file or "") or name == "__main__"
+    return _is_local_file(file or "") or name == "__main__"
 
 
-def _is_local_file(module: str, file: str) -> bool:
-    ours = module.partition(".")[0] in ("agents", "hypercube_env")
-    return file.endswith(".py") and not (ours or file.startswith(_INSTALLED) or "-packages" in file)
+def _is_local_file(file: str) -> bool:
+    installed = file.startswith(_INSTALLED) or "-packages" in file
+    return file.endswith(".py") and not (installed or is_ours(file))
 
 
 def digest(*things: Any) -> str:
-    """What is too large to know, or leads back to itself through a set, equals nothing."""
+    """An object that is too large to read, or is in a cycle through a set, gets a random digest."""
     try:
         return _digest(*things)
     except RecursionError:
@@ -124,7 +125,7 @@ def _parts(thing: Any) -> Iterator[Any]:
         yield from sorted(map(_digest, thing))
     elif isinstance(thing, list | tuple | deque):
         yield from (*thing, *_besides_items(thing))
-    elif not isinstance(thing, EnvInfo):  # each run has its own
+    elif not isinstance(thing, EnvInfo):  # which differs from run to run
         yield from (type(thing), _state(thing))
 
 
@@ -137,7 +138,7 @@ def _besides_items(container: Any) -> list[Any]:
 def _function_parts(function: types.FunctionType) -> Iterator[Any]:
     yield function.__qualname__
     for cell in function.__closure__ or ():
-        with contextlib.suppress(ValueError):  # an empty one
+        with contextlib.suppress(ValueError):  # the cell is empty
             yield cell.cell_contents
     if is_local(function.__module__ or ""):
         yield from (function.__code__, function.__defaults__, function.__kwdefaults__)
@@ -158,7 +159,7 @@ def _imported(function: types.FunctionType) -> Iterator[Any]:
         elif name not in sys.modules:
             with contextlib.suppress(ImportError, ValueError, OSError):
                 file = getattr(importlib.util.find_spec(name), "origin", None) or ""
-                if _is_local_file(name, file):
+                if _is_local_file(file):
                     yield Path(file).read_bytes()
 
 

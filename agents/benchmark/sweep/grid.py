@@ -9,10 +9,10 @@ from agents.benchmark.analysis.records import Cell, Manifest, Problem
 from agents.benchmark.measures import MEASURES
 from agents.benchmark.sweep.batch_sizes import BatchSizer, needs_replay
 from agents.benchmark.sweep.versions import library_versions
-from agents.core.agent import Agent, env_info, is_costly
+from agents.core.agent import Agent, env_info
 from agents.core.labels import is_pair, label_of, labelled, listed
 from agents.core.registry import Recipe, recipes_for
-from hypercube_env.adversaries import ADVERSARIES, Adversary, ObliviousAdversary, make_adversary
+from hypercube_env.adversaries import Adversary, ObliviousAdversary, make_adversary
 from hypercube_env.adversaries.base import game_against, require_expectations
 from hypercube_env.adversaries.replay import Replay
 from hypercube_env.checks.expected_losses import check_expectations
@@ -21,6 +21,7 @@ from hypercube_env.env import env_for
 from hypercube_env.game import Game, UnplayableError
 from hypercube_env.messages import collected_warnings, notify
 from hypercube_env.options import integer, one_of
+from hypercube_env.registry import is_ours
 
 MAX_SEEDS = 1_000_000
 MAX_SEED = 10**12
@@ -55,7 +56,7 @@ class Plan:
 
 
 def benchmark_seeds(seed: int, seeds: int) -> range:
-    """Rows of a batch have consecutive seeds, so benchmarks lie a million apart."""
+    """The runs of a benchmark have consecutive seeds, so two benchmarks lie a million apart."""
     return range(seed * MAX_SEEDS, seed * MAX_SEEDS + seeds)
 
 
@@ -149,23 +150,23 @@ def _probe(label: str, job: Job, sizer: BatchSizer) -> tuple[Job, float | None]:
     except UnplayableError:
         raise
     except Exception as error:
-        if not job.recipe.is_ours:
+        if not (isinstance(job.recipe.source, Agent) or is_ours(job.recipe.source)):
             return job, None  # a fault in the user's code fails its cell, with a traceback
         if isinstance(error, ValueError):
             raise ValueError(f"{label}: {error}") from error
         raise
-    if is_costly(agent):
+    if agent._build_once:
         job = replace(job, runs=sizer.seeds)
-    elif rows := sizer.rows(label, job.recipe, agent, env, job.adversary):
-        job = replace(job, runs=rows, batched=True, replayed=needs_replay(agent, job.adversary))
+    elif runs := sizer.runs(label, job.recipe, agent, env, job.adversary):
+        job = replace(job, runs=runs, batched=True, replayed=needs_replay(agent, job.adversary))
     else:
         job = replace(job, runs=max(PIECE_ROUNDS // job.problem.game.horizon, 1))
-    return job, None if env_info(agent).around(env) is not env else _bound(agent, job)
+    return job, None if env_info(agent).with_wrappers(env) is not env else _bound(agent, job)
 
 
 def _audit_means(adversary: Adversary, game: Game) -> None:
     rounds = min(AUDITED_ROUNDS, AUDITED_CELLS // game.n + 1)
-    if not ADVERSARIES.has_built_in(type(adversary)):
+    if not is_ours(adversary):
         passes(lambda: check_expectations(adversary, game, rounds))
 
 

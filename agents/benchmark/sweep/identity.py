@@ -11,7 +11,8 @@ import hypercube_env
 from agents.benchmark.analysis.records import Identity
 from agents.benchmark.sweep.digest import digest
 from agents.benchmark.sweep.grid import Job
-from agents.core.agent import clone, env_info, is_costly
+from agents.core.agent import env_info
+from agents.core.batching import clone
 from hypercube_env.env import env_for
 from hypercube_env.messages import collected_warnings
 
@@ -21,7 +22,7 @@ def identify(job: Job) -> Identity | None:
     try:
         with collected_warnings():
             agent = job.recipe.build(env_for(job.problem.game, job.adversary), 0)
-            if not (is_costly(agent) or job.recipe.is_class):
+            if not (agent._build_once or job.recipe.is_class):
                 agent = clone(agent, 0)  # without what an instance has learned so far
     except Exception:
         return None

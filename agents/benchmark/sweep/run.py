@@ -72,7 +72,7 @@ def compare(
 
 
 def warn_of_skips_and_failures(board: RegretBoard) -> None:
-    """Warn of all that the plan has not warned of."""
+    """Warn of skipped and failed cells, and repeat the warnings that came up during play."""
     for note in board.skip_notes():
         notify(note)
     late = [

@@ -14,7 +14,8 @@ from agents.benchmark.analysis.records import Failure, Piece
 from agents.benchmark.loop import Run, run_game
 from agents.benchmark.sweep.grid import Job, Plan, benchmark_seeds
 from agents.benchmark.sweep.versions import library_versions
-from agents.core.agent import Agent, clone, env_info, is_costly
+from agents.core.agent import Agent, env_info
+from agents.core.batching import clone
 from hypercube_env.checks.batches import LIKELY_MISTAKES, TOLERANCE
 from hypercube_env.env import env_for
 from hypercube_env.messages import collected_warnings, notify
@@ -51,7 +52,7 @@ def run_task(cell: int, job: Job, seeds: list[int]) -> Piece | Failure:
 def _play(job: Job, seeds: list[int]) -> list[Run]:
     game = job.problem.game
     if job.batched and len(seeds) > 1:
-        # Built for one run and then widened, so that its maker never meets a vector environment.
+        # It is built for one run and then cloned, so a user's function never gets a vector env.
         learner = job.recipe.build(env_for(game, job.adversary), seeds[0])
         envs = envs_for(game, job.adversary, len(seeds))
         batch = run_game(envs, clone(learner, seeds, (len(seeds),)), seeds, job.measure)
@@ -70,22 +71,22 @@ def _one_at_a_time(job: Job, seeds: list[int]) -> Iterator[Run]:
     agent = None
     for seed in seeds:
         # New ones for each run, so that state which survives a reset cannot tie runs together.
-        if agent is None or not is_costly(agent):
+        if agent is None or not agent._build_once:
             agent, env = _built(job, seed)
-        fresh = copy.deepcopy(env) if is_costly(agent) else env
+        fresh = copy.deepcopy(env) if agent._build_once else env
         with _one_torch_thread():
             run = run_game(fresh, agent, seed, job.measure)
         yield run
 
 
 def _built(job: Job, seed: int) -> tuple[Agent, Any]:
-    """An agent, and its environment with any wrappers that its maker put on."""
+    """An agent, and its environment inside any wrappers that the agent was built behind."""
     env = env_for(job.problem.game, job.adversary)
     agent = job.recipe.build(env, seed)
-    if is_costly(agent) and seed != job.first_seed:
+    if agent._build_once and seed != job.first_seed:
         agent = job.recipe.build(env, job.first_seed)
         agent.reset(job.first_seed)
-    return agent, env_info(agent).around(env)
+    return agent, env_info(agent).with_wrappers(env)
 
 
 @contextmanager

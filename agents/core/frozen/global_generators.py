@@ -51,7 +51,7 @@ _ALWAYS = [
 
 
 def _global_generators() -> list[_Global]:
-    """Neither torch nor CUDA is woken for this: code that has not done so cannot draw from them."""
+    """This loads neither torch nor CUDA, as code that has not loaded them cannot draw from them."""
     if (torch := sys.modules.get("torch")) is None:
         return _ALWAYS
     on_gpus = torch.cuda.default_generators if torch.cuda.is_initialized() else ()

@@ -11,7 +11,7 @@ from hypercube_env.game import game_of
 
 
 def detached_wrappers(env: Any) -> list[Any]:
-    """Frozen copies of those wrappers, around nothing."""
+    """Frozen copies of the wrappers that change the game, each with no environment inside."""
     return [_frozen(wrapper, None) for wrapper in wrappers_of(env)]
 
 
@@ -33,7 +33,7 @@ def wrapped_in(env: Any, wrappers: Iterable[Callable[[Any], Any]]) -> Any:
 def rewrap(env: Any, wrappers: list[Any]) -> Any:
     """``env`` with the running statistics of ``wrappers``, and with those of them that it lacks.
 
-    One that is wrapped into other spaces is taken to have all that it needs.
+    An environment whose wrappers have changed its spaces is taken to have all that it needs.
     """
     if not isinstance(env, gym.Env):
         raise ValueError("A policy that needs wrappers plays a single environment at a time.")

@@ -34,7 +34,7 @@ class Theorem(NamedTuple):
 
 
 def theorem(game: Game) -> Theorem:
-    """For the entropy of each item. On the whole cube these are the paper's."""
+    """For FTRL and OMD with each item's entropy. On the whole cube this is the paper's theorem."""
     n, rounds = game.n, game.horizon
     if game.k is not None:
         return _entropy_with_k(game)
@@ -46,7 +46,7 @@ def theorem(game: Game) -> Theorem:
 
 
 def weights_theorem(game: Game) -> Theorem:
-    """For exponential weights, which are the same algorithm only on the whole cube."""
+    """For exponential weights, which are FTRL with entropy only on the whole cube."""
     if game.k is None:
         return theorem(game)
     log_count, m, rounds = game.subsets.log_count, game.subsets.diameter / 2, game.horizon

@@ -1,14 +1,15 @@
 """Unbiased estimates of the loss vector, from partial feedback.
 
-The player drew bit i with chance x_i, or, with chance gamma, drew a vertex uniformly.
+The player drew bit i with probability x_i, or, with probability gamma, drew a vertex uniformly.
 """
 
 import numpy as np
 
-from hypercube_env.arrays import ONE, Array, Floats, dot, total
+from hypercube_env.arrays import ONE, ZERO, Array, Floats, dot, total
+from hypercube_env.game import Game
 
-# A uniform float64 cannot tell a smaller chance from this one. The floor also keeps an estimate
-# finite when a logged action is one that the agent would never have played.
+# A uniform float64 cannot tell a smaller probability from this one. The floor also keeps an
+# estimate finite when a logged action is one that the agent would never have played.
 LEAST_PROBABILITY = np.array(2.0**-53)
 
 
@@ -43,11 +44,35 @@ def solve_signed(x: Floats, gamma: float, point: Floats) -> Floats:
     return inverse * point - scaled * _per_item(of_mean)
 
 
-def importance_weighted(values: Floats, bits: Array, chance: Floats) -> Floats:
-    """``values`` where the item was chosen, over the chance of that, and 0 elsewhere."""
-    return values * bits / np.maximum(chance, LEAST_PROBABILITY)
+def importance_weighted(values: Floats, bits: Array, x: Floats | None) -> Floats:
+    """``values`` where the item was chosen, over the probability of that, and 0 elsewhere."""
+    return values * bits / np.maximum(stated(x), LEAST_PROBABILITY)
+
+
+def semi_bandit_estimate(seen: Floats, bits: Array, x: Floats | None) -> Floats:
+    """The losses are shifted to be non-negative, as a large negative estimate blows up a weight."""
+    return importance_weighted(seen + ONE, bits, x) - ONE
+
+
+def with_exploration(x: Floats | None, gamma: float, game: Game) -> Floats | None:
+    if x is None or not gamma:
+        return x
+    return (1 - gamma) * as_played(x) + gamma * game.subsets.share
+
+
+def as_played(x: Floats) -> Floats:
+    """A uniform draw treats NaN as 0, and a probability outside [0, 1] as the nearer end."""
+    return np.fmin(np.fmax(x, ZERO), ONE)
+
+
+def stated(x: Floats | None) -> Floats:
+    if x is None:
+        raise ValueError(
+            "To estimate losses from partial feedback, a Decision needs probabilities."
+        )
+    return x
 
 
 def _per_item(values: Floats) -> Floats:
-    """One value per run, shaped to meet the items. A scalar does so faster than an array of one."""
+    """One value per run, shaped to broadcast over the items. A scalar is left as it is."""
     return values[..., None] if values.ndim else values

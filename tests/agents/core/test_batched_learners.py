@@ -1,4 +1,4 @@
-"""A user's learner on the fast path, and the slips that keep one off it."""
+"""A user's learner on the fast path, and the mistakes that keep one off it."""
 
 from functools import partial
 
@@ -84,7 +84,7 @@ def test_it_plays_in_one_batch_and_equals_its_single_runs(build):
     assert compared(build) == (singles(build), BATCH_AND_REPLAY)
 
 
-def test_so_does_an_instance():
+def test_an_instance_plays_in_one_batch_and_equals_its_single_runs():
     assert compared(Mine(GAME, eta=2)) == (singles(partial(Mine, eta=2)), BATCH_AND_REPLAY)
 
 
@@ -106,7 +106,7 @@ def centred(self, estimate):
 
 
 @pytest.mark.parametrize("kind", [variant(_step=centred), variant(PolyExp)])
-def test_a_subclass_without_the_line_plays_singly(kind):
+def test_a_subclass_that_does_not_set_batched_plays_singly(kind):
     assert compared(kind) == (singles(kind), [[0], [1], [2]])
 
 
@@ -152,15 +152,15 @@ def one_row(self):
 
 @pytest.mark.parametrize("n", [2, 3])
 @pytest.mark.parametrize(
-    "slip",
+    "mistake",
     [
         *({"_step": f} for f in (centred, scaled, by_index, from_rng, without_keepdims)),
         {"_start": one_row},
     ],
-    ids=lambda slip: next(iter(slip.values())).__name__,
+    ids=lambda mistake: next(iter(mistake.values())).__name__,
 )
-def test_mixed_rows_are_refused(slip, n):
-    kind, message = variant(batched=True, **slip), r"'Variant.*says batched = True.*axis=-1"
+def test_mixed_runs_are_refused(mistake, n):
+    kind, message = variant(batched=True, **mistake), r"'Variant.*says batched = True.*axis=-1"
     with pytest.raises(ValueError, match=message):
         check_agent(kind, Game(n, 12))
     for form in (kind, partial(kind, eta=1)):
@@ -168,7 +168,7 @@ def test_mixed_rows_are_refused(slip, n):
             compare(form, **TINY | {"n": n})
 
 
-def test_a_slip_that_fits_as_many_runs_as_items_is_refused_too():
+def test_a_mistake_that_fits_as_many_runs_as_items_is_refused_too():
     def by_count(self, estimate):
         self.sums += estimate * np.ones(len(estimate))  # means n, and gets the number of runs
 
@@ -176,7 +176,7 @@ def test_a_slip_that_fits_as_many_runs_as_items_is_refused_too():
         check_agent(variant(batched=True, _step=by_count), Game(2, 12))
 
 
-def test_a_function_whose_agent_mixes_rows_plays_singly_and_is_told_so():
+def test_a_function_whose_agent_mixes_rows_plays_singly_and_draws_a_warning():
     kind = variant(batched=True, _step=centred)
     with pytest.warns(Notice, match="played one run at a time.*says batched = True"):
         assert compared(lambda env: kind(env)) == (singles(kind), [[0], [1], [2]])
@@ -193,14 +193,14 @@ def test_a_sound_one_passes_the_check(kind):
     assert check_agent(kind, Game(3, 12, feedback="bandit")) is None
 
 
-def test_the_line_is_in_vain_on_a_plain_agent():
+def test_batched_has_no_effect_on_a_plain_agent():
     kind = variant(Agent, batched=True, act=lambda *_: [1, 1, 0], update=lambda *_: None)
     with pytest.warns(Notice, match="only a subclass of Learner"):
         check_agent(kind, GAME)
     assert compared(kind)[1] == [[0], [1], [2]]
 
 
-def test_chances_are_computed_once_per_round():
+def test_probabilities_are_computed_once_per_round():
     calls = []
 
     def counted(self):

@@ -118,12 +118,12 @@ def test_a_subclass_inherits_no_proof(kind):
     ("feedbacks", "cause"),
     [("semi-bandit", "needs semi-bandit feedback"), (("bandits",), "Did you mean 'bandit'")],
 )
-def test_feedbacks_are_whole_names(feedbacks, cause):
+def test_feedbacks_are_full_names(feedbacks, cause):
     with pytest.raises(ValueError, match=cause):
         type("Picky", (Greedy,), {"feedbacks": feedbacks})(make(feedback="bandit"))
 
 
-def test_a_reset_that_forgets_its_parent_is_told_so():
+def test_a_reset_that_forgets_its_parent_draws_a_warning():
     class Forgetful(Greedy):
         def reset(self, seed=None):
             self.sums = np.zeros(self.game.n)

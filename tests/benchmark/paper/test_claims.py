@@ -29,9 +29,9 @@ def test_the_factor_root_n_fails_with_a_broken_agent(command, monkeypatch, kind,
 def test_the_bandit_bound_is_judged_on_oblivious_adversaries_alone(monkeypatch):
     met = set()
 
-    def briefly(agents, rivals, **options):
-        met.update(rivals)
-        return compare(agents, rivals, **options | {"horizon": 12, "seeds": 2})
+    def briefly(agents, adversaries, **options):
+        met.update(adversaries)
+        return compare(agents, adversaries, **options | {"horizon": 12, "seeds": 2})
 
     monkeypatch.setattr(bandit_feedback, "compare", briefly)
     claim = next(bandit_feedback.bandit_bound(quick=True))

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from agents import FTPL, OMD, PolyExp
+from agents import FTPL, OMD, Decision, PolyExp
 from agents.benchmark import compare, paper
 from agents.benchmark.paper import bandit_feedback, equivalence, full_feedback
 from agents.core.maths import bounds
@@ -11,11 +11,11 @@ from tests.benchmark.sweeps import sweep
 
 
 def test_every_claim_holds(command, project, monkeypatch):
-    def shortened(agents, rivals, *, horizon, **options):
+    def shortened(agents, adversaries, *, horizon, **options):
         """The hard instance is shown and never judged, so short games run all of its code."""
-        if rivals == "multi-task":
+        if adversaries == "multi-task":
             horizon = (np.array(horizon) // 20).tolist()
-        return compare(agents, rivals, horizon=horizon, **options)
+        return compare(agents, adversaries, horizon=horizon, **options)
 
     monkeypatch.setattr(bandit_feedback, "compare", shortened)
     code, out, errors = command("paper", "--quick", "--out", "checked")
@@ -37,7 +37,12 @@ def backwards(self, estimate):
     ("check", "where", "name", "fault"),
     [
         (equivalence.one_distribution, OMD, "_step", unlearned),
-        (equivalence.one_distribution, FTPL, "_sample", lambda self: self.probabilities > 0.5),
+        (
+            equivalence.one_distribution,
+            FTPL,
+            "_decide",
+            lambda self: Decision(self.probabilities > 0.5),
+        ),
         (equivalence.one_distribution, OMD, "_step", lambda self, estimate: 1 / 0),
         (equivalence.signed_cube, PolyExp, "_step", backwards),
         (full_feedback.upper_bound, PolyExp, "_step", unlearned),
@@ -53,7 +58,7 @@ def test_a_broken_agent_fails_it(command, monkeypatch, check, where, name, fault
 
 
 def test_an_agent_that_does_not_learn_is_over_the_bandit_bound(monkeypatch):
-    # Two rivals are left: fair coins, on which it is below the bound, and the check's own table.
+    # What is left is fair coins, on which it is below the bound, and the check's own table.
     coins = SimpleNamespace(built_in=["rademacher"], load=bandit_feedback.ADVERSARIES.load)
     monkeypatch.setattr(bandit_feedback, "ADVERSARIES", coins)
     monkeypatch.setattr(PolyExp, "_step", unlearned)

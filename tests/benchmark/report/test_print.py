@@ -99,8 +99,8 @@ def test_any_column_narrows_a_plot(grid):
 
 
 def test_pdfs_fit_a_column_and_say_their_game(tmp_path):
-    rivals = {"../A b": "steady", "a B": "reactive"}
-    results = compare(["polyexp", "ftl"], rivals, horizon=1200, n=2, seeds=2, out=tmp_path)
+    adversaries = {"../A b": "steady", "a B": "reactive"}
+    results = compare(["polyexp", "ftl"], adversaries, horizon=1200, n=2, seeds=2, out=tmp_path)
     files = sorted(tmp_path.glob("figures/*.pdf"))
     assert [file.stem for file in files] == [
         f"regret-a-b{end}-n2-T1200-binary-full" for end in ("", "_2")

@@ -34,10 +34,10 @@ def hostile(tmp_path_factory):
     agents = dict.fromkeys(LABELS, "uniform") | {"x" * 150: "ftl", "fails": fail}
     agents |= {name: name for name in ("polyexp", "minimax", "adahedge", "ftl")}
     table = pd.DataFrame(TABLE[:, :2], columns=[MARKUP, "b"])
-    rivals = {f"@{MARKUP}": ("replay", {"source": table}), "coins": "stochastic"}
+    adversaries = {f"@{MARKUP}": ("replay", {"source": table}), "coins": "stochastic"}
     folder = tmp_path_factory.mktemp("hostile")
     with pytest.warns(Notice, match="failed"):
-        return folder, compare(agents, rivals, horizon=[30, 60], seeds=6, out=folder)
+        return folder, compare(agents, adversaries, horizon=[30, 60], seeds=6, out=folder)
 
 
 @pytest.fixture(scope="module")
@@ -140,7 +140,7 @@ def test_equal_agents_show_the_first_ones_colour_in_curve_and_bound(equals):
         assert on_top.get_color() == bound.get_color() == styles_for(equals)[equals[0]].color
 
 
-def test_a_far_bound_is_told_and_does_not_flatten_the_curves():
+def test_a_far_bound_is_noted_and_does_not_flatten_the_curves():
     results = compare("polyexp", horizon=100, feedback="bandit", seeds=8)
     (axes,) = results.plot().axes
     summary = results.summary().iloc[0]

@@ -69,8 +69,8 @@ def test_a_growth_figure_hides_no_negative_regret():
 
 def test_the_best_subset_is_that_of_the_rounds_that_were_played():
     table = pd.DataFrame({"early": [-0.1, -0.1, 1], "late": [0.1, 0.1, -1]})
-    rivals = {"mine": ("replay", {"source": table})}
-    board = board_of(compare("ftl", rivals, horizon=[2, 3], seeds=1))
+    adversaries = {"mine": ("replay", {"source": table})}
+    board = board_of(compare("ftl", adversaries, horizon=[2, 3], seeds=1))
     assert list(map(board.best_subset, board.rankings())) == [
         "The best fixed subset is 1 of 2 items: early.",
         "The best fixed subset is 1 of 2 items: late.",

@@ -141,9 +141,9 @@ def test_an_edited_default_is_refused(tmp_path):
     def by_keyword(default):
         return lambda game, t, last_action, rng, *, loss=default: np.full(game.n, loss)
 
-    for rival in (positional, by_keyword):
-        was, now = (Stubborn, rival(0.5)), (Stubborn, rival(1.0))
-        assert_refused(tmp_path / rival.__name__, was, now, "plays otherwise")
+    for adversary in (positional, by_keyword):
+        was, now = (Stubborn, adversary(0.5)), (Stubborn, adversary(1.0))
+        assert_refused(tmp_path / adversary.__name__, was, now, "plays otherwise")
 
 
 class Options(dict):
@@ -156,11 +156,11 @@ def in_a_generator(value):
 
 
 def on_the_function(value):
-    def rival(*_):
-        return np.full(3, rival.loss)
+    def adversary(*_):
+        return np.full(3, adversary.loss)
 
-    rival.loss = value
-    return rival
+    adversary.loss = value
+    return adversary
 
 
 def on_a_dict(value):
@@ -181,7 +181,7 @@ def test_a_setting_is_found_wherever_it_is_kept(tmp_path, hide):
 
 @pytest.mark.parametrize("loaded", [False, True])
 def test_a_setting_that_is_imported_in_mid_game_is_found(tmp_path, monkeypatch, loaded):
-    def rival(*_):
+    def adversary(*_):
         from late_settings import LOSS
 
         return np.full(3, LOSS)
@@ -191,7 +191,7 @@ def test_a_setting_that_is_imported_in_mid_game_is_found(tmp_path, monkeypatch, 
         with mock.patch.dict(sys.modules):
             if loaded:
                 importlib.import_module("late_settings").LOSS = loss
-            sweep(tmp_path / "out", Stubborn, rival)
+            sweep(tmp_path / "out", Stubborn, adversary)
 
     monkeypatch.syspath_prepend(tmp_path)
     resume(0.5)
@@ -227,7 +227,7 @@ def test_a_table_in_other_units_is_refused(tmp_path):
     assert_refused(tmp_path, table(4), table(8), "the table 'mine' was .* at scale 3.* scale 7")
 
 
-def test_an_agent_that_ignores_its_seed_cannot_be_checked_and_is_told_so(tmp_path):
+def test_an_agent_that_ignores_its_seed_cannot_be_checked_and_draws_a_warning(tmp_path):
     def wayward(plans):
         return lambda env: type("Wayward", (Stubborn,), {"act": lambda *_: plans.pop()})(env)
 
@@ -239,11 +239,11 @@ def test_an_agent_that_ignores_its_seed_cannot_be_checked_and_is_told_so(tmp_pat
 def many_forms(folder):
     """Returns the games that had to be played."""
     fussy = Stubborn(GAME)
-    fussy.likes = {"sets", "of", "strings", "are", "ordered", "by", "chance"}
+    fussy.likes = {"sets", "of", "strings", "are", "ordered", "by", "probability"}
     agents = ["blend", "ftpl", OMD(GAME), with_eta(2), with_plan(np.ones(3)), fussy]
-    rivals = [with_means(1, 1, -1), constant(0.5)]
+    adversaries = [with_means(1, 1, -1), constant(0.5)]
     with games_played() as games:
-        sweep(folder, agents, rivals, seeds=1)
+        sweep(folder, agents, adversaries, seeds=1)
     return games
 
 
@@ -261,7 +261,7 @@ print(many_forms(sys.argv[1]))
 
 def test_labels_show_numpy_scalars_by_value():
     agents = [partial(PolyExp, eta=eta) for eta in (*np.arange(1, 3), np.float64(0.5))]
-    rivals = [("switching", {"switches": count}) for count in np.arange(1, 3)]
-    summary = compare(agents, rivals, **TINY | {"seeds": 1}).summary()
+    adversaries = [("switching", {"switches": count}) for count in np.arange(1, 3)]
+    summary = compare(agents, adversaries, **TINY | {"seeds": 1}).summary()
     assert list(summary.agent[:3]) == ["PolyExp(eta=1)", "PolyExp(eta=2)", "PolyExp(eta=0.5)"]
     assert list(summary.adversary[::3]) == ["switching(switches=1)", "switching(switches=2)"]

@@ -117,8 +117,8 @@ def test_labels():
         Uniform(Game(5, 60)),
         lambda env: Uniform(env),
     ]
-    rivals = ["stochastic(gap=0.1)", ("replay", {"source": TABLE, "kind": "rewards"})]
-    summary = compare(agents, rivals, n=5, horizon=60, seeds=2).summary()
+    adversaries = ["stochastic(gap=0.1)", ("replay", {"source": TABLE, "kind": "rewards"})]
+    summary = compare(agents, adversaries, n=5, horizon=60, seeds=2).summary()
     assert summary.agent[:5].tolist() == [
         *("polyexp( eta=0.1 )", "Everything", "PolyExp(eta=2)", "Uniform", "<lambda>")
     ]

@@ -13,13 +13,13 @@ from agents import FTL, FTPL, FTRL, OMD, Exp2, PolyExp, Regularizer, worst_case
 from agents.core.maths.estimators import solve_binary, solve_signed
 from hypercube_env import Game
 from tests.agents.river_oracle import rivers_weights
-from tests.helpers import MODES, fed_a_log, feed, make, regret_an_item, vertices
+from tests.helpers import MODES, fed_a_log, feed, make, regret_per_item, vertices
 
 FIVE = [PolyExp, Exp2, OMD, FTRL, FTPL]
 LN2 = math.log(2)
 
 
-def chances(x, gamma):
+def probabilities(x, gamma):
     return (1 - gamma) * np.where(vertices(len(x)), x, 1 - x).prod(1) + gamma / 2 ** len(x)
 
 
@@ -38,7 +38,7 @@ def test_the_five_are_one_distribution(domain, feedback):
     assert abs(five[0].probabilities - 0.5).max() > 0.1
     for agent in five:
         counts = np.bincount([agent.act(obs) @ [8, 4, 2, 1] for _ in range(5000)], minlength=16)
-        assert stats.chisquare(counts, 5000 * chances(agent.probabilities, 0.2)).pvalue > 1e-4
+        assert stats.chisquare(counts, 5000 * probabilities(agent.probabilities, 0.2)).pvalue > 1e-4
 
 
 def test_polyexp_is_rivers_exponential_weights():
@@ -104,7 +104,7 @@ def test_weights_come_back_from_the_far_ends(kind):
 def test_the_bandit_estimate_is_unbiased(x, gamma, domain):
     points = vertices(len(x)).astype(float)
     solve, points = (solve_signed, 2 * points - 1) if domain == "signed" else (solve_binary, points)
-    operator = (solve(x, gamma, points).T * chances(x, gamma)) @ points  # E[P^-1 X X^T]
+    operator = (solve(x, gamma, points).T * probabilities(x, gamma)) @ points  # E[P^-1 X X^T]
     np.testing.assert_allclose(operator, np.eye(len(x)), atol=1e-9)
 
 
@@ -202,17 +202,17 @@ def test_bad_options(build, cause):
 def test_known_worst_cases_are_attained(rounds, eta, regret):
     worst = worst_case(rounds, eta)
     assert worst.regret == pytest.approx(regret, abs=5e-4)
-    replayed = regret_an_item(PolyExp(Game(1, rounds), eta=eta), worst.losses[:, None])
+    replayed = regret_per_item(PolyExp(Game(1, rounds), eta=eta), worst.losses[:, None])
     assert replayed == pytest.approx(worst.regret)
 
 
 @given(st.integers(1, 9), st.floats(0.01, 20))
 def test_the_worst_case_is_the_largest_over_all_sequences(rounds, eta):
     losses = 2.0 * vertices(rounds).T - 1
-    regrets = regret_an_item(PolyExp(Game(2**rounds, rounds), eta=eta), losses)
+    regrets = regret_per_item(PolyExp(Game(2**rounds, rounds), eta=eta), losses)
     assert worst_case(rounds, eta).regret == pytest.approx(regrets.max())
 
 
 def test_follow_the_leader_falls_for_anti_leader():
     losses = np.array([0.5, *np.resize([-1, 1], 999)])[:, None]
-    assert regret_an_item(FTL(Game(1)), losses) == 499.75
+    assert regret_per_item(FTL(Game(1)), losses) == 499.75

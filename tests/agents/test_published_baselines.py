@@ -21,7 +21,7 @@ def wobble(game, t, last_action, rng):
 
 
 def rounds_of(kind, feedback):
-    """The chances before each round, its action and its losses."""
+    """The probabilities before each round, its action and its losses."""
     env = make(n=N, horizon=ROUNDS, feedback=feedback, adversary=wobble)
     agent = kind(env, seed=0)
     env.reset(seed=0)
@@ -49,18 +49,18 @@ def test_tsallis_inf_solves_its_definition(feedback):
 
             assert x[item] == pytest.approx(argmin(objective), abs=1e-6)
             y = (paid + N) / (2 * N) if feedback == "bandit" else (1 + seen[item]) / 2
-            for arm, chance in enumerate([1 - x[item], x[item]]):
-                baselines.add(baseline := 0.5 * (chance >= eta**2))
-                arms[arm] += (action[item] == arm) * (y - baseline) / chance + baseline
+            for arm, probability in enumerate([1 - x[item], x[item]]):
+                baselines.add(baseline := 0.5 * (probability >= eta**2))
+                arms[arm] += (action[item] == arm) * (y - baseline) / probability + baseline
     assert baselines == {0, 0.5}
 
 
 def test_hybrid_solves_its_definition():
     sums = np.zeros(N)
     for t, x, action, seen, _ in rounds_of(Hybrid, "semi-bandit"):
-        for chance, slope in zip(x, sums / math.sqrt(t), strict=True):
+        for probability, slope in zip(x, sums / math.sqrt(t), strict=True):
             best = argmin(lambda w, s=slope: s * w - math.sqrt(w) + (1 - w) * math.log1p(-w))
-            assert chance == pytest.approx(best, abs=1e-6)
+            assert probability == pytest.approx(best, abs=1e-6)
         sums += (seen + 1) * action / x - 1
 
 

@@ -85,9 +85,8 @@ def test_two_workers(project, sweep, expected):
 
 
 def test_workers_that_grow_are_replaced_in_silence(project):
-    line = (
-        "bench --agent guests:Glutton --adversary rademacher --horizon 6000 --seeds 8 --workers 2"
-    )
+    line = "bench --agent guests:Glutton --adversary rademacher --horizon 6000 --seeds 8"
+    line += " --workers 2"
     assert run(*line.split(), "--out", "grown") == (0, "")
     assert len(load_results("grown").runs()) == 8
 
@@ -106,8 +105,8 @@ class Mine(Uniform):
         return np.ones(2)
 
 caller = os.getpid()
-rival = lambda game, t, last, rng: [1, -1]
-print(compare("mine", rival, n=2, horizon=3, seeds=2, workers=2).runs().regret.tolist())
+adversary = lambda game, t, last, rng: [1, -1]
+print(compare("mine", adversary, n=2, horizon=3, seeds=2, workers=2).runs().regret.tolist())
 """)
     assert python("script.py", cwd=tmp_path) == "[3.0, 3.0]\n"
 

@@ -14,7 +14,7 @@ from agents.benchmark.sweep import grid
 from hypercube_env.messages import Notice
 from tests.benchmark.sweeps import TINY, files_in, games_played, regrets, sweep
 
-RELEASED = Path(__file__).with_name("format_1_unfinished")
+RELEASED = Path(__file__).parent.with_name("format_1_unfinished")
 # What release 0.1.0 was asked for. The runs of its last cell were then removed.
 ASKED = {
     "agents": [partial(PolyExp, eta=np.float64(0.01), gamma=np.float32(0.5)), "polyexp"],
@@ -68,7 +68,7 @@ def test_growing_one_way_does_not_excuse_shrinking_another(tmp_path, less, messa
     assert files_in(tmp_path) == before
 
 
-def test_a_grown_sweep_keeps_a_match_together(tmp_path):
+def test_a_grown_sweep_keeps_a_problem_together(tmp_path):
     sweep(tmp_path, "ftl", n=[2, 3])
     summary = sweep(tmp_path, ["ftl", "uniform"], n=[2, 3]).summary()
     assert summary.n.tolist() == [2, 2, 3, 3]
@@ -162,9 +162,9 @@ def test_format_1_resumes_and_grows(released):
 
 def test_format_1_is_checked_by_playing_as_it_has_no_identities(released):
     before = files_in(released)
-    rivals = ASKED["adversaries"] | {"coins": "anti-leader"}
+    adversaries = ASKED["adversaries"] | {"coins": "anti-leader"}
     with pytest.raises(ValueError, match=r"against coins .* plays otherwise"):
-        sweep(released, **ASKED | {"adversaries": rivals})
+        sweep(released, **ASKED | {"adversaries": adversaries})
     assert files_in(released) == before
 
 

@@ -15,7 +15,7 @@ from agents.core.maths.tsallis_entropy import tsallis_minimiser
 from agents.minimax import game_value
 from hypercube_env import Game
 from tests.agents.signs import BANDIT, SEMI_BANDIT
-from tests.helpers import TABLE, feed, losses_of, make, make_vec, regret_an_item, vertices
+from tests.helpers import TABLE, feed, losses_of, make, make_vec, regret_per_item, vertices
 
 sequences = arrays(float, st.tuples(st.integers(1, 40), st.just(3)), elements=st.floats(-1, 1))
 
@@ -27,7 +27,7 @@ def test_the_value_of_the_game(rounds):
 
 
 def test_minimax_equalises_all_sign_sequences():
-    regrets = regret_an_item(Minimax(Game(4096, 12)), 2.0 * vertices(12).T - 1)
+    regrets = regret_per_item(Minimax(Game(4096, 12)), 2.0 * vertices(12).T - 1)
     np.testing.assert_allclose(regrets, 1.353515625, rtol=1e-12)
 
 
@@ -35,14 +35,14 @@ def test_minimax_equalises_all_sign_sequences():
 @given(sequences)
 def test_the_bound_holds_on_any_sequence(kind, losses):
     agent = kind(Game(3, len(losses)))
-    assert regret_an_item(agent, losses).max() <= agent.regret_bound / 3 + 1e-9
+    assert regret_per_item(agent, losses).max() <= agent.regret_bound / 3 + 1e-9
 
 
 def test_adahedge_has_its_known_values():
     met = feed(AdaHedge(Game(1)), [[1], [1], [-1], [1]])
     np.testing.assert_allclose(met[:, 0], [0.5, 0.2, 0.0848027, 0.255116], atol=5e-7)
     losses = losses_of(make(n=1, adversary="anti-leader"))
-    assert regret_an_item(AdaHedge(Game(1)), losses) == pytest.approx(13.1703, abs=5e-5)
+    assert regret_per_item(AdaHedge(Game(1)), losses) == pytest.approx(13.1703, abs=5e-5)
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1e-3, 1e6])
@@ -118,7 +118,7 @@ def test_tsallis_is_blind_to_scale(feedback):
 
 
 @pytest.mark.parametrize(
-    ("feedback", "n", "horizon", "rival", "most"),
+    ("feedback", "n", "horizon", "adversary", "most"),
     [
         *(
             ("bandit", 16, 20_000, *row)
@@ -130,8 +130,8 @@ def test_tsallis_is_blind_to_scale(feedback):
         ),
     ],
 )
-def test_tsallis_meets_its_targets(feedback, n, horizon, rival, most):
-    envs = make_vec(64, n=n, horizon=horizon, feedback=feedback, adversary=rival)
+def test_tsallis_meets_its_targets(feedback, n, horizon, adversary, most):
+    envs = make_vec(64, n=n, horizon=horizon, feedback=feedback, adversary=adversary)
     assert play(envs, Tsallis(envs)).regret.mean() <= most
 
 

@@ -1,4 +1,4 @@
-"""Slips in users' code that would give a wrong number and no error."""
+"""Mistakes in users' code that would give a wrong number and no error."""
 
 import gymnasium as gym
 import numpy as np
@@ -50,14 +50,14 @@ class Grudge(Adversary):
         self.counts += action
 
 
-def test_an_agent_that_mixes_its_rows_late_gets_the_numbers_of_single_runs():
+def test_an_agent_that_mixes_its_runs_late_gets_the_numbers_of_single_runs():
     with pytest.warns(Notice, match="played one run at a time"):
         found = compare(mixing_in_round(40), **GAME)
     assert found.runs().equals(compare(mixing_in_round(40, batched=False), **GAME).runs())
     assert "axis=-1" in found.summary().warnings[0]
 
 
-def test_so_does_an_adversary():
+def test_an_adversary_that_mixes_its_runs_late_gets_the_numbers_of_single_runs():
     with pytest.warns(Notice, match="played one run at a time"):
         found = compare("polyexp", type("Grudge", (Grudge,), {"batched": True}), **GAME)
     assert found.runs().equals(compare("polyexp", Grudge, **GAME).runs())
@@ -69,24 +69,26 @@ def test_a_sound_batch_costs_one_more_run():
     assert games == [("Soft", 3, [0, 1, 2]), ("Soft", 3, [2]), ("PolyExp", 3, [0, 1, 2])]
 
 
-def test_play_refuses_mixed_rows():
+def test_play_refuses_mixed_runs():
     envs = make_vec(4, n=3, horizon=20)
     with pytest.raises(ValueError, match="of a batch differs from the same run alone"):
         play(envs, mixing_in_round(5)(envs))
 
 
-@pytest.mark.parametrize("chance", [np.nan, -0.01, 1.01])
+@pytest.mark.parametrize("probability", [np.nan, -0.01, 1.01])
 @pytest.mark.parametrize("start", [0, 59])
-def test_chances_that_are_none_draw_one_warning(chance, start):
+def test_invalid_probabilities_draw_one_warning(probability, start):
     class Odd(Soft):
         @property
         def probabilities(self):
-            return np.array([0.0, chance if self.t >= start else 0.5, 1.0])
+            return np.array([0.0, probability if self.t >= start else 0.5, 1.0])
 
     env = make(n=3, horizon=60)
-    with pytest.warns(Notice, match=rf"Odd has the probability {chance} in round {start}") as told:
+    with pytest.warns(
+        Notice, match=rf"Odd has the probability {probability} in round {start}"
+    ) as warned:
         play(env, Odd(env))
-    assert len(told) == 1
+    assert len(warned) == 1
 
 
 def test_probabilities_must_be_a_property():
@@ -108,7 +110,7 @@ def test_an_option_that_is_set_too_late_is_explained():
 
 
 @pytest.mark.parametrize("name", ["eta", "gamma"])
-def test_a_tuning_that_the_constructor_replaces_is_told(name):
+def test_a_tuning_that_the_constructor_replaces_draws_a_warning(name):
     body = {name: 0.5, "_start": Soft._start, "probabilities": Soft.probabilities, "_step": print}
     kind = type("Preset", (TunedLearner,), body)
     assert getattr(kind(Game(), **{name: 0.25}), name) == 0.25
@@ -135,7 +137,7 @@ def test_a_bare_table_is_pointed_to_replay(table):
         compare("ftl", table)
 
 
-def test_prices_that_are_played_as_losses_are_told():
+def test_prices_that_are_played_as_losses_draw_a_warning():
     prices = 100 * np.exp(np.random.default_rng(0).normal(0, 0.01, (50, 3)).cumsum(0))
     with pytest.warns(Notice, match='look like prices.*kind="prices"'):
         gym.make("HypercubeOLO-v0", adversary="replay", adversary_kwargs={"source": prices})
@@ -147,7 +149,7 @@ def test_printed_results_and_latex_show_a_tables_scale():
     assert "mine has the scale 4." in results.to_latex()
 
 
-def test_a_changed_cell_is_not_told_to_ask_for_more(tmp_path):
+def test_a_changed_cell_is_not_blamed_on_a_smaller_grid(tmp_path):
     sweep(tmp_path, {"a": "ftl"})
     with pytest.raises(ValueError, match="Keep it as it was, and add the new one under another"):
         sweep(tmp_path, {"a": "uniform"})

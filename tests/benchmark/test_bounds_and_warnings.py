@@ -22,10 +22,10 @@ def adaptive(game, t, last_action, rng):
     return np.zeros(game.n) if last_action is None else last_action
 
 
-@pytest.mark.parametrize("rival", ["reactive", adaptive])
-def test_the_bandit_bound_is_for_oblivious_adversaries(rival):
+@pytest.mark.parametrize("adversary", ["reactive", adaptive])
+def test_the_bandit_bound_is_for_oblivious_adversaries(adversary):
     game = {"n": 1, "horizon": 12, "feedback": ["full", "bandit"]}
-    bounds = compare("polyexp", [rival, "anti-leader"], **game, seeds=1).summary().bound
+    bounds = compare("polyexp", [adversary, "anti-leader"], **game, seeds=1).summary().bound
     unit = math.sqrt(12 * math.log(2))
     assert bounds.tolist() == pytest.approx([2 * unit, math.nan, 2 * unit, 6 * unit], nan_ok=True)
 
@@ -67,9 +67,12 @@ def test_every_view_shows_it(capped, command):
 
 
 def test_a_tables_warning_is_stored_with_the_table(tmp_path):
-    rivals = {"mine": ("replay", {"source": TABLE[:12, :3], "scale": 0.5}), "coins": "stochastic"}
+    adversaries = {
+        "mine": ("replay", {"source": TABLE[:12, :3], "scale": 0.5}),
+        "coins": "stochastic",
+    }
     with pytest.warns(Notice, match="clipped"):
-        sweep(tmp_path, "ftl", rivals)
+        sweep(tmp_path, "ftl", adversaries)
     results = load_results(tmp_path)
     assert "Warning for the table mine: scale=0.5 clipped" in repr(results)
     assert ["clipped" in text for text in results.summary().warnings] == [True, False]
@@ -81,9 +84,12 @@ def test_latex_marks_the_entries_with_a_warning_of_their_own_or_their_tables(cap
         return [r"\dagger" in entry for entry in row.split(" & ")[1:]]
 
     assert [marks(capped[1], agent) for agent in (CAPPED, FINE)] == [[True], [False]]
-    rivals = {"mine": ("replay", {"source": TABLE[:12, :3], "scale": 0.5}), "coins": "stochastic"}
+    adversaries = {
+        "mine": ("replay", {"source": TABLE[:12, :3], "scale": 0.5}),
+        "coins": "stochastic",
+    }
     with pytest.warns(Notice, match="clipped"):
-        results = compare("ftl", rivals, **TINY)
+        results = compare("ftl", adversaries, **TINY)
     assert marks(results, "ftl") == [True, False]
     assert "Has a warning" in results.to_latex()
 

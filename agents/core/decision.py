@@ -1,0 +1,80 @@
+"""The two values of a learner's round: what it decided, and what it then saw."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hypercube_env.arrays import FLOAT64, Bits, Floats, all_finite
+from hypercube_env.game import Game, observation_size
+
+
+class Decision:
+    """An action, and the marginal probability with which each of its bits was drawn.
+
+    With no ``probabilities``, the measures of regret charge the agent for its action. Costly ones
+    can be given as a function of no arguments, which is called when they are first read.
+
+    >>> Decision([True, False], lambda: np.array([0.9, 0.2])).probabilities
+    array([0.9, 0.2])
+    """
+
+    def __init__(
+        self, bits: ArrayLike, probabilities: Floats | Callable[[], Floats | None] | None = None
+    ) -> None:
+        self.bits = np.asarray(bits)
+        self._probabilities = probabilities
+
+    @property
+    def probabilities(self) -> Floats | None:
+        if callable(self._probabilities):
+            self._probabilities = self._probabilities()
+        return self._probabilities
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_probabilities": self.probabilities}  # a lambda cannot be pickled
+
+
+def is_lazy(decision: Decision) -> bool:
+    return callable(decision._probabilities)
+
+
+class _Feedback(NamedTuple):
+    bits: Bits
+    seen: Floats
+    paid: Floats
+
+
+class Round(_Feedback):
+    """One round as the player knows it. It unpacks as ``bits, seen, paid``.
+
+    ``paid`` has a last axis of length 1, so that it broadcasts over the items.
+    """
+
+    decision: Decision
+
+    @property
+    def probabilities(self) -> Any:
+        """The marginals that the round was played with, or None if the agent stated none."""
+        return self.decision.probabilities
+
+    def _replace(self, **fields: Any) -> Self:
+        changed = super()._replace(**fields)
+        vars(changed).update(vars(self))
+        return changed
+
+
+def read_round(game: Game, bits: Bits, obs: Any, reward: Any) -> Round:
+    batch = bits.shape[:-1]
+    seen = np.asarray(obs, FLOAT64)
+    gained = np.asarray(reward, FLOAT64)[()]  # for one run a scalar, which is faster
+    shape = (*batch, observation_size(game))
+    if seen.shape != shape or gained.shape != batch:
+        raise ValueError(
+            f"Under {game.feedback} feedback, update takes an observation of shape {shape} and a "
+            f"reward of shape {batch}, not {seen.shape} and {gained.shape}."
+        )
+    if not (all_finite(seen) and all_finite(gained)):
+        raise ValueError("update got a value that is not finite, and learned nothing from it.")
+    return Round(bits, seen, (-gained)[..., None])
