@@ -10,16 +10,20 @@ Seed = int | Sequence[int | None] | None
 
 # The environment draws from the untagged seed, or from its first children. An agent on the same
 # stream would know the adversary's coin flips.
-_AGENT_TAG = 0xA6E27
+_AGENT_TAG, _TIE_TAG = 0xA6E27, 0x71E5
 
 
 def agent_rng(seed: int | None) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_AGENT_TAG,)))
 
 
+def tie_rng(seed: int | None) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_TIE_TAG,)))
+
+
 def is_agent_rng(rng: np.random.Generator) -> bool:
-    """Whether it is an agent's own stream, which every run replaces."""
-    return getattr(rng.bit_generator.seed_seq, "spawn_key", None) == (_AGENT_TAG,)
+    """Whether it is one of an agent's own streams, which every run replaces."""
+    return getattr(rng.bit_generator.seed_seq, "spawn_key", None) in [(_AGENT_TAG,), (_TIE_TAG,)]
 
 
 def run_seeds(seed: Seed, runs: int) -> list[int | None]:

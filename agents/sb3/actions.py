@@ -8,16 +8,23 @@ from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
 from agents.sb3.models import has_actor, is_recurrent
 from hypercube_env.arrays import Bits
 from hypercube_env.game import Game, read_action
-from hypercube_env.wrappers.actions import score_bits, score_space, subset_bits, subset_space
+from hypercube_env.wrappers.decoding import (
+    Ties,
+    multi_discrete_space,
+    score_bits,
+    score_space,
+    subset_bits,
+    subset_space,
+)
 
 
 def action_space(algorithm: Any, game: Game) -> gym.Space[Any]:
     if not issubclass(algorithm, OnPolicyAlgorithm):
         return score_space(game) if has_actor(algorithm) else subset_space(game)
-    if game.k:  # a coin for each item would not keep to it
+    if not game.subsets.independent:  # a coin for each item would not keep to k
         return score_space(game)
     if is_recurrent(algorithm):  # its buffer keeps MultiBinary actions as int8, and then crashes
-        return gym.spaces.MultiDiscrete([2] * game.n)
+        return multi_discrete_space(game)
     return gym.spaces.MultiBinary(game.n)
 
 
@@ -27,9 +34,9 @@ def can_decode(space: gym.Space[Any], game: Game) -> bool:
     return space.shape == (game.n,) and (isinstance(space, gym.spaces.Box) or not game.k)
 
 
-def decode(space: gym.Space[Any], game: Game, action: Any) -> Bits:
+def decode(space: gym.Space[Any], game: Game, action: Any, ties: Ties) -> Bits:
     if isinstance(space, gym.spaces.Discrete):
-        return subset_bits(game, action)
+        return subset_bits(game, action, ties.batch)
     if isinstance(space, gym.spaces.Box):
-        return score_bits(game, action)
-    return read_action(game, action, ())
+        return score_bits(game, action, ties)
+    return read_action(game, action, ties.batch)

@@ -23,6 +23,7 @@ from hypercube_env.arrays import Array, Bits
 from hypercube_env.game import Game, UnplayableError, game_of, observation_space, read_action
 from hypercube_env.options import integer
 from hypercube_env.seeding import Seed, agent_rng
+from hypercube_env.wrappers.decoding import Ties
 from hypercube_env.wrappers.summary import Summary, summary_space
 
 _SEED_OF_GAME_0 = int(agent_rng(0).integers(2**32))
@@ -121,6 +122,7 @@ class SB3Agent(Agent):
         self._seed = int(self.rng.integers(2**32))
         self._generators = PrivateGenerators(self._seed)
         self._summary = Summary(self.game)
+        self._ties.reset(seed)
         self._player = None
         self._action: Any = None
         self._reward = 0.0
@@ -163,6 +165,10 @@ class SB3Agent(Agent):
                 "a thread. Save agent.model instead, or use pretrain= or from_model."
             )
         return vars(self) | {"_live_model": None, "_player": None}
+
+    @functools.cached_property
+    def _ties(self) -> Ties:
+        return Ties(self.game)
 
     def _adopt(self, frozen: FrozenPolicy, env: Any, seed: Seed, deterministic: bool) -> Self:
         self._frozen, self._deterministic, model = frozen, deterministic, frozen.model
@@ -208,7 +214,7 @@ class SB3Agent(Agent):
         return model, stand_in
 
     def _decode(self, action: Any) -> Bits:
-        return decode(self._plays, self.game, action)
+        return decode(self._plays, self.game, action, self._ties)
 
 
 class WrappedModel(SB3Agent):

@@ -45,8 +45,8 @@ class Subsets(ABC):
         """All subsets, one per row."""
 
     @abstractmethod
-    def numbered(self, number: int) -> Bits:
-        """The subset with this number, in the order of the binary numbers whose bit i is item i."""
+    def numbered(self, numbers: Array) -> Bits:
+        """The subsets with these numbers, counting from 0 in binary order: bit i is item i."""
 
     @abstractmethod
     def best_loss(self, losses: Floats) -> Floats: ...

@@ -29,8 +29,9 @@ class Cube(Subsets):
         bits = np.indices((2,) * self.n, np.int8).reshape(self.n, -1)
         return bits.T.astype(np.float64, order="C")
 
-    def numbered(self, number: int) -> Bits:
-        return (number >> np.arange(self.n) & 1).astype(np.int8)
+    def numbered(self, numbers: Array) -> Bits:
+        as_bytes = np.asarray(numbers, "<u8")[..., None].view(np.uint8)
+        return np.unpackbits(as_bytes, -1, self.n, "little").view(np.int8)
 
     def best_loss(self, losses: Floats) -> Floats:
         return total(np.minimum(losses, 0.0))

@@ -1,6 +1,6 @@
 """The subsets of exactly k items, also known as m-sets."""
 
-import bisect
+import functools
 import itertools
 import math
 
@@ -44,12 +44,22 @@ class KSubsets(Subsets):
         np.put_along_axis(points, items, 1.0, -1)
         return points
 
-    def numbered(self, number: int) -> Bits:
-        bits = np.zeros(self.n, np.int8)
-        for left in range(self.k, 0, -1):
-            item = bisect.bisect(range(self.n), number, key=lambda i: math.comb(i, left)) - 1
-            bits[item], number = 1, number - math.comb(item, left)
+    def numbered(self, numbers: Array) -> Bits:
+        """The combinatorial number system, which counts the items left out if they are fewer."""
+        flipped = 2 * self.k > self.n
+        rest = np.asarray(self.count - 1 - numbers if flipped else numbers)[..., None]
+        bits = np.full((*rest.shape[:-1], self.n), flipped, np.int8)
+        for binomials in self._binomials:
+            item = binomials.searchsorted(rest, "right") - 1
+            np.put_along_axis(bits, item, not flipped, -1)
+            rest = rest - binomials[item]
         return bits
+
+    @functools.cached_property
+    def _binomials(self) -> Array:
+        """C(i, j) for each item i, with j falling from min(k, n - k) to 1."""
+        sizes = range(min(self.k, self.n - self.k), 0, -1)
+        return np.array([[math.comb(i, j) for i in range(self.n)] for j in sizes])
 
     def best_loss(self, losses: Floats) -> Floats:
         return total(np.sort(losses)[..., : self.k])

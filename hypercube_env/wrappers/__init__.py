@@ -1,5 +1,6 @@
-"""Wrappers that fit the game to RL algorithms."""
+"""Wrappers that fit the game to RL algorithms. Those for many games at once are in ``vector``."""
 
+from hypercube_env.wrappers import vector as vector
 from hypercube_env.wrappers.actions import ContinuousActions, DiscreteActions, MultiDiscreteActions
 from hypercube_env.wrappers.history import History
 

@@ -6,10 +6,9 @@ import gymnasium as gym
 from gymnasium.utils import RecordConstructorArgs
 
 from hypercube_env.arrays import Array
-from hypercube_env.game import observation_space
 from hypercube_env.referee import referee_of
 from hypercube_env.wrappers.actions import Env, single_game
-from hypercube_env.wrappers.summary import Summary, summary_space
+from hypercube_env.wrappers.summary import Summary, require_own_observations, summary_space
 
 
 class History(gym.Wrapper[Array, Any, Array, Any], RecordConstructorArgs):
@@ -26,8 +25,7 @@ class History(gym.Wrapper[Array, Any, Array, Any], RecordConstructorArgs):
     def __init__(self, env: Env) -> None:
         RecordConstructorArgs.__init__(self)
         self._game = single_game(env)
-        if env.observation_space != observation_space(self._game):
-            raise ValueError("History reads the game's own observations: apply it once, and first.")
+        require_own_observations(self._game, env.observation_space)
         gym.Wrapper.__init__(self, env)
         self.observation_space = summary_space(self._game)
 

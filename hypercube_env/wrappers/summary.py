@@ -1,17 +1,22 @@
 """A fixed-size summary of what a player has seen, for policies without memory."""
 
 import math
+from typing import Any
 
 import numpy as np
 from gymnasium import spaces
 
 from hypercube_env.arrays import Array
-from hypercube_env.game import Game
+from hypercube_env.game import Game, is_observation_space
 
 
 def summary_space(game: Game) -> spaces.Box:
-    size = game.n + 1 if game.feedback == "full" else 2 * game.n + 1
-    return spaces.Box(-1, 1, (size,), np.float32)
+    return spaces.Box(-1, 1, (_size(game),), np.float32)
+
+
+def require_own_observations(game: Game, space: spaces.Space[Any]) -> None:
+    if not is_observation_space(game, space):
+        raise ValueError("History reads the game's own observations: apply it once, and first.")
 
 
 class Summary:
@@ -21,27 +26,34 @@ class Summary:
     Under full feedback the choices tell nothing, and are left out.
     """
 
-    def __init__(self, game: Game) -> None:
+    def __init__(self, game: Game, batch: tuple[int, ...] = ()) -> None:
         self.game = game
         self.t = 0
-        self.evidence = np.zeros(game.n)
-        self.chosen = np.zeros(game.n)
-        self.mean_loss = 0.0
+        self.evidence = np.zeros((*batch, game.n))
+        self.chosen = np.zeros((*batch, game.n))
+        self.mean_loss = np.zeros((*batch, 1))
 
     def add(self, bits: Array, observation: Array) -> None:
         self.t += 1
-        self.chosen += (bits - self.chosen) / self.t
+        if self.game.feedback != "full":
+            self.chosen += (bits - self.chosen) / self.t
         if self.game.feedback == "bandit":
             # Welford's update of the covariance between choosing an item and the total loss.
-            surprise = float(observation[0]) - self.mean_loss
+            surprise = np.asarray(observation, np.float64) - self.mean_loss
             self.mean_loss += surprise / self.t
             self.evidence += 2 * surprise * (bits - self.chosen) / math.sqrt(self.game.n)
         else:
             self.evidence += observation
 
     def features(self) -> Array:
-        parts = [np.tanh(self.evidence / math.sqrt(self.game.horizon))]
+        n = self.game.n
+        features = np.empty((*self.evidence.shape[:-1], _size(self.game)), np.float32)
+        features[..., :n] = np.tanh(self.evidence / math.sqrt(self.game.horizon))
         if self.game.feedback != "full":
-            parts.append(self.chosen)
-        parts.append(np.array([1 - self.t / self.game.horizon]))
-        return np.concatenate(parts, dtype=np.float32)
+            features[..., n:-1] = self.chosen
+        features[..., -1] = 1 - self.t / self.game.horizon
+        return features
+
+
+def _size(game: Game) -> int:
+    return game.n + 1 if game.feedback == "full" else 2 * game.n + 1

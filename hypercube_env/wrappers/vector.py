@@ -1,0 +1,109 @@
+"""The same four wrappers for the native vector environment, each with one set of arrays.
+
+>>> import gymnasium as gym
+>>> envs = ContinuousActions(History(gym.make_vec("HypercubeOLO-v0", 256, n=4)))
+>>> envs.reset(seed=0)[0].shape
+(256, 5)
+"""
+
+from typing import Any
+
+from gymnasium import Space
+from gymnasium.vector import VectorEnv, VectorWrapper
+from gymnasium.vector.utils import batch_space
+
+from hypercube_env.referee import referee_of
+from hypercube_env.seeding import Seed
+from hypercube_env.wrappers import actions as single
+from hypercube_env.wrappers import decoding, history
+from hypercube_env.wrappers.summary import Summary, require_own_observations, summary_space
+
+__all__ = ["ContinuousActions", "DiscreteActions", "History", "MultiDiscreteActions"]
+
+Step = tuple[Any, Any, Any, Any, dict[str, Any]]
+
+
+class _NativeWrapper(VectorWrapper):
+    def __init__(self, env: VectorEnv[Any, Any, Any]) -> None:
+        if not isinstance(env, VectorEnv) or (referee := referee_of(env)) is None:
+            raise ValueError(
+                'This wrapper takes the native environment of gym.make_vec("HypercubeOLO-v0"). '
+                "For any other, use the one of the same name in hypercube_env.wrappers."
+            )
+        super().__init__(env)
+        self._referee, self._game = referee, referee.game
+
+    def _act_in(self, space: Space[Any]) -> None:
+        self.single_action_space, self.action_space = space, batch_space(space, self.num_envs)
+
+
+class History(_NativeWrapper):
+    """Observe a bounded summary of each game so far."""
+
+    def __init__(self, env: VectorEnv[Any, Any, Any]) -> None:
+        super().__init__(env)
+        require_own_observations(self._game, env.single_observation_space)
+        self.single_observation_space = summary_space(self._game)
+        self.observation_space = batch_space(self.single_observation_space, self.num_envs)
+
+    def reset(self, *, seed: Any = None, options: Any = None) -> tuple[Any, dict[str, Any]]:
+        _, info = self.env.reset(seed=seed, options=options)
+        self._summary = Summary(self._game, self._referee.batch)
+        return self._summary.features(), info
+
+    def step(self, actions: Any) -> Step:
+        observation, reward, terminated, truncated, info = self.env.step(actions)
+        if self._referee.t:
+            self._summary.add(self._referee.last_bits, observation)
+        else:  # this step began the next games
+            self._summary = Summary(self._game, self._referee.batch)
+        return self._summary.features(), reward, terminated, truncated, info
+
+
+class DiscreteActions(_NativeWrapper):
+    """One action for each subset."""
+
+    def __init__(self, env: VectorEnv[Any, Any, Any]) -> None:
+        super().__init__(env)
+        self._act_in(decoding.subset_space(self._game))
+
+    def step(self, actions: Any) -> Step:
+        if self._referee.over:  # this step ignores its actions, and begins the next games
+            return self.env.step(actions)
+        return self.env.step(decoding.subset_bits(self._game, actions, self._referee.batch))
+
+
+class MultiDiscreteActions(_NativeWrapper):
+    """The same actions in the space ``MultiDiscrete([2] * n)``."""
+
+    def __init__(self, env: VectorEnv[Any, Any, Any]) -> None:
+        super().__init__(env)
+        self._act_in(decoding.multi_discrete_space(self._game))
+
+
+class ContinuousActions(_NativeWrapper):
+    """A score for each item."""
+
+    def __init__(self, env: VectorEnv[Any, Any, Any]) -> None:
+        super().__init__(env)
+        self._act_in(decoding.score_space(self._game))
+        self._ties = decoding.Ties(self._game, self._referee.batch)
+
+    def reset(self, *, seed: Seed = None, options: Any = None) -> tuple[Any, dict[str, Any]]:
+        self._ties.reset(seed)
+        return self.env.reset(seed=seed, options=options)  # type: ignore[arg-type]
+
+    def step(self, actions: Any) -> Step:
+        if self._referee.over:
+            self._ties.reset(None)
+            return self.env.step(actions)
+        return self.env.step(decoding.score_bits(self._game, actions, self._ties))
+
+
+# From each wrapper of a single environment to its counterpart here.
+COUNTERPARTS: dict[Any, type[VectorWrapper]] = {
+    history.History: History,
+    single.DiscreteActions: DiscreteActions,
+    single.MultiDiscreteActions: MultiDiscreteActions,
+    single.ContinuousActions: ContinuousActions,
+}
