@@ -6,7 +6,7 @@ import numpy as np
 
 from agents.core.decision import Round
 from agents.core.learner import Learner
-from agents.core.maths.estimators import semi_bandit_estimate
+from agents.core.maths.estimators import semi_bandit_estimate, stated
 from hypercube_env.arrays import Floats
 
 _NEWTON_STEPS = 5
@@ -37,7 +37,7 @@ class Hybrid(Learner):
         return self.game.subsets.project(_argmin, self._sums / math.sqrt(self.t + 1))
 
     def _learn(self, last: Round) -> None:
-        self._sums += semi_bandit_estimate(last.seen, last.bits, last.probabilities)
+        self._sums += semi_bandit_estimate(last.seen, last.bits, stated(last.probabilities))
 
 
 def _argmin(slope: Floats) -> Floats:

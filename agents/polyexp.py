@@ -1,5 +1,7 @@
 """PolyExp: exponential weights over all subsets, in n numbers."""
 
+from typing import Any
+
 from agents.core.decision import Decision
 from agents.core.learner import overrides
 from agents.core.maths.bounds import Theorem, proven, weights_theorem
@@ -7,7 +9,6 @@ from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Floats
 from hypercube_env.game import UnplayableError
 from hypercube_env.runs import uniform
-from hypercube_env.subsets import KSubsets
 
 MAX_SIZE = 10_000_000
 
@@ -56,10 +57,10 @@ class PolyExp(TunedLearner):
         self._sums += estimate
 
     def _decide(self) -> Decision:
-        subsets = self.game.subsets
-        if not isinstance(subsets, KSubsets) or overrides(self, PolyExp, "probabilities"):
+        if self.game.k is None or overrides(self, PolyExp, "probabilities"):
             return super()._decide()
         # With k, the marginals leave open which items go together.
+        subsets: Any = self.game.subsets
         scaled = self.eta * self._sums
         bits = subsets.sample_softmin(scaled, self._draws.next())
         return Decision(bits, lambda: subsets.softmin(scaled))

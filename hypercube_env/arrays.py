@@ -47,8 +47,8 @@ def dot(left: Array, right: Array) -> Floats:
 
 def all_finite(values: Array) -> bool:
     """``np.isfinite(values).all()``, in a third of the time on the small arrays of one round."""
-    if not values.ndim:
-        return math.isfinite(values)
+    if values.size == 1:
+        return math.isfinite(values.item())
     return 0 not in np.isfinite(values).tobytes()
 
 

@@ -1,6 +1,7 @@
 """The rules of the game. Every array may have a leading axis of runs."""
 
-from dataclasses import dataclass, fields
+import functools
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -48,11 +49,16 @@ class Game:
             raise UnplayableError(
                 f"k={self.k:,} leaves no choice among n={self.n:,} items. Take a k below n."
             )
+        # Filling the cache in this way keeps the fields fast to read, which every round does.
+        _set(self, subsets=subsets_of(self.n, self.k))
 
-    @property
+    @functools.cached_property
     def subsets(self) -> Subsets:
         """The decision set: the subsets that the player may pick."""
         return subsets_of(self.n, self.k)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return asdict(self)
 
     def __repr__(self) -> str:
         shown = [name for name in DEFAULTS if name not in OPTIONAL or is_set(self, name)]
@@ -67,19 +73,25 @@ OPTIONAL = tuple(DEFAULTS)[4:]
 def requested_game(**given: Any) -> Game:
     """A game whose fields need not go together, as a benchmark also lists those that it skips."""
     game = object.__new__(Game)
-    vars(game).update(DEFAULTS | given)
+    _set(game, **(DEFAULTS | given))
     _validate_fields(game)
     return game
 
 
 def _validate_fields(game: Game) -> None:
-    vars(game).update(
+    _set(
+        game,
         n=integer("n", game.n, high=MAX_N),
         horizon=integer("horizon", game.horizon, high=MAX_HORIZON),
         domain=one_of("domain", game.domain, DOMAINS),
         feedback=one_of("feedback", game.feedback, FEEDBACKS),
         k=None if game.k is None else integer("k", game.k),
     )
+
+
+def _set(game: Game, **values: Any) -> None:
+    for name, value in values.items():
+        object.__setattr__(game, name, value)
 
 
 def is_set(game: Game, field: str) -> bool:

@@ -1,5 +1,7 @@
 """The two values of a learner's round: what it decided, and what it then saw."""
 
+import functools
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, Self
 
@@ -23,21 +25,23 @@ class Decision:
     def __init__(
         self, bits: ArrayLike, probabilities: Floats | Callable[[], Floats | None] | None = None
     ) -> None:
-        self.bits = np.asarray(bits)
-        self._probabilities = probabilities
+        self.bits: Any = bits
+        if callable(probabilities):
+            self._compute = probabilities
+        else:
+            self.probabilities = probabilities
 
-    @property
+    @functools.cached_property
     def probabilities(self) -> Floats | None:
-        if callable(self._probabilities):
-            self._probabilities = self._probabilities()
-        return self._probabilities
+        return self._compute()
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_probabilities": self.probabilities}  # a lambda cannot be pickled
+        # The function may be a lambda, which cannot be pickled.
+        return {"probabilities": self.probabilities, **vars(self), "_compute": None}
 
 
 def is_lazy(decision: Decision) -> bool:
-    return callable(decision._probabilities)
+    return "probabilities" not in vars(decision)
 
 
 class _Feedback(NamedTuple):
@@ -75,6 +79,6 @@ def read_round(game: Game, bits: Bits, obs: Any, reward: Any) -> Round:
             f"Under {game.feedback} feedback, update takes an observation of shape {shape} and a "
             f"reward of shape {batch}, not {seen.shape} and {gained.shape}."
         )
-    if not (all_finite(seen) and all_finite(gained)):
+    if not (all_finite(seen) and (all_finite(gained) if batch else math.isfinite(gained))):
         raise ValueError("update got a value that is not finite, and learned nothing from it.")
-    return Round(bits, seen, (-gained)[..., None])
+    return tuple.__new__(Round, (bits, seen, (-gained)[..., None]))  # faster than Round(...)

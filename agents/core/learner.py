@@ -85,7 +85,7 @@ class Learner(Agent, PerRun):
         decision = self._decide()
         if not isinstance(decision, Decision):
             raise ValueError(f"{type(self).__name__}._decide must return an agents.Decision.")
-        if decision.bits.dtype != BOOL:
+        if getattr(decision.bits, "dtype", None) is not BOOL:
             decision.bits = read_action(self.game, decision.bits, self._run_shape_) > 0
         if not self.t % VALIDATED_EVERY or self.t == self.game.horizon - 1:
             self._validate_(decision)
@@ -96,7 +96,7 @@ class Learner(Agent, PerRun):
 
     def update(self, action: Any, obs: Any, reward: Any) -> None:
         shape = (*self._run_shape_, self.game.n)
-        as_given = type(action) is np.ndarray and action.dtype == INT8 and action.shape == shape
+        as_given = type(action) is np.ndarray and action.dtype is INT8 and action.shape == shape
         if as_given and action.tobytes() == self._action_:
             self._take_in_(read_round(self.game, action.copy(), obs, reward), self._decision_)
             return

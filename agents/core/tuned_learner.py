@@ -29,8 +29,11 @@ class Exploration(Decision):
     """A decision that was replaced by a uniform draw with probability ``gamma``."""
 
     def __init__(self, bits: Array, own: Decision, gamma: float, game: Game) -> None:
-        super().__init__(bits, lambda: with_exploration(own.probabilities, gamma, game))
-        self.own = own
+        self.bits, self.own, self.gamma, self.game = bits, own, gamma, game
+
+    def _compute(self) -> Floats | None:
+        x = self.own.probabilities
+        return None if x is None else with_exploration(x, self.gamma, self.game)
 
 
 class TunedLearner(Learner):
@@ -87,14 +90,14 @@ class TunedLearner(Learner):
     def _learn(self, last: Round) -> None:
         game, estimate = self.game, last.seen
         if game.feedback != "full":
-            own = last.decision.own if isinstance(last.decision, Exploration) else last.decision
+            own = last.decision.own if type(last.decision) is Exploration else last.decision
             # A schedule that has moved eta since act counts from this round on.
-            x = own.probabilities if self._eta_played_ in (None, self.eta) else self.probabilities
+            x = stated(own.probabilities) if self.eta == self._eta_played_ else self.probabilities
             if game.feedback == "bandit":
                 solve = solve_signed if game.domain == "signed" else solve_binary
-                estimate = last.paid * solve(stated(x), self.gamma, point_of(game, last.bits))
+                estimate = last.paid * solve(x, self.gamma, point_of(game, last.bits))
             else:
-                x = with_exploration(x, self.gamma, game)
+                x = with_exploration(x, self.gamma, game) if self.gamma else x
                 estimate = semi_bandit_estimate(last.seen, last.bits, x)
         self._step(2 * estimate if game.domain == "signed" else estimate)
 
@@ -102,11 +105,11 @@ class TunedLearner(Learner):
         self._eta_played_ = self.eta
         if not self.gamma:
             return decision
-        coins, best = self._coins_.next(), self.game.subsets.best
+        coins, bits, best = self._coins_.next(), decision.bits, self.game.subsets.best
         if self._run_shape_:
-            bits = np.where(coins[:, :1] < self.gamma, best(coins[:, 1:] - 0.5), decision.bits)
-        else:
-            bits = best(coins[1:] - 0.5) if coins[0] < self.gamma else decision.bits
+            bits = np.where(coins[:, :1] < self.gamma, best(coins[:, 1:] - 0.5), bits)
+        elif coins[0] < self.gamma:
+            bits = best(coins[1:] - 0.5)
         return Exploration(bits, decision, self.gamma, self.game)
 
 

@@ -44,19 +44,17 @@ def solve_signed(x: Floats, gamma: float, point: Floats) -> Floats:
     return inverse * point - scaled * _per_item(of_mean)
 
 
-def importance_weighted(values: Floats, bits: Array, x: Floats | None) -> Floats:
+def importance_weighted(values: Floats, bits: Array, x: Floats) -> Floats:
     """``values`` where the item was chosen, over the probability of that, and 0 elsewhere."""
-    return values * bits / np.maximum(stated(x), LEAST_PROBABILITY)
+    return values * bits / np.maximum(x, LEAST_PROBABILITY)
 
 
-def semi_bandit_estimate(seen: Floats, bits: Array, x: Floats | None) -> Floats:
+def semi_bandit_estimate(seen: Floats, bits: Array, x: Floats) -> Floats:
     """The losses are shifted to be non-negative, as a large negative estimate blows up a weight."""
     return importance_weighted(seen + ONE, bits, x) - ONE
 
 
-def with_exploration(x: Floats | None, gamma: float, game: Game) -> Floats | None:
-    if x is None or not gamma:
-        return x
+def with_exploration(x: Floats, gamma: float, game: Game) -> Floats:
     return (1 - gamma) * as_played(x) + gamma * game.subsets.share
 
 
