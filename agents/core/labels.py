@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from agents.core.agent import Agent
+from hypercube_env.adversaries import is_pair
 from hypercube_env.registry import name_of
 
 _LITERALS = (str, int, float, list, tuple, type(None))
@@ -41,10 +42,6 @@ def labelled(noun: str, given: Any, label: Callable[[Any], str]) -> list[tuple[s
             f"The {noun} {twice!r} is given twice. Remove one, or pass a dict from label to {noun}."
         )
     return pairs
-
-
-def is_pair(spec: Any) -> bool:
-    return isinstance(spec, tuple) and len(spec) == 2 and isinstance(spec[1], Mapping)
 
 
 def _shown(value: Any) -> str:

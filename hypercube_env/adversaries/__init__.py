@@ -36,8 +36,9 @@ ADVERSARIES = Registry(
         "steady": f"{__name__}.steady:Steady",
         "corrupted": f"{__name__}.coins:Corrupted",
         "phased": f"{__name__}.coins:Phased",
+        "mix": f"{__name__}.mix:Mix",
     },
-    replaceable={"steady", "corrupted", "phased"},
+    replaceable={"steady", "corrupted", "phased", "mix"},
 )
 
 
@@ -74,6 +75,11 @@ def make_adversary(spec: Any, kwargs: Mapping[str, Any] | None = None) -> Advers
             'Adversary, or a function. For a table, use "replay" with the option source=.'
         )
     return named(adversary, name)
+
+
+def is_pair(spec: Any) -> bool:
+    """Whether it is an adversary together with a dict of its options."""
+    return isinstance(spec, tuple) and len(spec) == 2 and isinstance(spec[1], Mapping)
 
 
 def _innermost(source: Any) -> Any:

@@ -1,7 +1,7 @@
 """The two kinds of adversary."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,7 @@ class Adversary(PerRun, ABC):
     game: Game
     rng: np.random.Generator
     _name_: Any = formerly("_known_as", "")
+    _parts_: Sequence["Adversary"] = ()
 
     def reset(self, game: Game, rng: np.random.Generator) -> None:
         """Called before each episode. An override calls this first."""
@@ -90,8 +91,15 @@ def adversary_name(adversary: Adversary) -> str:
     return adversary._name_
 
 
+def components(adversary: Adversary) -> list[Adversary]:
+    """The adversaries whose code chooses the losses: those in a mixture, or else this one."""
+    return [each for part in adversary._parts_ for each in components(part)] or [adversary]
+
+
 def require_expectations(adversary: Adversary) -> None:
     """A parent's expected losses do not count for a subclass that draws in another way."""
+    for part in adversary._parts_:
+        require_expectations(part)
     oblivious = isinstance(adversary, ObliviousAdversary)
     draws = "losses" if oblivious else "loss"
     if not issubclass(definer(adversary, f"expected_{draws}"), definer(adversary, draws)):

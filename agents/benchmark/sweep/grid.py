@@ -1,5 +1,6 @@
 """From what the user asked for to cells, each checked before anything is played."""
 
+import functools
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -10,10 +11,10 @@ from agents.benchmark.measures import MEASURES
 from agents.benchmark.sweep.batch_sizes import BatchSizer, needs_replay
 from agents.benchmark.sweep.versions import library_versions
 from agents.core.agent import Agent, env_info
-from agents.core.labels import is_pair, label_of, labelled, listed
+from agents.core.labels import label_of, labelled, listed
 from agents.core.registry import Recipe, recipes_for
-from hypercube_env.adversaries import Adversary, ObliviousAdversary, make_adversary
-from hypercube_env.adversaries.base import game_against, require_expectations
+from hypercube_env.adversaries import Adversary, ObliviousAdversary, is_pair, make_adversary
+from hypercube_env.adversaries.base import components, game_against, require_expectations
 from hypercube_env.adversaries.replay import Replay
 from hypercube_env.checks.expected_losses import check_expectations
 from hypercube_env.checks.outcome import passes
@@ -155,10 +156,10 @@ def _probe(label: str, job: Job, sizer: BatchSizer) -> tuple[Job, float | None]:
         if isinstance(error, ValueError):
             raise ValueError(f"{label}: {error}") from error
         raise
-    if agent._build_once:
-        job = replace(job, runs=sizer.seeds)
-    elif runs := sizer.runs(label, job.recipe, agent, env, job.adversary):
+    if runs := sizer.runs(label, job.recipe, agent, env, job.adversary):
         job = replace(job, runs=runs, batched=True, replayed=needs_replay(agent, job.adversary))
+    elif agent._build_once:
+        job = replace(job, runs=sizer.seeds)
     else:
         job = replace(job, runs=max(PIECE_ROUNDS // job.problem.game.horizon, 1))
     return job, None if env_info(agent).with_wrappers(env) is not env else _bound(agent, job)
@@ -166,8 +167,9 @@ def _probe(label: str, job: Job, sizer: BatchSizer) -> tuple[Job, float | None]:
 
 def _audit_means(adversary: Adversary, game: Game) -> None:
     rounds = min(AUDITED_ROUNDS, AUDITED_CELLS // game.n + 1)
-    if not is_ours(adversary):
-        passes(lambda: check_expectations(adversary, game, rounds))
+    for each in components(adversary):
+        if not is_ours(each):
+            passes(functools.partial(check_expectations, each, game, rounds))
 
 
 def _bound(agent: Agent, job: Job) -> float | None:

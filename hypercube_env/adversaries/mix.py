@@ -1,0 +1,75 @@
+"""One of several adversaries in each episode, so that a policy trains on more than one kind."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hypercube_env.adversaries import is_pair, make_adversary
+from hypercube_env.adversaries.base import Adversary, ObliviousAdversary, game_against
+from hypercube_env.arrays import Floats
+from hypercube_env.game import Game
+from hypercube_env.options import positive
+
+DEFAULT = ("stochastic", "steady", "corrupted", "switching", "drifting")
+
+
+class Mix(Adversary):
+    """Draws one of several adversaries for each episode.
+
+    ``of`` lists them as ``gym.make`` takes them, or as pairs of that and its options. They are
+    drawn in proportion to ``weights``, or else equally often.
+    """
+
+    def __init__(self, of: Sequence[Any] = DEFAULT, weights: Sequence[float] | None = None) -> None:
+        if not isinstance(of, list | tuple) or not of or is_pair(of):
+            raise ValueError(f'of must be a list such as ["stochastic", "switching"], not {of!r}.')
+        if weights is not None and np.shape(weights) != (len(of),):
+            raise ValueError(f"weights needs one number for each of the {len(of)} adversaries.")
+        self._parts_ = [make_adversary(*(each if is_pair(each) else [each])) for each in of]
+        shares = [1.0] * len(of) if weights is None else [positive("A weight", w) for w in weights]
+        self.weights = np.divide(shares, sum(shares))
+        if type(self) is Mix and all(isinstance(each, ObliviousAdversary) for each in self._parts_):
+            self.__class__ = ObliviousMix  # which is far faster, and keeps the agents' bounds
+
+    def reset(self, game: Game, rng: np.random.Generator) -> None:
+        super().reset(game, rng)
+        self.current: Any = self._parts_[rng.choice(len(self._parts_), p=self.weights)]
+        Adversary.reset(self.current, game, rng)  # in case an override forgets to
+        self.current.reset(game, rng)
+
+    def loss(self, t: int) -> ArrayLike:
+        return self.current.loss(t)
+
+    def expected_loss(self, t: int) -> ArrayLike:
+        if isinstance(self.current, ObliviousAdversary):
+            return np.atleast_2d(self.expected_losses(t, t + 1))[0]
+        return self.current.expected_loss(t)
+
+    def expected_losses(self, start: int, stop: int) -> Any:
+        return self.current.expected_losses(start, stop)
+
+    def observe(self, action: Floats) -> None:
+        self.current.observe(action)
+
+    def _game_fields(self, asked: Mapping[str, Any]) -> Mapping[str, Any]:
+        """All must play one game: with any n that one of them sets, and the shortest horizon."""
+        wanted = [part._game_fields(asked) for part in self._parts_]
+        fields = {
+            name: min(sizes)
+            for name in ("n", "horizon")
+            if (sizes := [each[name] for each in wanted if name in each])
+        }
+        for part in self._parts_:
+            game_against(part, **{**asked, **fields})  # which raises if they cannot agree
+        return fields
+
+
+class ObliviousMix(Mix, ObliviousAdversary):
+    """What a ``Mix`` becomes if none of its adversaries sees the actions."""
+
+    def losses(self, start: int, stop: int) -> ArrayLike:
+        return self.current.losses(start, stop)
+
+    expected_losses = Mix.expected_losses
