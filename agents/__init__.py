@@ -6,6 +6,7 @@ from agents.comb_ucb import CombUCB
 from agents.core.agent import Agent
 from agents.core.checks import check_agent
 from agents.core.decision import Decision
+from agents.core.frozen.policy import Policy
 from agents.core.learner import Learner
 from agents.core.maths.worst_case import worst_case
 from agents.core.registry import register_agent
@@ -19,7 +20,6 @@ from agents.ftrl import FTRL
 from agents.hybrid import Hybrid
 from agents.minimax import Minimax
 from agents.omd import OMD
-from agents.policy import Policy
 from agents.polyexp import PolyExp
 from agents.thompson import Thompson
 from agents.tsallis import Tsallis

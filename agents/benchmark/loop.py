@@ -12,7 +12,7 @@ from gymnasium.vector import AutoresetMode
 from agents.benchmark.measures import MEASURES, Meter
 from agents.benchmark.wrapper_effects import WrapperCheck
 from agents.core.agent import FOR_POLICIES, Agent, env_info
-from agents.core.batching import Clones
+from agents.core.batching import Clones, clone
 from agents.core.checks import check_agent_batch
 from agents.core.environment import autoreset_mode, has_own_spaces, wrapper_names
 from agents.core.learner import Learner
@@ -111,7 +111,10 @@ def _bind(env: Any, agent: Agent, seed: Seed) -> tuple[Any, Agent | Clones]:
         raise ValueError(
             f"The agent was built for {agent.game}, but this is {game_of(env)}. Build it from env."
         )
-    env, batch = agent._fit_env(env), batch_of(env)
+    batch = batch_of(env)
+    if batch != agent._run_shape_ and agent._can_batch_() and not isinstance(agent, Learner):
+        agent = clone(agent, seed, batch)  # a frozen policy, which fits any number of runs
+    env = agent._fit_env(env)
     if agent._run_shape_ == batch:
         agent.reset(seed)
         return env, agent

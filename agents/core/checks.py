@@ -7,6 +7,7 @@ import numpy as np
 from agents.core.agent import Agent, env_info
 from agents.core.batching import clone
 from agents.core.labels import label_of
+from agents.core.learner import Learner
 from agents.core.registry import Recipe, make_recipe
 from hypercube_env.adversaries import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
@@ -83,7 +84,7 @@ def _check(who: str, recipe: Recipe, game: Game) -> None:
     if (seen := [*errors[0], *errors[1]]) and is_biased(np.array(seen)):
         raise ValueError(f"{where} does not draw its actions with its Decision's probabilities.")
     agent = recipe.build(env, 0)
-    if agent._can_batch_():
+    if isinstance(agent, Learner) and is_batched(agent):
         check_agent_batch(where, agent, CHECKED_ROUNDS)
     elif is_batched(agent):
         notify(f"{who} plays one run at a time, as only a subclass of Learner can be batched.")

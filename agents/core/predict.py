@@ -16,7 +16,7 @@ class Predictor:
 
     clones: Clones | None = None
     played: Bits | None = None
-    rounds: Array = np.zeros(0, int)
+    rounds: Array
     # The rows whose game ended at the call before, and whether any then saw its last losses.
     ended: Sequence[int] = ()
     saw_the_end = False
@@ -37,8 +37,13 @@ class Predictor:
                 f"not {obs.shape}. Remove any wrapper that changes them."
             )
         rows = np.atleast_2d(obs)
-        starts = episode_starts(len(self.rounds), len(rows), episode_start)
+        starts = np.zeros(len(rows), bool) | np.asarray(episode_start, bool)
         if not self.clones or len(self.rounds) != len(rows):
+            if self.clones and not starts.all():
+                raise ValueError(
+                    f"predict was playing {len(self.rounds)} rows, and now got {len(rows)}. "
+                    "Call reset first, or set episode_start."
+                )
             self.clones, self.rounds = clones_for(len(rows)), np.zeros(len(rows), int)
             self.played, self.ended = None, ()
         self._check_values(game, rows)
@@ -86,14 +91,3 @@ class Predictor:
                 "predict got observations that the game cannot give, so a wrapper such as "
                 "VecNormalize changes them. The agent learns from them as if they were its losses."
             )
-
-
-def episode_starts(playing: int, rows: int, episode_start: Any) -> Array:
-    """One flag per row. The number of rows may change only when all of them start a game."""
-    starts = np.broadcast_to(False if episode_start is None else episode_start, rows).astype(bool)
-    if playing not in (0, rows) and not starts.all():
-        raise ValueError(
-            f"predict was playing {playing} rows, and now got {rows}. "
-            "Call reset first, or set episode_start."
-        )
-    return starts

@@ -10,5 +10,6 @@ except ModuleNotFoundError as error:
     ) from error
 
 from agents.sb3.agent import SB3Agent
+from agents.sb3.vec_env import make_vec_env
 
-__all__ = ["SB3Agent"]
+__all__ = ["SB3Agent", "make_vec_env"]

@@ -3,6 +3,7 @@
 from typing import Any
 
 import gymnasium as gym
+import numpy as np
 from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
 
 from agents.sb3.models import has_actor, is_recurrent
@@ -29,9 +30,17 @@ def action_space(algorithm: Any, game: Game) -> gym.Space[Any]:
 
 
 def can_decode(space: gym.Space[Any], game: Game) -> bool:
+    """Whether a model's actions mean what our own wrappers would make of them."""
     if isinstance(space, gym.spaces.Discrete):
-        return bool(space.n == game.subsets.count)
-    return space.shape == (game.n,) and (isinstance(space, gym.spaces.Box) or not game.k)
+        return bool(space.n == game.subsets.count and space.start == 0)
+    if space.shape != (game.n,):
+        return False
+    if not isinstance(space, gym.spaces.Box):
+        return game.subsets.independent and bool(np.all(getattr(space, "nvec", 2) == 2))
+    # Rescaling from another box must keep the signs of the scores, or with k their order.
+    if game.subsets.independent:
+        return np.array_equal(space.low, -space.high)
+    return bool(np.all(space.low == space.low[0]) and np.all(space.high == space.high[0]))
 
 
 def decode(space: gym.Space[Any], game: Game, action: Any, ties: Ties) -> Bits:

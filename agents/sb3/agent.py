@@ -1,28 +1,30 @@
 """An SB3 algorithm behind the interface of an agent."""
 
+import contextlib
 import functools
+import math
 from typing import Any, Self
 
-import gymnasium as gym
 import numpy as np
-from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
 
 from agents.core.agent import Agent
 from agents.core.decision import read_round
-from agents.core.environment import require_own_spaces, wrappers_of
+from agents.core.environment import require_own_spaces, spaces_of, wrappers_of
 from agents.core.frozen.global_generators import PrivateGenerators
+from agents.core.frozen.seed_blocks import BLOCK, SeedBlocks, filled_in
 from agents.core.frozen.wrappers import detached_wrappers, rewrap
 from agents.sb3.actions import action_space, can_decode, decode
 from agents.sb3.frozen import FrozenPlayer, FrozenPolicy
 from agents.sb3.live import LivePlayer, StandIn
+from agents.sb3.masks import mask_source
 from agents.sb3.models import algorithm_class, build_model
-from agents.sb3.normalizing import normalizer_for
+from agents.sb3.normalizing import normalizer_for, single_env
 from agents.sb3.saved import model_from
-from agents.sb3.training import train, training_env
+from agents.sb3.training import train, training_envs
 from hypercube_env.arrays import Array, Bits
-from hypercube_env.game import Game, UnplayableError, game_of, observation_space, read_action
+from hypercube_env.game import UnplayableError, game_of, observation_space, read_action
 from hypercube_env.options import integer
-from hypercube_env.seeding import Seed, agent_rng
+from hypercube_env.seeding import Seed, agent_rng, run_seeds
 from hypercube_env.wrappers.decoding import Ties
 from hypercube_env.wrappers.summary import Summary, summary_space
 
@@ -46,10 +48,10 @@ class SB3Agent(Agent):
 
     exactly_k = True
     _frozen: FrozenPolicy | None = None
-    _player: LivePlayer | FrozenPlayer | None = None
+    _player: Any = None
     _live_model: Any = None
     _training_seed: int | None = None
-    _deterministic = False
+    _deterministic = _batched = False
 
     def __init__(
         self,
@@ -72,9 +74,9 @@ class SB3Agent(Agent):
         with PrivateGenerators(0).active():
             self._new_model(0)  # a bad setting should fail now, and not in the first round
         if steps:
-            training = training_env(env, history, self._plays)
+            envs = training_envs(env, self._algorithm, history, self._plays)
             self._frozen = FrozenPolicy(
-                functools.partial(train, self._algorithm, training, steps, sb3_kwargs)
+                functools.partial(train, self._algorithm, envs, steps, sb3_kwargs)
             )
             self._training_seed = None if seed is None else self._seed
             self._build_once = True
@@ -88,26 +90,19 @@ class SB3Agent(Agent):
         *,
         deterministic: bool = False,
         normalize: Any = None,
+        batched: bool = False,
     ) -> "SB3Agent":
         """Your own trained model as it is now, frozen. ``env`` is wrapped as it was in training.
 
         Our own wrappers may be left off, since the model's spaces show them. ``model`` may be the
         path of a saved one, and ``normalize`` its ``VecNormalize`` or the path of that. Loading
-        either runs code from the file.
+        either runs code from the file. With ``batched``, one forward pass serves many runs.
         """
         model = model_from(model)
-        if isinstance(env, VecNormalize):
-            env, normalize = env.venv, env if normalize is None else normalize
-        if isinstance(env, DummyVecEnv):
-            env = env.envs[0]
-        if not isinstance(env, gym.Env | Game):
-            raise ValueError(
-                "from_model takes a single environment, and of SB3's VecEnv wrappers applies only "
-                "VecNormalize. Train behind Gymnasium's, or score the model with evaluate_policy."
-            )
+        env, normalize = single_env(env, normalize)
         frozen = FrozenPolicy(model, normalizer_for(model, normalize, game_of(env)))
         kind = WrappedModel if wrappers_of(env) else cls
-        return kind.__new__(kind)._adopt(frozen, env, seed, deterministic)
+        return kind.__new__(kind)._adopt(frozen, env, seed, deterministic, batched)
 
     @property
     def model(self) -> Any:
@@ -118,38 +113,48 @@ class SB3Agent(Agent):
     def reset(self, seed: Seed = None) -> None:
         """Begin a new game. A frozen policy is kept, and any other is forgotten."""
         self.close()
-        super().reset(seed)
+        seeds = run_seeds(seed, math.prod(self._run_shape_))
+        super().reset(seeds[0])
         self._seed = int(self.rng.integers(2**32))
         self._generators = PrivateGenerators(self._seed)
-        self._summary = Summary(self.game)
-        self._ties.reset(seed)
-        self._player = None
+        self._summary = Summary(self.game, self._run_shape_)
+        if self._ties.batch != self._run_shape_:
+            self._ties = Ties(self.game, self._run_shape_)
+        self._ties.reset(seeds)
         self._action: Any = None
         self._reward = 0.0
         self._trained(self._seed)  # before the clock starts
+        self._player = None
+        if self._batched:
+            seeded = filled_in(seeds, self.rng)
+            self._player = SeedBlocks(seeded, self._run_shape_, lambda _: self._new_player(), BLOCK)
 
     def act(self, obs: Any) -> Any:
         if self._action is None:
-            features = self._summary.features() if self._history else np.array(obs)
-            with self._generators.active():
+            features = self._summary.features() if self._history else obs
+            # A live model learns from the reward. A frozen one may need the masks of the actions.
+            beside = self._reward if self._frozen is None else self._masks()
+            with contextlib.nullcontext() if self._batched else self._generators.active():
                 self._player = self._player or self._new_player()
-                self._action = self._decode(self._player.next_action(features, self._reward))
+                self._action = self._decode(self._player(features, beside))
         return self._action.copy()
 
     def update(self, action: Any, obs: Any, reward: Any) -> None:
-        last = read_round(self.game, read_action(self.game, action, ()), obs, reward)
-        if self._frozen is None and not np.array_equal(last.bits, self._action):
-            raise ValueError(
-                "An SB3 model learns only from the action that it just chose. Call act, and hand "
-                "that action to update."
-            )
+        last = read_round(self.game, read_action(self.game, action, self._run_shape_), obs, reward)
+        if self._frozen is None:
+            if not np.array_equal(last.bits, self._action):
+                raise ValueError(
+                    "An SB3 model learns only from the action that it just chose. Call act, and "
+                    "hand that action to update."
+                )
+            self._reward = float(reward)
         self._summary.add(last.bits, last.seen)
-        self._action, self._reward = None, float(reward)
+        self._action = None
         if self._summary.t == self.game.horizon:
             self.close()
 
     def close(self) -> None:
-        if self._player is not None:
+        if isinstance(self._player, LivePlayer):
             self._player.close()
 
     def __str__(self) -> str:
@@ -170,7 +175,10 @@ class SB3Agent(Agent):
     def _ties(self) -> Ties:
         return Ties(self.game)
 
-    def _adopt(self, frozen: FrozenPolicy, env: Any, seed: Seed, deterministic: bool) -> Self:
+    def _adopt(
+        self, frozen: FrozenPolicy, env: Any, seed: Seed, deterministic: bool, batched: bool
+    ) -> Self:
+        self._batched = batched
         self._frozen, self._deterministic, model = frozen, deterministic, frozen.model
         self._sees, self._plays = model.observation_space, model.action_space
         self._name = f"{type(model).__name__}(trained)"
@@ -185,11 +193,19 @@ class SB3Agent(Agent):
         sees_game = self._history or self._sees == observation_space(self.game)
         if not (sees_game and can_decode(self._plays, self.game)):
             raise self._misfit()
+        mask_source(self._frozen, env)
+
+    def _masks(self) -> Array | None:
+        return None
+
+    def _can_batch_(self) -> bool:
+        return self._batched
 
     def _misfit(self) -> ValueError:
         return UnplayableError(
             f"The model sees {self._sees} and plays {self._plays}, which does not fit this "
-            "environment. Make it with the n, the k, the feedback and the wrappers of its training."
+            "environment. Pass SB3Agent.from_model one with the n, the k, the feedback and the "
+            "wrappers of its training."
         )
 
     def _fit_env(self, env: Any) -> Any:
@@ -222,11 +238,7 @@ class WrappedModel(SB3Agent):
 
     exactly_k = True
     _brings_wrappers = True
-
-    def _match(self, env: Any) -> None:
-        self._check_spaces(env)
-        self._history = False
-        self._wrappers = detached_wrappers(env)
+    _mask_source: Any = None
 
     def update(self, action: Any, obs: Any, reward: Any) -> None:
         self._action = None
@@ -237,19 +249,34 @@ class WrappedModel(SB3Agent):
         state: Any = None,
         episode_start: Any = None,
         deterministic: bool = False,
+        action_masks: Array | None = None,
     ) -> tuple[Array, Any]:
-        assert self._frozen is not None
         with self._generators.active():
-            return self._frozen.predict(observation, state, episode_start, deterministic)
+            if not isinstance(self._player, FrozenPlayer):
+                self._player = self._new_player()
+            return self._player.predict(
+                observation, state, episode_start, deterministic, action_masks
+            )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_mask_source": None}  # it holds an environment
+
+    def _match(self, env: Any) -> None:
+        self._history, self._wrappers = False, detached_wrappers(env)
+        self._bind(env)
+
+    def _masks(self) -> Array | None:
+        self._mask_source = self._mask_source or mask_source(self._frozen, None)
+        return self._mask_source()
 
     def _decode(self, action: Any) -> Any:
         return np.asarray(action)
 
     def _fit_env(self, env: Any) -> Any:
-        env = rewrap(env, self._wrappers)
-        self._check_spaces(env)
-        return env
+        return self._bind(rewrap(env, self._wrappers, self._batched))
 
-    def _check_spaces(self, env: Any) -> None:
-        if (env.observation_space, env.action_space) != (self._sees, self._plays):
+    def _bind(self, env: Any) -> Any:
+        if spaces_of(env) != (self._sees, self._plays):
             raise self._misfit()
+        self._mask_source = mask_source(self._frozen, env)
+        return env

@@ -1,5 +1,7 @@
 """Policies that were trained before the game."""
 
+import functools
+import inspect
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -13,6 +15,7 @@ class FrozenPolicy:
     """Never changes, so every copy of an agent shares it. Pickles leave the model's env behind."""
 
     _normalize: Callable[[Array], Array] | None = None
+    _sde_sample_freq = -1
 
     def __init__(self, source: Any, normalize: Callable[[Array], Array] | None = None) -> None:
         """``source`` is a model, or a function from a seed to a trained one."""
@@ -27,10 +30,11 @@ class FrozenPolicy:
         if self._policy is None:
             self.model = self._source(seed) if callable(self._source) else self._source
             self._policy, self._source = snapshot(self.model.policy), None
+            self._sde_sample_freq = getattr(self.model, "sde_sample_freq", -1)
 
-    def predict(self, observation: Any, *arguments: Any) -> tuple[Array, Any]:
-        seen = self._normalize(observation) if self._normalize else observation
-        return self._policy.predict(seen, *arguments)
+    @property
+    def takes_masks(self) -> bool:
+        return "action_masks" in inspect.signature(self._policy.predict).parameters
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
@@ -40,17 +44,44 @@ class FrozenPolicy:
 
 
 class FrozenPlayer:
-    """A frozen policy in one game. A recurrent one has a memory."""
+    """A frozen policy in one game, or in a batch of them that start together.
+
+    A recurrent policy has a memory. One with gSDE has noise, which is drawn as in training.
+    """
+
+    rounds = 0
 
     def __init__(self, frozen: FrozenPolicy, deterministic: bool) -> None:
         self.frozen = frozen
         self.deterministic = deterministic
         self.memory: Any = None
 
-    def next_action(self, features: Array, reward: float) -> Any:
-        starts = np.array([self.memory is None])
-        action, self.memory = self.frozen.predict(features, self.memory, starts, self.deterministic)
+    def __call__(self, features: Any, masks: Array | None = None) -> Array:
+        action, self.memory = self.predict(features, self.memory, None, self.deterministic, masks)
         return action
 
-    def close(self) -> None:
-        pass
+    def predict(
+        self, obs: Any, memory: Any, starts: Any, deterministic: bool, masks: Array | None
+    ) -> tuple[Array, Any]:
+        seen: Any = obs if isinstance(obs, dict) else np.array(obs)
+        seen = self.frozen._normalize(seen) if self.frozen._normalize else seen
+        if starts is not None and np.any(starts):
+            self.rounds = 0
+        every = self.frozen._sde_sample_freq
+        if self._has_noise and (self.rounds % every if every > 0 else self.rounds) == 0:
+            tensor, _ = self._policy.obs_to_tensor(seen)
+            parts = list(tensor.values()) if isinstance(tensor, dict) else [tensor]
+            self._policy.reset_noise(len(parts[0]))
+        self.rounds += 1
+        more = {} if masks is None else {"action_masks": masks}
+        return self._policy.predict(seen, memory, starts, deterministic, **more)
+
+    @functools.cached_property
+    def _has_noise(self) -> bool:
+        policy = self.frozen._policy
+        return getattr(getattr(policy, "actor", policy), "use_sde", False)
+
+    @functools.cached_property
+    def _policy(self) -> Any:
+        """The noise is kept in the policy, so each player needs its own."""
+        return snapshot(self.frozen._policy) if self._has_noise else self.frozen._policy

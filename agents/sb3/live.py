@@ -10,6 +10,7 @@ import weakref
 from typing import Any
 
 import gymnasium as gym
+import numpy as np
 
 from hypercube_env.arrays import Array
 
@@ -50,10 +51,10 @@ class LivePlayer:
         # The thread holds no reference to us, so an abandoned game is cleaned up as well.
         self.close = weakref.finalize(self, _stop, stand_in, thread)
 
-    def next_action(self, features: Array, reward: float) -> Any:
+    def __call__(self, features: Any, reward: float) -> Any:
         if not self.close.alive:
             raise RuntimeError("This SB3Agent's game is over. Call reset to begin another.")
-        self.stand_in.feedback.put((features, reward))
+        self.stand_in.feedback.put((np.array(features), reward))
         answer = self.stand_in.actions.get()
         if isinstance(answer, BaseException):
             self.close()

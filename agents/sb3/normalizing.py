@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import gymnasium as gym
 import numpy as np
 from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
-from stable_baselines3.common.vec_env import VecNormalize
+from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
 
+from agents.sb3.vec_env import NativeVecEnv
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game
 from hypercube_env.messages import notify
@@ -29,6 +31,22 @@ class Normalizer:
 
     def __call__(self, obs: Array) -> Array:
         return np.clip((obs - self.mean) / self.spread, -self.clip, self.clip).astype(np.float32)
+
+
+def single_env(env: Any, normalize: Any) -> tuple[Any, Any]:
+    """One environment of a ``VecEnv``, and its ``VecNormalize`` unless ``normalize`` is given."""
+    if isinstance(env, VecNormalize):
+        env, normalize = env.venv, env if normalize is None else normalize
+    if isinstance(env, DummyVecEnv):
+        env = env.envs[0]
+    elif isinstance(env, NativeVecEnv):  # it has only our wrappers, which the model's spaces show
+        env = env.game
+    if not isinstance(env, gym.Env | Game):
+        raise ValueError(
+            "from_model takes a single environment, and of SB3's VecEnv wrappers applies only "
+            "VecNormalize. Train behind Gymnasium's, or score the model with evaluate_policy."
+        )
+    return env, normalize
 
 
 def normalizer_for(model: Any, given: Any, game: Game) -> Normalizer | None:

@@ -6,6 +6,8 @@ from agents.benchmark.sweep.digest import digest
 from agents.core.agent import Agent, env_info, footprint
 from agents.core.batching import clone
 from agents.core.checks import check_agent_batch
+from agents.core.frozen.policy import Policy
+from agents.core.learner import Learner
 from agents.core.registry import Recipe
 from hypercube_env.adversaries import Adversary
 from hypercube_env.checks.batches import MixedRunsError, check_adversary_batch
@@ -43,10 +45,14 @@ class BatchSizer:
 
 def needs_replay(agent: Agent, adversary: Adversary) -> bool:
     """Whether a user's batched code plays, which may mix its runs only late in the game."""
-    return not is_ours(agent) or (is_batched(adversary) and not is_ours(adversary))
+    own_agent = isinstance(agent, Policy) or not is_ours(agent)
+    return own_agent or (is_batched(adversary) and not is_ours(adversary))
 
 
 def _agent_is_sound(label: str, recipe: Recipe, agent: Agent, env: Any) -> bool:
+    if not isinstance(agent, Learner):  # a frozen policy
+        is_one = agent._build_once or isinstance(recipe.source, Agent)
+        return is_one or passes(lambda: _require_same_options(recipe, env))
     try:
         sound = passes(lambda: check_agent_batch(f"The agent {label!r}", agent))
     except MixedRunsError as error:

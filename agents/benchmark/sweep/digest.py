@@ -9,13 +9,16 @@ import dis
 import functools
 import hashlib
 import importlib.util
+import io
 import pickle
 import random
 import site
 import sys
 import sysconfig
+import threading
 import types
 import uuid
+import weakref
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -24,12 +27,14 @@ from typing import Any
 import numpy as np
 
 from agents.core.environment import EnvInfo
+from hypercube_env.game import Game
 from hypercube_env.registry import is_ours
 from hypercube_env.seeding import is_agent_rng
 
 MOST_PARTS = 200_000
 _BESIDES_ITEMS = ("__dict__", "default_factory", "maxlen")
 _INSTALLED = (sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages())
+_NO_VALUES = (io.IOBase, weakref.ref, type(threading.Lock()), type(threading.RLock()))
 _SCALARS = str | bytes | int | float | complex | None
 # Whether two equal ones are one object is up to the interpreter, and a pickle does not keep it.
 _IMMUTABLE = (tuple, frozenset, types.CodeType)
@@ -125,6 +130,8 @@ def _parts(thing: Any) -> Iterator[Any]:
         yield from sorted(map(_digest, thing))
     elif isinstance(thing, list | tuple | deque):
         yield from (*thing, *_besides_items(thing))
+    elif isinstance(thing, Game):  # without what it has cached
+        yield repr(thing)
     elif not isinstance(thing, EnvInfo):  # which differs from run to run
         yield from (type(thing), _state(thing))
 
@@ -172,8 +179,12 @@ def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
 
 def _state(thing: Any) -> Any:
     try:
-        if hasattr(type(thing), "detach") and hasattr(type(thing), "numpy"):  # a tensor
-            return thing.detach().cpu().numpy()
+        if hasattr(type(thing), "detach") and hasattr(type(thing), "numpy"):
+            tensor = thing.detach().cpu()
+            tensor = tensor.dequantize() if tensor.is_quantized else tensor.to_dense()
+            # NumPy has no bfloat16 or float8, and a float64 holds every value of theirs.
+            tensor = tensor.double() if tensor.is_floating_point() else tensor
+            return str(thing.dtype), tensor.numpy()
         if isinstance(thing, np.random.Generator):
             return None if is_agent_rng(thing) else thing.bit_generator.state
         if isinstance(thing, random.Random):
@@ -181,5 +192,5 @@ def _state(thing: Any) -> Any:
         # SciPy's distributions hold NumPy's global generator, which no run draws from.
         state = getattr(thing, "__dict__", {}).items()
         return {key: each for key, each in state if key != "_random_state"} or pickle.dumps(thing)
-    except Exception:  # a lock, a file or the like
-        return None
+    except Exception:  # what cannot be read may have changed, unless it holds no values
+        return None if isinstance(thing, _NO_VALUES) else uuid.uuid4().hex

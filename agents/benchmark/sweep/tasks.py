@@ -53,9 +53,9 @@ def _play(job: Job, seeds: list[int]) -> list[Run]:
     game = job.problem.game
     if job.batched and len(seeds) > 1:
         # It is built for one run and then cloned, so a user's function never gets a vector env.
-        learner = job.recipe.build(env_for(game, job.adversary), seeds[0])
-        envs = envs_for(game, job.adversary, len(seeds))
-        batch = run_game(envs, clone(learner, seeds, (len(seeds),)), seeds, job.measure)
+        agent, envs = _built(job, seeds[0])[0], envs_for(game, job.adversary, len(seeds))
+        with _one_torch_thread():
+            batch = run_game(envs, clone(agent, seeds, (len(seeds),)), seeds, job.measure)
         if not job.replayed or _last_run_agrees(job, batch, seeds[-1]):
             return [batch]
         notify(f"It is played one run at a time, as a batch gave other numbers. {LIKELY_MISTAKES}")

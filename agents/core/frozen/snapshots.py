@@ -1,33 +1,69 @@
 """Copies of users' policies, which later training cannot change."""
 
+import copy
 import io
 import pickle
+import random
 import sys
 import types
 from contextlib import ExitStack
 from typing import Any
 
+import gymnasium as gym
+import numpy as np
 
-def snapshot(thing: Any) -> Any:
+
+def snapshot(thing: Any, seed: int | None = None) -> Any:
     """A deep copy that also takes in what a function reads from its closure and its globals.
 
-    ``copy.deepcopy`` shares functions, and fails on a torch module that has kept an output.
+    Every torch module in it is put in evaluation mode. With a ``seed``, every random generator in
+    it is seeded anew, or else each copy would draw the same numbers.
+    """
+    thing, parts = _copy(thing)
+    torch, seeds = sys.modules.get("torch"), np.random.default_rng(seed)
+    for part in parts:
+        if is_module(part):
+            for module in part.modules():
+                module.training = False  # an exported module refuses eval()
+        elif seed is None:
+            continue
+        elif isinstance(part, np.random.BitGenerator):
+            part.state = type(part)(seeds.integers(2**63)).state
+        elif isinstance(part, random.Random | gym.Space):
+            part.seed(int(seeds.integers(2**63)))
+        elif torch and isinstance(part, torch.Generator):
+            part.manual_seed(int(seeds.integers(2**63)))
+    return thing
+
+
+def is_module(thing: Any) -> bool:
+    return "torch" in sys.modules and isinstance(thing, sys.modules["torch"].nn.Module)
+
+
+def _copy(thing: Any) -> tuple[Any, list[Any]]:
+    """The copy, and all objects in it.
+
+    ``copy.deepcopy`` shares functions, and fails on a torch module that has kept an output. So this
+    goes through a pickle, but for the modules that refuse to be pickled.
     """
     import cloudpickle
 
-    shared: list[Any] = []
+    unpickled: list[Any] = []
+    copies: dict[int, Any] = {}
 
     class Writer(cloudpickle.Pickler):  # type: ignore[misc]
         def persistent_id(self, part: Any) -> int | None:
-            # cloudpickle would write copies of a class's methods back into the user's class.
-            if not isinstance(part, type | types.ModuleType):
+            if _refuses_pickling(part):
+                unpickled.append(copy.deepcopy(part, copies))
+            elif isinstance(part, type | types.ModuleType):
+                unpickled.append(part)  # cloudpickle would write copied methods into the class
+            else:
                 return None
-            shared.append(part)
-            return len(shared) - 1
+            return len(unpickled) - 1
 
     class Reader(pickle.Unpickler):
         def persistent_load(self, at: int) -> Any:
-            return shared[at]
+            return unpickled[at]
 
     file = io.BytesIO()
     with ExitStack() as stack:
@@ -38,4 +74,13 @@ def snapshot(thing: Any) -> Any:
             stack.callback(cloudpickle.unregister_pickle_by_value, module)
         Writer(file).dump(thing)
     file.seek(0)
-    return Reader(file).load()
+    reader: Any = Reader(file)
+    return reader.load(), [*reader.memo.copy().values(), *unpickled, *copies.values()]
+
+
+def _refuses_pickling(part: Any) -> bool:
+    if not is_module(part):
+        return False
+    torch = sys.modules["torch"]
+    is_script = isinstance(part, torch.jit.ScriptModule)
+    return is_script or torch.nn.utils.parametrize.is_parametrized(part)

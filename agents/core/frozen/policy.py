@@ -1,0 +1,145 @@
+"""Any function from observation to action, as an agent."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+
+from agents.core.agent import Agent
+from agents.core.environment import spaces_of
+from agents.core.frozen.function import FrozenFunction, mixes_rows
+from agents.core.frozen.global_generators import PrivateGenerators
+from agents.core.frozen.seed_blocks import BLOCK, SeedBlocks, filled_in
+from agents.core.frozen.wrappers import detached_wrappers, rewrap, wrapped_in
+from hypercube_env.arrays import Array
+from hypercube_env.env import env_for
+from hypercube_env.game import game_of
+from hypercube_env.messages import notify
+from hypercube_env.registry import name_of
+from hypercube_env.seeding import Seed, run_seeds
+
+
+class Policy(Agent):
+    """A policy that was trained elsewhere, or written by hand. It is copied, and learns nothing.
+
+    Each game starts from a fresh copy. What it draws, from its own generators or from the global
+    ones of Python, NumPy and torch, follows the game's seed.
+
+    Args:
+        env: An environment or a ``Game``. The policy takes its wrappers along.
+        function: From one observation to one action. A torch module is given a tensor, and
+            anything else an array.
+        seed: Seeds the policy's sampling.
+        wrappers: More wrappers to play behind, innermost first.
+        batched: Whether the function takes and returns arrays with a leading axis of runs.
+
+    >>> from agents.benchmark import play
+    >>> from hypercube_env.wrappers import History
+    >>> env = gym.make("HypercubeOLO-v0", n=1, horizon=9, adversary="anti-leader")
+    >>> play(env, Policy(env, lambda obs: obs[:1] < 0, wrappers=[History])).regret
+    4.0
+    """
+
+    exactly_k = True
+    _brings_wrappers = True
+    _block_size = 0  # how many runs the function gets at once, or 0 for one with no such axis
+    _rows: Any = ()  # the copies that play the rows of predict
+
+    def __init__(
+        self,
+        env: Any,
+        function: Callable[[Any], Any],
+        seed: Seed = None,
+        wrappers: Iterable[Callable[[Any], Any]] = (),
+        *,
+        batched: bool = False,
+    ) -> None:
+        if not callable(function) or isinstance(function, type):
+            raise ValueError(
+                "Policy(env, function) takes a function or a torch module from observation to "
+                f"action, not {function!r:.60}. For an SB3 model, use SB3Agent.from_model."
+            )
+        game = game_of(env)
+        wrapped = wrapped_in(env if isinstance(env, gym.Env) else env_for(game), wrappers)
+        self._wrappers = detached_wrappers(wrapped)
+        self._sees, self._plays = wrapped.observation_space, wrapped.action_space
+        self._name, self._frozen = name_of(function), FrozenFunction(function)
+        if batched:
+            self._block_size = 1 if mixes_rows(self._frozen, self._sees) else BLOCK
+        if self._block_size == 1:
+            notify(
+                "The policy's action for one run depends on the other runs of a batch, through a "
+                "sum over them or through its sampler. So it gets batches of one run."
+            )
+        super().__init__(game, seed)
+
+    def reset(self, seed: Seed = None) -> None:
+        seeds = run_seeds(seed, math.prod(self._run_shape_))
+        super().reset(seeds[0])
+        self._generators = PrivateGenerators(int(self.rng.integers(2**32)))
+        self._rows = ()
+        self._playing: Any
+        if self._block_size:
+            blocks = filled_in(seeds, self.rng), self._run_shape_, self._frozen.fresh
+            self._playing = SeedBlocks(*blocks, self._block_size)
+        else:
+            self._playing = self._frozen.fresh(self._generators.seed)
+
+    def act(self, obs: Any) -> Any:
+        return self._playing(obs) if self._block_size else self._act_with(self._playing, obs)
+
+    def update(self, action: Any, obs: Any, reward: Any) -> None:
+        pass
+
+    def predict(
+        self,
+        observation: Any,
+        state: Any = None,
+        episode_start: Any = None,
+        deterministic: bool = False,
+    ) -> tuple[Array, Any]:
+        """Takes the observations of the wrapped environment, one or a row for each game.
+
+        Each row has its own copy of the policy, which ``episode_start`` replaces by a fresh one.
+        """
+        single = np.shape(observation) == self._sees.shape
+        if not single and np.shape(observation)[1:] != self._sees.shape:
+            raise ValueError(f"The policy sees {self._sees}. Apply its wrappers first.")
+        rows = np.asarray([observation] if single else observation)
+        starts = np.broadcast_to(False if episode_start is None else episode_start, len(rows))
+        if not self._rows and len(rows) == 1 and not self._block_size:
+            self._rows = [self._playing]
+        elif len(self._rows) != len(rows):
+            self._rows, starts = [None] * len(rows), np.ones(len(rows), bool)
+        for row in np.flatnonzero(starts):
+            self._rows[row] = self._frozen.fresh(int(self.rng.integers(2**32)))
+        actions = [self._act_with(*pair) for pair in zip(self._rows, rows, strict=True)]
+        return actions[0] if single else np.array(actions), state
+
+    def __str__(self) -> str:
+        return f"Policy({self._name})"
+
+    def _act_with(self, function: FrozenFunction, obs: Any) -> Array:
+        try:
+            with self._generators.active():
+                action = function(obs[None] if self._block_size else obs)
+        except Exception as error:
+            error.add_note("If the policy needs a batch axis, pass batched=True to Policy.")
+            raise
+        shape = self._plays.shape or ()
+        return action.reshape(shape) if action.shape == (1, *shape) else action
+
+    def _can_batch_(self) -> bool:
+        return bool(self._block_size)
+
+    def _fit_env(self, env: Any) -> Any:
+        env = rewrap(env, self._wrappers, self._can_batch_()) if self._wrappers else env
+        sees, plays = spaces_of(env)
+        if (sees, plays) != (self._sees, self._plays):
+            raise ValueError(
+                f"The policy sees {self._sees} and plays {self._plays}, but this environment has "
+                f"{sees} and {plays}. Give Policy the wrappers that it was trained behind."
+            )
+        return env

@@ -1,0 +1,109 @@
+"""The native vector environment as one of Stable-Baselines3's ``VecEnv``."""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from stable_baselines3.common.monitor import Monitor
+from stable_baselines3.common.vec_env import VecEnv
+
+from agents.core.environment import layers_of
+from hypercube_env.arrays import Array
+from hypercube_env.game import game_of
+from hypercube_env.options import check_call, one_of
+from hypercube_env.vector import HypercubeVectorEnv
+from hypercube_env.wrappers import vector
+
+
+def make_vec_env(
+    env_id: str,
+    n_envs: int = 1,
+    seed: int | None = None,
+    *,
+    env_kwargs: Mapping[str, Any] | None = None,
+    **kwargs: Any,
+) -> VecEnv:
+    """What SB3's ``make_vec_env`` gives for one of our ids, on one set of arrays.
+
+    The environment's arguments go in ``env_kwargs``, as there, or are keywords. The statistics of
+    an episode also have its ``regret``.
+
+    >>> make_vec_env("HypercubeOLO-MultiDiscrete-v0", 256, seed=0, n=16).reset().shape
+    (256, 17)
+    """
+    ids = [name for name in gym.registry if name.startswith("HypercubeOLO")]
+    spec = gym.spec(one_of("id", str(env_id).removeprefix("hypercube_env:"), ids))
+    options = {**spec.kwargs, **(env_kwargs or {}), **kwargs}
+    hint = "For wrappers of your own, use stable_baselines3's make_vec_env."
+    check_call("make_vec_env", HypercubeVectorEnv, 1, options, hint)
+    envs: Any = HypercubeVectorEnv(n_envs, **options)
+    for wrapper in spec.additional_wrappers:
+        envs = getattr(vector, wrapper.name)(envs)
+    native = NativeVecEnv(envs)
+    native.seed(seed)
+    return native
+
+
+class NativeVecEnv(VecEnv):
+    """It steps as a ``DummyVecEnv`` of ``Monitor``s does. Seeds are raised by ``first_seed``."""
+
+    def __init__(self, envs: Any, first_seed: int = 0) -> None:
+        self.envs, self.game, self.first_seed = envs, game_of(envs), first_seed
+        super().__init__(envs.num_envs, envs.single_observation_space, envs.single_action_space)
+        self.metadata, self.started = envs.metadata, time.time()
+
+    def reset(self) -> Array:
+        seeds = [None if seed is None else self.first_seed + seed for seed in self._seeds]
+        obs, info = self.envs.reset(seed=seeds)
+        self._reset_seeds()
+        self.reset_infos = [{"regret": regret} for regret in info["regret"].tolist()]
+        self.returns = np.zeros(self.num_envs)
+        return obs
+
+    def step_async(self, actions: Array) -> None:
+        self.actions = actions
+
+    def step_wait(self) -> tuple[Array, Array, Array, list[dict[str, Any]]]:
+        obs, rewards, dones, _, info = self.envs.step(self.actions)
+        self.returns += rewards
+        regrets = info["regret"].tolist()
+        infos = [{"regret": regret, "TimeLimit.truncated": False} for regret in regrets]
+        if dones[0]:  # all games end together
+            shared = {"l": self.game.horizon, "t": round(time.time() - self.started, 6)}
+            for each, last, total in zip(infos, obs, self.returns.tolist(), strict=True):
+                each["episode"] = {"r": round(total, 6), **shared, "regret": each["regret"]}
+                each["terminal_observation"] = last
+            waiting, self._seeds = self._seeds, [None] * self.num_envs
+            obs, self._seeds = self.reset(), waiting
+        return obs, rewards.astype(np.float32), dones, infos
+
+    def close(self) -> None:
+        self.envs.close()
+
+    def get_images(self) -> list[Any]:
+        return list(self.envs.render())
+
+    def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
+        name = f"single_{attr_name}" if attr_name.endswith("_space") else attr_name
+        value = getattr(self.envs if hasattr(self.envs, name) else self.envs.unwrapped, name)
+        return [value for _ in self._get_indices(indices)]
+
+    def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
+        raise _no_single_envs("set_attr")
+
+    def env_method(self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any) -> Any:
+        raise _no_single_envs("env_method")
+
+    def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
+        kinds = [type(layer) for layer in layers_of(self.envs)]
+        found = wrapper_class is Monitor or vector.COUNTERPARTS.get(wrapper_class) in kinds
+        return [found for _ in self._get_indices(indices)]
+
+
+def _no_single_envs(method: str) -> NotImplementedError:
+    return NotImplementedError(
+        f"These games share one set of arrays, so {method} has no single environments to reach. "
+        "Use stable_baselines3's make_vec_env for that."
+    )
