@@ -1,20 +1,38 @@
-"""Train PPO the usual way, and then score it beside two online learners."""
+"""Train PPO on a mix of adversaries, log its regret, and score it on the suite."""
 
-import gymnasium as gym
+import sys
+
+import numpy as np
 from stable_baselines3 import PPO
-from stable_baselines3.common.env_util import make_vec_env
+from stable_baselines3.common.callbacks import BaseCallback
 
-from agents.benchmark import compare
-from agents.sb3 import SB3Agent
-from hypercube_env.wrappers import History
+from agents.benchmark import suite
+from agents.sb3 import SB3Agent, make_vec_env
+from hypercube_env import Game
 
-game = {"n": 4, "horizon": 200}
+steps = int(sys.argv[1]) if len(sys.argv) > 1 else 3_000_000
+short = steps < 100_000  # only a try of the script
 
-# History shows the policy the game so far. One round's losses are too little to learn from.
-envs = make_vec_env("HypercubeOLO-v0", 16, seed=0, env_kwargs=game, wrapper_class=History)
-model = PPO("MlpPolicy", envs, gamma=0, n_steps=64, learning_rate=3e-3, n_epochs=4, seed=0)
-model.learn(20_000)
 
-trained = SB3Agent.from_model(model, gym.make("HypercubeOLO-v0", **game))
-# With seed=1 the runs have the seeds from 1,000,000 on, which training did not use.
-print(compare([trained, "polyexp", "adahedge", "uniform"], "stochastic", seeds=16, seed=1, **game))
+class LogRegret(BaseCallback):
+    def _on_step(self):
+        return True
+
+    def _on_rollout_end(self):
+        if episodes := self.model.ep_info_buffer:
+            regret = np.mean([episode["regret"] for episode in episodes])
+            self.logger.record("rollout/ep_regret_mean", regret)
+
+
+# These seeds are far from the suite's, which start at 0.
+envs = make_vec_env(
+    "HypercubeOLO-MultiDiscrete-v0", 256, seed=10**9, n=16, horizon=500, adversary="mix"
+)
+settings = {"gamma": 0, "n_steps": 16, "batch_size": 1024, "n_epochs": 4, "learning_rate": 3e-3}
+model = PPO("MlpPolicy", envs, seed=10**9, device="cpu", verbose=1, **settings)
+model.learn(steps, LogRegret(), log_interval=100)
+
+# The scenario "wide" has another n, so this model cannot play it.
+scenarios = "noisy faint quiet tiny corrupted switching restless drifting anti-leader reactive"
+agent = SB3Agent.from_model(model, Game(n=16, horizon=5000), batched=True)
+print(suite([agent], scenarios=scenarios.split()[: 1 if short else None], baselines=False))

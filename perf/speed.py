@@ -8,6 +8,7 @@ import warnings
 
 import extras
 import peers
+import rl
 import scaling
 from ratios import values
 from threadpoolctl import threadpool_limits
@@ -21,6 +22,9 @@ MEASURES = [
     peers.exp2,
     peers.bandit_estimate,
     peers.tables,
+    rl.scoring_a_model,
+    rl.sb3_vec_env,
+    rl.vector_wrappers,
     extras.own_code,
     extras.measures,
     extras.blend,

@@ -1,5 +1,7 @@
 import hashlib
+import re
 
+import gymnasium as gym
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ from agents.benchmark.scoring import run
 from agents.benchmark.scoring.scenarios import VERSION
 from hypercube_env.env import env_for
 from hypercube_env.messages import Notice
+from tests.benchmark.sweeps import games_played
 
 
 @pytest.fixture
@@ -91,3 +94,34 @@ def test_every_built_in_learner_plays_in_batches(monkeypatch, feedback):
     monkeypatch.setattr(run, "SCENARIOS", {"reactive": run.SCENARIOS["reactive"]})
     plan = run.suite_plan((), feedback, 16, 0, baselines=True)
     assert [plan.manifest.cells[at].agent for at, job in plan.jobs.items() if not job.batched] == []
+
+
+def test_an_overall_score_of_fewer_scenarios_says_so_in_every_view(monkeypatch, command, project):
+    monkeypatch.setattr(run, "HORIZON", 30)
+    whole = suite(["ftl"], seeds=2, baselines=False).scores().set_index(["agent", "scenario"]).score
+    card = suite(["ftl"], seeds=2, baselines=False, scenarios=["switching", "noisy"])
+    scores = card.scores().query("agent == 'ftl'")
+    assert scores.scenario.tolist() == ["overall", "noisy", "switching"]
+    assert scores.score.iloc[0] == pytest.approx(whole["ftl"][["noisy", "switching"]].mean())
+    assert set(scores.scenarios) == {"2 of 11"}
+    printed = command("suite --no-baselines --seeds 1 --scenario noisy --scenario switching")[1]
+    page = (project / "results/suite-full.html").read_text("utf-8")
+    ticks = [label.get_text() for label in card.plot().axes[0].get_xticklabels()]
+    for view in (repr(card), printed, page, ticks):
+        assert "overall (2 of 11)" in view
+    assert "leave out faint, quiet" in printed
+    with pytest.raises(ValueError, match="Did you mean 'noisy'"):
+        suite(scenarios="noisey")
+
+
+def test_a_saved_model_plays_the_scenarios_that_it_fits_in_batches(monkeypatch, command, project):
+    sb3 = pytest.importorskip("stable_baselines3")
+    monkeypatch.setattr(run, "HORIZON", 4)
+    for n in (16, 3):
+        sb3.PPO("MlpPolicy", gym.make("HypercubeOLO-MultiDiscrete-v0", n=n)).save(f"{n}.zip")
+    with games_played() as games:
+        code, printed, _ = command("suite --no-baselines --seeds 2 --model 16.zip")
+    assert code == 0
+    assert [seeds for *_, seeds in games] == [[0, 1]] * 20
+    assert re.search(r"overall \(10 of 11\)( +-?\d\.\d\d.*){2}", printed)
+    assert "3.zip cannot play Game(n=16" in command("suite --model 3.zip")[2]

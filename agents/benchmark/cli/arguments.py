@@ -1,8 +1,14 @@
-"""From the flags of ``bench`` to the agents and the adversaries that ``compare`` takes."""
+"""From the command's flags to the arguments of ``compare`` and ``suite``."""
 
 import functools
+import itertools
 from pathlib import Path
 from typing import Any
+
+from agents.benchmark.scoring.run import game_in
+from agents.benchmark.scoring.scenarios import SCENARIOS
+from hypercube_env.game import Game, UnplayableError
+from hypercube_env.messages import collected_warnings
 
 DEFAULT_ADVERSARIES = ["stochastic", "anti-leader", "switching"]
 FULL_AGENTS = ["blend", "uniform", "ftl", "polyexp", "minimax", "adahedge", "fixed-share"]
@@ -30,19 +36,39 @@ def default_agents(feedback: list[str], k: list[int] | None) -> list[str]:
     return list(dict.fromkeys(name for names in lists for name in names))
 
 
-def with_models(agents: list[str], models: list[str], statistics: list[str]) -> Any:
-    if statistics and len(statistics) != len(models):
+def trained_models(paths: list[str], statistics: list[str], batched: bool) -> dict[str, Any]:
+    if statistics and len(statistics) != len(paths):
         raise ValueError("Give one --normalize for each --model, in the same order.")
-    if not models:
-        return agents
+    if not paths:
+        return {}
     from agents.sb3 import SB3Agent
 
     files: list[Any] = [each.lower() != "none" and each for each in statistics]
-    trained = [
-        functools.partial(SB3Agent.from_model, model, normalize=normalize)
-        for model, normalize in zip(models, files or [None] * len(models), strict=True)
-    ]
-    return dict(zip([*agents, *_labels(models)], [*agents, *trained], strict=True))
+    return {
+        label: functools.partial(SB3Agent.from_model, path, normalize=normalize, batched=batched)
+        for label, path, normalize in zip(
+            _labels(paths), paths, files or [None] * len(paths), strict=True
+        )
+    }
+
+
+def with_models(agents: list[str], models: dict[str, Any]) -> Any:
+    return {name: name for name in agents} | models if models else agents
+
+
+def scenarios_for(models: dict[str, Any], feedback: str) -> list[str]:
+    """The suite's scenarios that all the models can play, as each was trained for one n."""
+    games = {name: game_in(name, feedback) for name in SCENARIOS}
+    refusals: dict[Game, str] = {}
+    for game, (label, build) in itertools.product(dict.fromkeys(games.values()), models.items()):
+        try:
+            with collected_warnings():  # the plan builds the model again, and shows them
+                build(game)
+        except UnplayableError as refusal:
+            refusals.setdefault(game, f"{label} cannot play {game}. {refusal}")
+    if not (names := [name for name, game in games.items() if game not in refusals]):
+        raise ValueError(next(iter(refusals.values())))
+    return names
 
 
 def _labels(paths: list[str]) -> list[str]:

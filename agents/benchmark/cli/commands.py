@@ -10,8 +10,14 @@ import typer
 
 from agents.benchmark.analysis.regrets import RegretBoard
 from agents.benchmark.cli import flags
-from agents.benchmark.cli.arguments import adversaries_from, default_agents, with_models
-from agents.benchmark.cli.flags import GRID, MODEL, RUNS, TABLE, Numbers, Texts, flag
+from agents.benchmark.cli.arguments import (
+    adversaries_from,
+    default_agents,
+    scenarios_for,
+    trained_models,
+    with_models,
+)
+from agents.benchmark.cli.flags import GRID, RUNS, TABLE, Numbers, Texts, flag
 from agents.benchmark.cli.terminal import (
     complain,
     plain_warnings,
@@ -82,8 +88,8 @@ def bench(
         str | None, flag(RUNS, "sampled (default), expected, pseudo or dynamic.")
     ] = None,
     imports: flags.Imports = None,
-    model: Annotated[Texts, flag(MODEL, "A saved SB3 model. Loading it runs its code.")] = None,
-    normalize: Annotated[Texts, flag(MODEL, "Each model's saved VecNormalize, or none.")] = None,
+    model: flags.Models = None,
+    normalize: flags.Normalize = None,
     encoding: Annotated[str | None, flag(TABLE, "The code page, such as gbk.")] = None,
     items: Annotated[str | None, flag(TABLE, "columns, rows, or the column of names.")] = None,
     k: Annotated[
@@ -97,7 +103,8 @@ def bench(
     options |= {"encoding": encoding, "items": items}
     adversaries = adversaries_from(adversary or [], table or [], options)
     feedback = feedback or ["full"]
-    players = with_models(agent or default_agents(feedback, k), model or [], normalize or [])
+    models = trained_models(model or [], normalize or [], batched=False)
+    players = with_models(agent or default_agents(feedback, k), models)
     games = {"n": n, "horizon": horizon, "domain": domain, "feedback": feedback, "k": k}
     measure = measure or ("expected" if context.obj == ["bench"] else "sampled")
     plan = make_plan(players, adversaries, games, seeds, seed, measure, _command(context))
@@ -126,12 +133,18 @@ def suite(
     out: flags.Out = None,
     resume: flags.Resume = False,
     imports: flags.Imports = None,
+    scenario: Annotated[Texts, flag(GRID, "One to play: all, or all that the models fit.")] = None,
+    model: flags.Models = None,
+    normalize: flags.Normalize = None,
 ) -> None:
     """Score agents on a frozen set of scenarios, beside the built-in learners."""
     from agents.benchmark.scoring.page import suite_page, write_card
 
     _load(imports)
-    plan = suite_plan(agent or [], feedback, seeds, seed, baselines, _command(context))
+    models = trained_models(model or [], normalize or [], batched=True)
+    scenarios = scenario or (scenarios_for(models, feedback) if models else None)
+    players = with_models(agent or [], models)
+    plan = suite_plan(players, feedback, seeds, seed, baselines, scenarios, _command(context))
     card = Card(_play(plan, workers, scheduler, out, resume))
     show_scores(board_of(card.results))
     page = out / "suite.html" if out else Path("results", f"suite-{feedback}.html")

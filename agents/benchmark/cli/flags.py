@@ -24,3 +24,5 @@ Scheduler = Annotated[str | None, flag(RUNS, "The address of a Dask scheduler.")
 Out = Annotated[Path | None, flag(RUNS, "A folder for the results and the report.")]
 Resume = Annotated[bool, flag(RUNS, "Run only what --out lacks.", "--resume")]
 Imports = Annotated[Texts, flag(RUNS, "Load a module that registers names.", "--import")]
+Models = Annotated[Texts, flag(MODEL, "A saved SB3 model. Loading it runs its code.")]
+Normalize = Annotated[Texts, flag(MODEL, "Each model's saved VecNormalize, or none.")]

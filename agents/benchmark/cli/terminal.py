@@ -24,7 +24,7 @@ from agents.benchmark.formatting import (
     score_text,
     wrapped,
 )
-from agents.benchmark.scoring.card import labelled_table, subtitle
+from agents.benchmark.scoring.card import labelled_table, subtitle, suite_notes
 from hypercube_env.messages import Notice
 
 _PIPED_WIDTH = 200
@@ -117,14 +117,14 @@ def show_results(board: RegretBoard) -> None:
         ]
         headings = ["agent", board.measure.name, "95% interval", "bound", "runs", "time per round"]
         show_table(headings, rows, numbers=True)
-    _show_notes(board)
+    _show_notes(board, board.notes())
 
 
 def show_scores(board: RegretBoard) -> None:
     """A column for each agent, in as many tables as the screen needs."""
     say(f"Suite {subtitle(board)}: scores with half their 95% intervals", "bold")
     say("A score is 1 - dynamic regret / uniform play's: 0 for coin flips, and at most 1.")
-    table, at_once = labelled_table(board), max((console().width - 12) // 15, 1)
+    table, at_once = labelled_table(board), max((console().width - 20) // 15, 1)
     for start in range(0, len(table), at_once):
         agents = list(table)[start : start + at_once]
         rows = [
@@ -138,15 +138,15 @@ def show_scores(board: RegretBoard) -> None:
             for name in table[agents[0]]
         ]
         show_table(["scenario", *agents], rows, numbers=True)
-    _show_notes(board)
+    _show_notes(board, suite_notes(board))
 
 
-def _show_notes(board: RegretBoard) -> None:
+def _show_notes(board: RegretBoard, notes: list[str]) -> None:
     for cell, traceback in board.failures:
         say(f"{cell} failed:", "red", stderr=True)
         for line in traceback.splitlines():
             say(line, stderr=True)
-    for note in board.notes():
+    for note in notes:
         say(note, "yellow")
 
 

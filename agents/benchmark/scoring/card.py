@@ -39,6 +39,7 @@ class Card:
         """Mean scores with 95% intervals, the best agent first.
 
         The scenario "overall" is the mean of the others. It is NaN if any of them is missing.
+        If only some scenarios were played, a last column ``scenarios`` says how many.
         """
         import pandas as pd
 
@@ -47,7 +48,9 @@ class Card:
             for agent, scores in score_table(board_of(self.results)).items()
             for scenario, score in scores.items()
         ]
-        return pd.DataFrame(rows, columns=["agent", "scenario", "score", "ci_low", "ci_high"])
+        frame = pd.DataFrame(rows, columns=["agent", "scenario", "score", "ci_low", "ci_high"])
+        share = _share(board_of(self.results))
+        return frame.assign(scenarios=share) if share else frame
 
     def plot(self) -> "Figure":
         """All agents by all scenarios."""
@@ -63,7 +66,7 @@ class Card:
             agent: {scenario: score.mean for scenario, score in scores.items()}
             for agent, scores in labelled_table(board).items()
         }
-        return "\n".join([pd.DataFrame(means).T.round(2).to_string(), *board.notes()])
+        return "\n".join([pd.DataFrame(means).T.round(2).to_string(), *suite_notes(board)])
 
 
 def score_table(board: RegretBoard) -> Table:
@@ -77,19 +80,44 @@ def score_table(board: RegretBoard) -> Table:
             regrets[each.cell.agent][each.cell.problem.adversary] = each.regrets
     table = {}
     for agent in agents:
-        runs = {name: 1 - regrets[agent][name] / regrets[yardstick][name] for name in SCENARIOS}
+        runs = {name: 1 - regrets[agent][name] / regrets[yardstick][name] for name in played(board)}
         runs = {OVERALL: np.mean(list(runs.values()), axis=0), **runs}
         table[agent] = {name: estimate(scores) for name, scores in runs.items()}
     return dict(sorted(table.items(), key=lambda row: np.nan_to_num(-row[1][OVERALL].mean, nan=9)))
 
 
 def labelled_table(board: RegretBoard) -> Table:
-    """With a mark on each agent that has a warning."""
+    """With a mark on each agent that has a warning, and on an overall score of fewer scenarios."""
     warned = {each.cell.agent for each in board.scores if each.warnings}
+    overall = f"{OVERALL} ({share})" if (share := _share(board)) else OVERALL
     return {
-        f"{agent} {MARK}" if agent in warned else agent: scores
+        f"{agent} {MARK}" if agent in warned else agent: {overall: scores.pop(OVERALL), **scores}
         for agent, scores in score_table(board).items()
     }
+
+
+def played(board: RegretBoard) -> list[str]:
+    return [name for name in SCENARIOS if name in board.manifest.grid()["adversary"]]
+
+
+def suite_notes(board: RegretBoard) -> list[str]:
+    notes = board.notes()
+    if left_out := [name for name in SCENARIOS if name not in played(board)]:
+        notes.append(
+            f"All overall scores leave out {', '.join(left_out)}, so they cannot be compared with "
+            "those of the whole suite."
+        )
+    if skipped := {cell.problem.adversary for cell in board.manifest.cells if cell.skipped}:
+        notes.append(
+            "An agent that skips a scenario has no overall score. To compare all agents without "
+            f"{', '.join(sorted(skipped))}, name the others in scenarios= (--scenario)."
+        )
+    return notes
+
+
+def _share(board: RegretBoard) -> str:
+    count = len(played(board))
+    return f"{count} of {len(SCENARIOS)}" if count < len(SCENARIOS) else ""
 
 
 def subtitle(board: RegretBoard) -> str:

@@ -7,7 +7,7 @@ from agents.benchmark.report import csv_of, write_report
 from agents.benchmark.report.page import render
 from agents.benchmark.report.style import to_bytes
 from agents.benchmark.results import board_of
-from agents.benchmark.scoring.card import Card, labelled_table, subtitle
+from agents.benchmark.scoring.card import Card, labelled_table, played, subtitle, suite_notes
 from agents.benchmark.scoring.scenarios import HORIZON, SCENARIOS
 
 
@@ -28,9 +28,9 @@ def suite_page(card: Card, has_report: bool) -> bytes:
         table=labelled_table(board),
         subtitle=subtitle(board),
         picture=to_bytes(card.plot(), "svg"),
-        scenarios=SCENARIOS,
+        scenarios={name: SCENARIOS[name] for name in played(board)},
         horizon=HORIZON,
-        notes=board.notes(),
+        notes=suite_notes(board),
         command=board.manifest.command,
         versions=board.versions,
         has_report=has_report,

@@ -10,6 +10,7 @@ from agents.benchmark.scoring.card import BUILT_IN, Card
 from agents.benchmark.scoring.scenarios import HORIZON, SCENARIOS
 from agents.benchmark.sweep.grid import Plan, adversaries_for, plan_problems
 from agents.benchmark.sweep.run import run_plan, warn_of_skips_and_failures
+from agents.core.labels import listed
 from agents.core.registry import AGENTS, Recipe, recipes_for
 from hypercube_env.adversaries import ADVERSARIES
 from hypercube_env.game import FEEDBACKS, Game
@@ -29,13 +30,14 @@ def suite(
     out: str | os.PathLike[str] | None = None,
     resume: bool = False,
     baselines: bool = True,
+    scenarios: Any = None,
 ) -> Card:
     """Score agents on the suite's scenarios, beside the built-in learners.
 
     The arguments are ``compare``'s. With ``baselines=False`` only uniform play joins them, which
-    the scores are relative to.
+    the scores are relative to. ``scenarios`` names those to play, in place of all.
     """
-    plan = suite_plan(agents, feedback, seeds, seed, baselines)
+    plan = suite_plan(agents, feedback, seeds, seed, baselines, scenarios)
     card = Card(run_plan(plan, workers, scheduler, out, resume))
     warn_of_skips_and_failures(board_of(card.results))
     if out is not None:
@@ -46,22 +48,34 @@ def suite(
 
 
 def suite_plan(
-    agents: Any, feedback: str, seeds: int, seed: int, baselines: bool, command: str = ""
+    agents: Any,
+    feedback: str,
+    seeds: int,
+    seed: int,
+    baselines: bool,
+    scenarios: Any = None,
+    command: str = "",
 ) -> Plan:
     one_of("feedback", feedback, FEEDBACKS)
     recipes = {} if agents in ((), [], {}) else recipes_for(agents)
     options = f"feedback={feedback!r}, seeds={seeds}, seed={seed}, baselines={baselines}"
+    names = SCENARIOS if scenarios is None else listed("scenario", scenarios)
+    wanted = {one_of("scenario", name, SCENARIOS) for name in names}
+    chosen = {name: each for name, each in SCENARIOS.items() if name in wanted}
+    options += "" if scenarios is None else f", scenarios={list(chosen)}"
     command = command or f"suite({list(recipes)}, {options})"
     for name in _learners(feedback) if baselines else ["uniform"]:
         ours = Recipe(AGENTS.load(name), {})
         recipes[name if recipes.get(name, ours) == ours else name + BUILT_IN] = ours
     adversaries = adversaries_for(
-        {name: (ADVERSARIES.load(each.adversary), each.options) for name, each in SCENARIOS.items()}
+        {name: (ADVERSARIES.load(each.adversary), each.options) for name, each in chosen.items()}
     )
-    problems = [
-        Problem(name, Game(each.n, HORIZON, feedback=feedback)) for name, each in SCENARIOS.items()
-    ]
+    problems = [Problem(name, game_in(name, feedback)) for name in chosen]
     return plan_problems(recipes, adversaries, problems, seeds, seed, "dynamic", command)
+
+
+def game_in(scenario: str, feedback: str) -> Game:
+    return Game(SCENARIOS[scenario].n, HORIZON, feedback=feedback)
 
 
 def _learners(feedback: str) -> list[str]:
