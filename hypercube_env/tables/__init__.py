@@ -1,13 +1,7 @@
-"""A user's file -> lines -> a layout -> columns of floats -> losses.
+"""Reads a user's table, and turns it into losses.
 
-``reader`` leads a source through the steps:
-
-- to text or an array: ``files``, ``archives``, ``charsets``, ``sheets``, ``binary``
-- to raw columns: ``text``, with ``dialect``, ``layout`` and ``header``
-- to dates and items: ``roles``, with ``stamps``, ``dates``, ``numbered`` and ``parts``
-- to floats, oldest row first: ``tidy``, with ``long``, ``across``, ``values`` and ``order``
-
-``losses`` then applies the kind, with ``candles`` and ``looks``.
+``reader`` leads a source through ``io``, ``text``, ``dates`` and ``shape``, each of which imports
+only those before it. ``losses`` then applies the kind and the scale.
 
 pandas loads with the first table, not with this package.
 """

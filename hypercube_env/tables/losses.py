@@ -12,10 +12,10 @@ import pandas as pd
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.messages import counted, notify
 from hypercube_env.options import one_of, positive
-from hypercube_env.tables.candles import keep_closes
-from hypercube_env.tables.looks import warn_of_kind, warn_of_non_prices
 from hypercube_env.tables.reader import read_source
 from hypercube_env.tables.settings import Settings
+from hypercube_env.tables.shape.closing_prices import keep_closes
+from hypercube_env.tables.value_heuristics import warn_of_kind, warn_of_non_prices
 
 KINDS = ("losses", "rewards", "prices", "relatives")
 DWARFS = 20

@@ -9,18 +9,20 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.arrays import Floats
-from hypercube_env.tables.archives import unpack
-from hypercube_env.tables.binary import load_mat, load_npy, load_parquet
-from hypercube_env.tables.charsets import decode
-from hypercube_env.tables.dialect import vote_on_decimal
-from hypercube_env.tables.files import read_bytes, split_lines
-from hypercube_env.tables.names import keep_columns
-from hypercube_env.tables.numbered import numbered_dates
+from hypercube_env.tables.dates.from_numbers import numbered_dates
+from hypercube_env.tables.io.archives import unpack
+from hypercube_env.tables.io.binary_formats import load_mat, load_npy, load_parquet
+from hypercube_env.tables.io.encodings import decode
+from hypercube_env.tables.io.limits import read_bytes
+from hypercube_env.tables.io.workbooks import WORKBOOKS
 from hypercube_env.tables.settings import Settings
-from hypercube_env.tables.sheets import WORKBOOKS, sheet_as_text
-from hypercube_env.tables.text import parse_lines
-from hypercube_env.tables.tidy import tidy_columns
-from hypercube_env.tables.values import settle_missing, without_codes
+from hypercube_env.tables.shape.floats import settle_missing, without_codes
+from hypercube_env.tables.shape.item_names import keep_columns
+from hypercube_env.tables.shape.reshape import tidy_columns
+from hypercube_env.tables.text.dialect import vote_on_decimal
+from hypercube_env.tables.text.parser import parse_lines
+from hypercube_env.tables.text.sheets import sheet_as_text
+from hypercube_env.tables.text.splitting import split_lines
 
 
 def read_source(source: Any, settings: Settings) -> pd.DataFrame:

@@ -5,7 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
-from hypercube_env.tables.cells import MISSING
+# fmt: off
+MISSING = frozenset({
+    "", "-", "--", "\u2013", "\u2014", ".", "..", "...", "?", "na", "n/a", "n.a.", "n.a", "nan",
+    "-nan", "nd", "<na>", "#n/a", "#na", "#nv", "#n/a n/a", "null", "none", "nil", "missing", "\\n",
+    "\u2026", "\u2015", "\uff0d", ":", "n.d.", "n/d", "n/e", "k.a.",
+})
+# fmt: on
 
 
 @dataclass(frozen=True)

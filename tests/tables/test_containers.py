@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 import scipy.io
 
-from hypercube_env.tables import archives, binary, sheets
+from hypercube_env.tables.io import archives, binary_formats, workbooks
 from tests.tables.test_forms import DATED, DAYS, FRAME, PLAIN, SMALL, VALUES, workbook
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits a process's memory")
@@ -148,7 +148,7 @@ def test_what_cannot_be_unpacked_names_its_cause(read, content, cause):
 @pytest.mark.parametrize("packer", [*PACKERS, "mat"])
 def test_the_limit_applies_before_the_content_is_held(read, monkeypatch, packer):
     content = PACKERS.get(packer, lambda data: mat(a=np.frombuffer(data)))(bytes(2**20 + 8))
-    for module in (archives, binary):
+    for module in (archives, binary_formats):
         monkeypatch.setattr(module, "MAX_BYTES", 2**20)
     with pytest.raises(ValueError, match="unpacks to over the limit of 1 MiB"):
         read(content)
@@ -167,7 +167,7 @@ def test_a_refused_stream_is_not_kept(monkeypatch):
 
 
 def test_small_parquet_files_that_unpack_to_much_are_refused(read, monkeypatch):
-    monkeypatch.setattr(binary, "MAX_BYTES", 2**20)
+    monkeypatch.setattr(binary_formats, "MAX_BYTES", 2**20)
     long_texts = pd.DataFrame({"a": ["x" * 2000] * 2000})
     for content in (
         parquet(pd.DataFrame({"a": np.zeros(5_000_001, bool)})),
@@ -183,14 +183,14 @@ def test_small_parquet_files_that_unpack_to_much_are_refused(read, monkeypatch):
 
 
 def test_a_text_that_many_cells_share_counts_each_time(read, monkeypatch):
-    monkeypatch.setattr(sheets, "MAX_UNPACKED", 2**20)
+    monkeypatch.setattr(workbooks, "MAX_UNPACKED", 2**20)
     with pytest.raises(ValueError, match="unpacks to over the limit"):
         read(ods(ods_row("x" * 2000, rows=40, columns=40)))
 
 
 @linux
 def test_one_far_off_cell_does_not_fill_memory(read, monkeypatch):
-    monkeypatch.setattr(sheets, "MAX_BYTES", 2**27)
+    monkeypatch.setattr(workbooks, "MAX_BYTES", 2**27)
     xls = (SMALL / "prices.xls").read_bytes()
     assert read(xls).shape == (3, 2)
     label = b"\xfd\x00\x0a\x00"  # the record of a text cell, before its row and column

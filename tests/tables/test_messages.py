@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from hypercube_env import read_table
-from hypercube_env.tables import files, sheets
+from hypercube_env.tables.io import limits, workbooks
 from tests.tables.test_forms import DATED, PLAIN, VALUES
 
 
@@ -148,7 +148,7 @@ def test_npy_is_never_unpickled(read):
 
 def test_a_huge_file_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(files.MAX_BYTES + 1)
+        file.truncate(limits.MAX_BYTES + 1)
     with pytest.raises(ValueError, match="over the limit of 1,024 MiB"):
         read_table(tmp_path / "huge.csv")
 
@@ -156,7 +156,7 @@ def test_a_huge_file_is_refused_unread(tmp_path):
 def test_small_files_that_claim_to_be_huge_are_refused(read):
     with zipfile.ZipFile(bomb := io.BytesIO(), "w") as archive:
         archive.writestr("xl/worksheets/sheet1.xml", "")
-        archive.infolist()[0].file_size = sheets.MAX_UNPACKED + 1
+        archive.infolist()[0].file_size = workbooks.MAX_UNPACKED + 1
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1048576"] = 1
     book.save(sparse := io.BytesIO())

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hypercube_env.tables import files
+from hypercube_env.tables.io import limits
 from tests.tables.test_forms import DAYS, FRAME, VALUES
 
 WIDE = FRAME.set_axis(DAYS.rename("date"))
@@ -138,7 +138,7 @@ def test_an_id_is_named_where_items_share_no_date(read):
 
 
 def test_the_limit_applies_to_the_pivoted_table(read, monkeypatch):
-    monkeypatch.setattr(files, "MAX_CELLS", 200)
+    monkeypatch.setattr(limits, "MAX_CELLS", 200)
     days = pd.date_range("2024", periods=20).repeat(2)
     frame = pd.DataFrame({"date": days, "ticker": [f"t{at % 20}" for at in range(40)], "x": 1.5})
     with pytest.raises(ValueError, match="over the limit"):

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import Any
 
 from hypercube_env.messages import listing, notify
-from hypercube_env.tables.files import MAX_BYTES, check_unpacked
+from hypercube_env.tables.io.limits import MAX_BYTES, check_unpacked
 
 ZIP = b"PK\x03\x04"
 _STREAMS: dict[bytes, Callable[..., Any]] = {

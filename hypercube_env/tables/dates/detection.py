@@ -5,12 +5,17 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hypercube_env.messages import notify
-from hypercube_env.tables.cells import CLOCK
-from hypercube_env.tables.dates import LONG_FORM_REPEATS, written_dates
-from hypercube_env.tables.numbered import may_be_amounts, numbered_dates
-from hypercube_env.tables.parts import Dated, calendar_columns, split_dates, with_clock
+from hypercube_env.tables.dates.from_calendar_columns import (
+    Dated,
+    calendar_columns,
+    split_dates,
+    with_clock,
+)
+from hypercube_env.tables.dates.from_numbers import may_be_amounts, numbered_dates
+from hypercube_env.tables.dates.from_text import LONG_FORM_REPEATS, written_dates
 from hypercube_env.tables.settings import Settings
-from hypercube_env.tables.words import DATE_NAME
+from hypercube_env.tables.text.cell_types import CLOCK
+from hypercube_env.tables.text.vocabulary import DATE_NAME
 
 _CLOCKS = f"{CLOCK}(?: ?[-\u2013] ?{CLOCK})?"
 

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.messages import notify
-from hypercube_env.tables.across import transposed
-from hypercube_env.tables.long import pivoted
-from hypercube_env.tables.names import choose, distinct_names
-from hypercube_env.tables.numbered import numbered_dates
-from hypercube_env.tables.order import oldest_first, warn_of_order
-from hypercube_env.tables.roles import Roles, find_roles
+from hypercube_env.tables.dates.from_numbers import numbered_dates
+from hypercube_env.tables.dates.row_order import oldest_first, warn_of_order
 from hypercube_env.tables.settings import Settings
-from hypercube_env.tables.values import as_floats, settle_missing
-from hypercube_env.tables.words import CALENDAR, CLOCK_NAME, DATE_NAME, ROW_NAME
+from hypercube_env.tables.shape.column_roles import Roles, find_roles
+from hypercube_env.tables.shape.floats import as_floats, settle_missing
+from hypercube_env.tables.shape.item_names import choose, distinct_names
+from hypercube_env.tables.shape.long_form import pivoted
+from hypercube_env.tables.shape.transpose import transposed
+from hypercube_env.tables.text.vocabulary import CALENDAR, CLOCK_NAME, DATE_NAME, ROW_NAME
 
 _LABEL_NAMES = (ROW_NAME, DATE_NAME, *CALENDAR.values())
 

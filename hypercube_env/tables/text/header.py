@@ -4,11 +4,17 @@ import re
 from typing import NamedTuple
 
 from hypercube_env.messages import notify
-from hypercube_env.tables.cells import is_date, is_number, is_word, name_as_date
-from hypercube_env.tables.dialect import SAMPLE, SPACES, is_comment, split
-from hypercube_env.tables.files import Line
-from hypercube_env.tables.layout import Layout, is_empty
-from hypercube_env.tables.words import DATE_NAME
+from hypercube_env.tables.text.cell_types import is_date, is_number, is_word, name_as_date
+from hypercube_env.tables.text.data_rows import Layout
+from hypercube_env.tables.text.splitting import (
+    SAMPLE,
+    SPACES,
+    Line,
+    is_comment,
+    is_empty,
+    split,
+)
+from hypercube_env.tables.text.vocabulary import DATE_NAME
 
 _AS_NAMES = "The first row was taken for column names. If it holds values, pass header=False."
 

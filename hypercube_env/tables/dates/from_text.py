@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.messages import notify
-from hypercube_env.tables.cells import date_parts
-from hypercube_env.tables.order import direction
-from hypercube_env.tables.words import month_numbers
+from hypercube_env.tables.dates.row_order import direction
+from hypercube_env.tables.text.cell_types import date_parts
+from hypercube_env.tables.text.vocabulary import month_numbers
 
 # The share of rows whose date came before. It is a half when each of two items has every date.
 LONG_FORM_REPEATS = 0.4

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hypercube_env.messages import notify
-from hypercube_env.tables.cells import CLOCK
-from hypercube_env.tables.dates import week_starts
-from hypercube_env.tables.order import direction
-from hypercube_env.tables.words import CALENDAR, month_numbers
+from hypercube_env.tables.dates.from_text import week_starts
+from hypercube_env.tables.dates.row_order import direction
+from hypercube_env.tables.text.cell_types import CLOCK
+from hypercube_env.tables.text.vocabulary import CALENDAR, month_numbers
 
 _MOST = {"hour": 25, "minute": 59, "second": 60}  # a day in autumn has 25 hours
 Dated = tuple[pd.Series, set[int]]

@@ -3,15 +3,8 @@
 import re
 import unicodedata
 
-from hypercube_env.tables.words import is_month, is_weekday
-
-# fmt: off
-MISSING = frozenset({
-    "", "-", "--", "\u2013", "\u2014", ".", "..", "...", "?", "na", "n/a", "n.a.", "n.a", "nan",
-    "-nan", "nd", "<na>", "#n/a", "#na", "#nv", "#n/a n/a", "null", "none", "nil", "missing", "\\n",
-    "\u2026", "\u2015", "\uff0d", ":", "n.d.", "n/d", "n/e", "k.a.",
-})
-# fmt: on
+from hypercube_env.tables.settings import MISSING
+from hypercube_env.tables.text.vocabulary import is_month, is_weekday
 
 _PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019\uff0e\uff0d", "--   '.-")
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺₪]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|kr\.?|zł|Kč)"

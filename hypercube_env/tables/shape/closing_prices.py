@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from hypercube_env.messages import counted, listing, notify
-from hypercube_env.tables.words import plain
+from hypercube_env.tables.text.vocabulary import plain
 
 # Names as `plain` spells them. Those that can be played come first, the best at the top.
 _FIELDS = {

@@ -5,8 +5,8 @@ import pandas as pd
 
 from hypercube_env.arrays import Floats
 from hypercube_env.messages import counted, listing, notify
-from hypercube_env.tables.cells import is_number, suffixed_number, to_number
 from hypercube_env.tables.settings import Settings
+from hypercube_env.tables.text.cell_types import is_number, suffixed_number, to_number
 
 _CODES = np.array([99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999])
 MISSING_CODES = np.concatenate([-_CODES, _CODES])

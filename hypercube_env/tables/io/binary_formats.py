@@ -10,7 +10,7 @@ import pandas as pd
 
 from hypercube_env.arrays import Array
 from hypercube_env.messages import listing, notify
-from hypercube_env.tables.files import MAX_BYTES, MAX_CELLS, check_size, check_unpacked
+from hypercube_env.tables.io.limits import MAX_BYTES, MAX_CELLS, check_size, check_unpacked
 
 _MAT_HEADER, _MAT_PACKED, _CHUNK = 128, 15, 2**14
 _MAT_NUMBERS = ("double", "single", "int", "uint", "logical")

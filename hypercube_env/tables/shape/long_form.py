@@ -5,15 +5,19 @@ import pandas as pd
 
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.messages import counted, listing, notify, suggest
-from hypercube_env.tables.candles import closing_columns
-from hypercube_env.tables.dates import LONG_FORM_REPEATS
-from hypercube_env.tables.files import check_size
-from hypercube_env.tables.labels import find_keys, item_names
-from hypercube_env.tables.names import distinct_names, keep_columns
-from hypercube_env.tables.roles import Roles
+from hypercube_env.tables.dates.from_text import LONG_FORM_REPEATS
+from hypercube_env.tables.io.limits import check_size
 from hypercube_env.tables.settings import Settings
-from hypercube_env.tables.values import as_floats, tell_dropped
-from hypercube_env.tables.words import CALENDAR, DATE_NAME, ID_NAME, ROW_NAME
+from hypercube_env.tables.shape.closing_prices import closing_columns
+from hypercube_env.tables.shape.column_roles import Roles
+from hypercube_env.tables.shape.floats import as_floats, tell_dropped
+from hypercube_env.tables.shape.item_names import (
+    distinct_names,
+    find_keys,
+    item_names,
+    keep_columns,
+)
+from hypercube_env.tables.text.vocabulary import CALENDAR, DATE_NAME, ID_NAME, ROW_NAME
 
 _AS_THEY_ARE = 'To play the rows as they are, pass items="columns".'
 _REPEATS_WITH_ID = 0.1  # where a column is named like an id, fewer dates need repeat

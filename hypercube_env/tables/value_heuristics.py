@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.messages import listing, notify
-from hypercube_env.tables.candles import is_size
+from hypercube_env.tables.shape.closing_prices import is_size
 
 _SAMPLE_CELLS = 500_000
 _WALK = 20  # fewer rows cannot show a random walk

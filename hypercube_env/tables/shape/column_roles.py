@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.messages import notify
-from hypercube_env.tables.cells import is_date, is_number
-from hypercube_env.tables.numbered import is_second_stamp
+from hypercube_env.tables.dates.detection import find_dates
+from hypercube_env.tables.dates.from_numbers import is_second_stamp
 from hypercube_env.tables.settings import Settings
-from hypercube_env.tables.stamps import find_dates
-from hypercube_env.tables.words import DATE_NAME, ID_NAME, ROW_NAME
+from hypercube_env.tables.text.cell_types import is_date, is_number
+from hypercube_env.tables.text.vocabulary import DATE_NAME, ID_NAME, ROW_NAME
 
 _VOLUME = re.compile(r"[\d.,]*[.,]\d+ ?[KMB]")
 _SAMPLE = 1000

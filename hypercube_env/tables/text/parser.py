@@ -8,20 +8,20 @@ import warnings
 import pandas as pd
 
 from hypercube_env.messages import counted, listing, notify
-from hypercube_env.tables.dialect import (
+from hypercube_env.tables.io.limits import check_size
+from hypercube_env.tables.settings import Settings
+from hypercube_env.tables.text.data_rows import Layout
+from hypercube_env.tables.text.dialect import find_decimal, find_separator, quote_spaced_dates
+from hypercube_env.tables.text.header import Header, find_header
+from hypercube_env.tables.text.splitting import (
     SAMPLE,
     SPACES,
+    Line,
     count_cells,
-    find_decimal,
-    find_separator,
-    quote_spaced_dates,
+    is_empty,
     split,
 )
-from hypercube_env.tables.files import Line, check_size
-from hypercube_env.tables.header import Header, find_header
-from hypercube_env.tables.layout import Layout, is_empty
-from hypercube_env.tables.settings import Settings
-from hypercube_env.tables.words import ID_NAME
+from hypercube_env.tables.text.vocabulary import ID_NAME
 
 _BLANKS = ["", "NA", "NaN", "nan"]
 _ODD_ID = re.compile(r"(?<![\w.:/-])(?:0\d+|NA)(?![\w.:/-])")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hypercube_env.arrays import Array
 from hypercube_env.messages import counted, notify
-from hypercube_env.tables.words import month_numbers
+from hypercube_env.tables.text.vocabulary import month_numbers
 
 _CLOCK_CHANGE = np.timedelta64(1, "h")
 _TOKEN = re.compile(r"\d{1,18}|[^\W\d_]+")

@@ -1,59 +1,32 @@
 """How a text table is punctuated: between the cells, and within the numbers."""
 
-import csv
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from hypercube_env.messages import notify
-from hypercube_env.tables.cells import CLOCK, is_date, is_value, is_word, to_number
-from hypercube_env.tables.files import Line
+from hypercube_env.tables.text.cell_types import CLOCK, is_date, is_value, is_word, to_number
+from hypercube_env.tables.text.splitting import (
+    SAMPLE,
+    SPACES,
+    Line,
+    filled_cells,
+    is_comment,
+    split,
+)
 
-SAMPLE = 200
-SPACES = " "
-
-_QUOTED = re.compile(r'"[^"]*"')
-_SPACED_CELL = re.compile(r'"[^"]*"(?!\S)|\S+')
-_CELL = {mark: re.compile(rf' *"[^"]*" *|[^{mark}]+') for mark in "\t;|,"} | {SPACES: _SPACED_CELL}
 _SPACED_DATE = re.compile(
     rf"(?<!\S)(?:(?:\d\d?\.? )?[^\W\d_]{{3,12}}\.? (?:\d\d?, ?|\d\d? )?\d{{4}}(?: {CLOCK})?"
     rf"|\S+ {CLOCK}\S*)(?!\S)"
 )
-_COMMENT = re.compile(r"\s*(?:#(?![Nn]/?[AV]|[A-Z/0]+[!?]|[,;\t])|//|% |```)")
-
-
-def split(text: str, separator: str) -> list[str]:
-    if separator == SPACES:
-        return [cell.strip('"').strip() for cell in _SPACED_CELL.findall(text)]
-    try:
-        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:
-        raise ValueError(f"A cell is far too long for a table: {text[:30]!r}...") from None
-    return [cell.strip() for cell in cells]
-
-
-def filled_cells(text: str, separator: str) -> Iterator[str]:
-    """The cells that hold something, lazily: most questions are settled by the first."""
-    for match in _CELL[separator].finditer(text):
-        if cell := match[0].strip().strip('"').strip():
-            yield cell
-
-
-def count_cells(text: str, separator: str) -> int:
-    bare = _QUOTED.sub("x", text) if '"' in text else text
-    return len(bare.split()) if separator == SPACES else bare.count(separator) + 1
-
-
-def is_comment(text: str) -> bool:
-    return bool(_COMMENT.match(text))
 
 
 def find_separator(lines: list[Line], decimal: str | None) -> str:
     """The mark that cuts the first lines into the most numbers and dates."""
     wanted = (line.text for line in lines if line.text.strip() and not is_comment(line.text))
     sample = [text[:2000] for text in itertools.islice(wanted, SAMPLE)]
-    scores = {mark: _score(sample, mark) for mark in _CELL}
+    scores = {mark: _score(sample, mark) for mark in "\t;|, "}
     most = max(digits for _, digits in scores.values())
     # Commas and spaces also occur within cells. The other marks hardly do.
     for mark in "\t;|":

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from hypercube_env.tables.order import direction
-from hypercube_env.tables.words import AMOUNT_NAME, CLOCK_NAME, DATE_NAME
+from hypercube_env.tables.dates.row_order import direction
+from hypercube_env.tables.text.vocabulary import AMOUNT_NAME, CLOCK_NAME, DATE_NAME
 
 _SURE_ROWS = 6
 _UNITS = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}

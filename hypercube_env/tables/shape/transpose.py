@@ -4,15 +4,19 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.messages import counted, listing, notify
-from hypercube_env.tables.cells import is_date, name_as_date
-from hypercube_env.tables.dates import written_dates
-from hypercube_env.tables.labels import find_keys, item_names
-from hypercube_env.tables.names import distinct_names, keep_columns
-from hypercube_env.tables.order import warn_of_order
-from hypercube_env.tables.roles import Roles
+from hypercube_env.tables.dates.from_text import written_dates
+from hypercube_env.tables.dates.row_order import warn_of_order
 from hypercube_env.tables.settings import Settings
-from hypercube_env.tables.values import as_floats, tell_dropped
-from hypercube_env.tables.words import ID_NAME, is_month
+from hypercube_env.tables.shape.column_roles import Roles
+from hypercube_env.tables.shape.floats import as_floats, tell_dropped
+from hypercube_env.tables.shape.item_names import (
+    distinct_names,
+    find_keys,
+    item_names,
+    keep_columns,
+)
+from hypercube_env.tables.text.cell_types import is_date, name_as_date
+from hypercube_env.tables.text.vocabulary import ID_NAME, is_month
 
 _TRANSPOSE = 'If each row is an item, pass items="rows". If it is a round, items="columns".'
 

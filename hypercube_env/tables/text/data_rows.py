@@ -5,12 +5,18 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from hypercube_env.tables.cells import is_date, is_number, is_value, is_word, name_as_date
-from hypercube_env.tables.dialect import SAMPLE, count_cells, filled_cells, is_comment, split
-from hypercube_env.tables.files import Line
-from hypercube_env.tables.words import DATE_NAME
+from hypercube_env.tables.text.cell_types import is_date, is_number, is_value, is_word, name_as_date
+from hypercube_env.tables.text.splitting import (
+    SAMPLE,
+    Line,
+    count_cells,
+    filled_cells,
+    is_comment,
+    is_empty,
+    split,
+)
+from hypercube_env.tables.text.vocabulary import DATE_NAME
 
-_EMPTY = re.compile(r'[\s,;|"]*|[-=+:|,;\s]*?(?:---|===)[-=+:|,;\s]*+')
 _PLAIN_NUMBER = re.compile(r" *-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
 _DASHES = re.compile(r'[\s,;|"]*-[-\s,;|"]*')
 _ROW = re.compile(r'(?:^|[\t,;|]|  )[ "]*-?\d')
@@ -28,11 +34,6 @@ class Shape(NamedTuple):
     width: int
     date_column: int | None
     labelled: bool
-
-
-def is_empty(text: str) -> bool:
-    """True of bare separators and of ruled lines as well."""
-    return bool(_EMPTY.fullmatch(text))
 
 
 def _without_dashes_on_top(lines: list[Line]) -> list[Line]:

@@ -1,0 +1,1 @@
+"""Reads a file as text, an array or a DataFrame, within the size limits."""

@@ -1,0 +1,1 @@
+"""Finds the header and the rows in a text, and splits them into raw columns."""

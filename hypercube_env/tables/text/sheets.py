@@ -1,0 +1,45 @@
+"""Chooses a sheet of a workbook, and writes it as text."""
+
+import csv
+import io
+import itertools
+from typing import Any
+
+from hypercube_env.messages import listing, notify
+from hypercube_env.tables.io.workbooks import Sheets, open_workbook
+from hypercube_env.tables.text.cell_types import is_number
+from hypercube_env.tables.text.dialect import vote_on_decimal
+
+
+def sheet_as_text(data: bytes, decimal: str | None) -> tuple[str, str]:
+    """The first sheet with rows of numbers, tab-separated, and its decimal mark.
+
+    From here on a sheet is read like any text file, with the same row numbers.
+    """
+    with open_workbook(data) as sheets:
+        rows, others = _first_sheet(sheets)
+    if others:
+        notify(f"Only the first sheet with rows of numbers was read. Left out: {listing(others)}.")
+    texts = (cell for row in rows for cell in row if isinstance(cell, str))
+    mark = decimal or vote_on_decimal(texts, "\t")
+    out = io.StringIO()
+    csv.writer(out, delimiter="\t", lineterminator="\n").writerows(
+        [repr(cell).replace(".", mark) if isinstance(cell, float) else cell for cell in row]
+        for row in rows
+    )
+    return out.getvalue(), mark
+
+
+def _first_sheet(sheets: Sheets) -> tuple[list[list[Any]], list[str]]:
+    others: list[str] = []
+    rest = iter(sheets.items())
+    for title, sheet in rest:
+        rows = list(map(list, sheet))
+        numbered = (row for row in rows if any(is_number(str(cell)) for cell in row))
+        if len(list(itertools.islice(numbered, 2))) == 2 or len(sheets) == 1:
+            width = max(map(len, rows), default=0)
+            padded = [row + [None] * (width - len(row)) if row else [] for row in rows]
+            return padded, others + [later for later, cells in rest if any(cells)]
+        if any(rows):
+            others.append(title)
+    return [], []

@@ -1,0 +1,75 @@
+"""Splits a text into lines, and a line into cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from hypercube_env.tables.io.limits import MAX_ROWS, check_size
+
+SAMPLE = 200
+SPACES = " "
+
+_QUOTED = re.compile(r'"[^"]*"')
+_SPACED_CELL = re.compile(r'"[^"]*"(?!\S)|\S+')
+_CELL = {mark: re.compile(rf' *"[^"]*" *|[^{mark}]+') for mark in "\t;|,"} | {SPACES: _SPACED_CELL}
+_COMMENT = re.compile(r"\s*(?:#(?![Nn]/?[AV]|[A-Z/0]+[!?]|[,;\t])|//|% |```)")
+_EMPTY = re.compile(r'[\s,;|"]*|[-=+:|,;\s]*?(?:---|===)[-=+:|,;\s]*+')
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*+$')
+_MOST_LINES_IN_A_CELL = 10
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+def split_lines(text: str) -> list[Line]:
+    """Numbered lines. A quoted cell that spans several is joined into the first."""
+    if "\r" in text:
+        text = re.sub(r"\r\r\n|\r\n?", "\n", text)
+    pieces = text.rstrip("\x1a").split("\n", MAX_ROWS + 1)
+    check_size(len(pieces) - 1, 1)
+    if '"' not in text:
+        return list(map(Line._make, enumerate(pieces, start=1)))
+    lines = []
+    at = 0
+    while at < len(pieces):
+        end = at + 1
+        if '"' in pieces[at] and pieces[at].count('"') % 2 and _OPEN_QUOTE.search(pieces[at]):
+            ahead = range(end, min(at + _MOST_LINES_IN_A_CELL, len(pieces)))
+            end = next((later + 1 for later in ahead if pieces[later].count('"') % 2), end)
+        lines.append(Line(at + 1, " ".join(pieces[at:end])))
+        at = end
+    return lines
+
+
+def split(text: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        return [cell.strip('"').strip() for cell in _SPACED_CELL.findall(text)]
+    try:
+        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        raise ValueError(f"A cell is far too long for a table: {text[:30]!r}...") from None
+    return [cell.strip() for cell in cells]
+
+
+def filled_cells(text: str, separator: str) -> Iterator[str]:
+    """The cells that hold something, lazily: most questions are settled by the first."""
+    for match in _CELL[separator].finditer(text):
+        if cell := match[0].strip().strip('"').strip():
+            yield cell
+
+
+def count_cells(text: str, separator: str) -> int:
+    bare = _QUOTED.sub("x", text) if '"' in text else text
+    return len(bare.split()) if separator == SPACES else bare.count(separator) + 1
+
+
+def is_comment(text: str) -> bool:
+    return bool(_COMMENT.match(text))
+
+
+def is_empty(text: str) -> bool:
+    """True of bare separators and of ruled lines as well."""
+    return bool(_EMPTY.fullmatch(text))
