@@ -36,7 +36,7 @@ class Replay(ObliviousAdversary):
         from hypercube_env.tables.losses import load_losses
         from hypercube_env.tables.settings import Settings
 
-        settings = Settings.checked(columns, missing, decimal, dayfirst, header, encoding, items)
+        settings = Settings.parse(columns, missing, decimal, dayfirst, header, encoding, items)
         with collected_warnings() as self.warnings:
             self.table = load_losses(source, kind, scale, settings)
         for message in self.warnings:

@@ -43,5 +43,5 @@ def read_table(
     from hypercube_env.tables.reader import read_file
     from hypercube_env.tables.settings import Settings
 
-    settings = Settings.checked(columns, missing, decimal, dayfirst, header, encoding, items)
+    settings = Settings.parse(columns, missing, decimal, dayfirst, header, encoding, items)
     return read_file(path, settings)

@@ -63,7 +63,9 @@ def load_losses(source: Any, kind: str, scale: float | None, settings: Settings)
         prices, frame = frame, _returns(frame)
         warn_of_non_prices(prices, settings.columns or ())
     elif kind == "relatives":
-        frame = _gains(frame)
+        cure = 'For returns use kind="rewards".'
+        _refuse(frame, frame < 0, "A price relative cannot be below zero", cure)
+        frame = frame - 1
     losses = np.array(frame.to_numpy(), order="C")
     losses[np.isnan(losses)] = 0.0
     if kind != "losses":
@@ -87,12 +89,6 @@ def load_losses(source: Any, kind: str, scale: float | None, settings: Settings)
         times = frame.index.to_numpy(copy=True)
         times.flags.writeable = False
     return LossTable(losses, scale, kind, name, list(frame.columns), dates, times)
-
-
-def _gains(relatives: pd.DataFrame) -> pd.DataFrame:
-    cure = 'For returns use kind="rewards".'
-    _refuse(relatives, relatives < 0, "A price relative cannot be below zero", cure)
-    return relatives - 1
 
 
 def _returns(prices: pd.DataFrame) -> pd.DataFrame:

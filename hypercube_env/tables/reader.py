@@ -20,16 +20,16 @@ from hypercube_env.tables.shape.floats import settle_missing, without_codes
 from hypercube_env.tables.shape.item_names import keep_columns
 from hypercube_env.tables.shape.reshape import tidy_columns
 from hypercube_env.tables.text.dialect import vote_on_decimal
+from hypercube_env.tables.text.lines import split_lines
 from hypercube_env.tables.text.parser import parse_lines
 from hypercube_env.tables.text.sheets import sheet_as_text
-from hypercube_env.tables.text.splitting import split_lines
 
 
 def read_source(source: Any, settings: Settings) -> pd.DataFrame:
     if isinstance(source, str | os.PathLike):
         return read_file(source, settings)
     if isinstance(source, pd.DataFrame | pd.Series):
-        return _read_frame(pd.DataFrame(source), settings, from_file=False)
+        return _read_frame(pd.DataFrame(source), settings)
     return _read_array(source, settings)
 
 
@@ -37,7 +37,7 @@ def read_file(path: str | os.PathLike[str], settings: Settings) -> pd.DataFrame:
     """The format is known by the content, as extensions often lie."""
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"Expected the path of a file, not a {type(path).__name__}.")
-    path = Path(path).expanduser()
+    path, settings = Path(path).expanduser(), replace(settings, from_file=True)
     try:
         data = unpack(read_bytes(path))
         if data.startswith(b"\x93NUMPY"):
@@ -45,7 +45,7 @@ def read_file(path: str | os.PathLike[str], settings: Settings) -> pd.DataFrame:
         if data.startswith((b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file")):
             return _read_array(load_mat(data, settings.items), settings)
         if data.startswith(b"PAR1\x15"):  # a column may be named PAR1
-            return _read_frame(load_parquet(data), settings, from_file=True)
+            return _read_frame(load_parquet(data), settings)
         separator = None
         if data.startswith(WORKBOOKS):
             text, decimal = sheet_as_text(data, settings.decimal)
@@ -56,12 +56,12 @@ def read_file(path: str | os.PathLike[str], settings: Settings) -> pd.DataFrame:
         del data, text  # a large file is not worth holding three times
         raw, decimal = parse_lines(lines, settings, separator)
         del lines
-        return tidy_columns(raw, replace(settings, decimal=decimal), from_file=True)
+        return tidy_columns(raw, replace(settings, decimal=decimal))
     except ValueError as error:
         raise ValueError(f"{path.name}: {error}") from error
 
 
-def _read_frame(frame: pd.DataFrame, settings: Settings, from_file: bool) -> pd.DataFrame:
+def _read_frame(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     if frame.empty:
         raise ValueError(f"The table is empty: its shape is {frame.shape}.")
     names = [
@@ -82,9 +82,9 @@ def _read_frame(frame: pd.DataFrame, settings: Settings, from_file: bool) -> pd.
         ):
             raw.insert(0, name, labels, allow_duplicates=True)
     texts = (c for _, column in raw.items() if column.dtype.kind == "O" for c in column)
-    decimal = settings.decimal or vote_on_decimal((c for c in texts if isinstance(c, str)), "\t")
+    decimal = settings.decimal or vote_on_decimal(texts)
     levels = raw.shape[1] - len(names)
-    return tidy_columns(raw, replace(settings, decimal=decimal), from_file, levels)
+    return tidy_columns(raw, replace(settings, decimal=decimal), levels)
 
 
 def _read_array(source: Any, settings: Settings) -> pd.DataFrame:

@@ -16,6 +16,8 @@ MISSING = frozenset({
 
 @dataclass(frozen=True)
 class Settings:
+    """The options of ``read_table``. The reader sets ``from_file``, and ``decimal`` if unset."""
+
     columns: tuple[str, ...] | None
     missing: tuple[str, ...]
     decimal: str | None
@@ -23,43 +25,36 @@ class Settings:
     header: bool | None
     encoding: str | None
     items: str | None
+    from_file: bool = False
+
+    @classmethod
+    def parse(cls, columns: Any, missing: Any, *others: Any) -> Self:
+        """Take ``columns`` and ``missing`` as users give them: as one value, or as several."""
+        names = None if columns is None else _texts(columns)
+        return cls(names, _texts(() if missing is None else missing), *others)
+
+    def __post_init__(self) -> None:
+        try:
+            "".encode("utf-8" if self.encoding is None else self.encoding)
+        except (LookupError, TypeError):
+            raise ValueError(f"Unknown encoding {self.encoding!r}. Try 'cp1252'.") from None
+        if self.decimal not in (None, ".", ","):
+            raise ValueError(f'decimal must be "." or ",", not {self.decimal!r}.')
+        for name, value in [("dayfirst", self.dayfirst), ("header", self.header)]:
+            if not isinstance(value, bool | None):
+                raise ValueError(f"{name} must be True or False, not {value!r}.")
+        if not isinstance(self.items, str | None):
+            raise ValueError(f'items must be "columns", "rows" or a name, not {self.items!r}.')
+        if self.columns == ():
+            raise ValueError("columns is empty. Name at least one, or leave it out to keep all.")
 
     @property
     def mark(self) -> str:
-        """The decimal mark. The reader fills in ``decimal`` once it has seen the cells."""
         return self.decimal or "."
 
     @cached_property
     def missing_words(self) -> frozenset[str]:
         return MISSING | {word.lower() for word in self.missing}
-
-    @classmethod
-    def checked(
-        cls,
-        columns: Any,
-        missing: Any,
-        decimal: Any,
-        dayfirst: Any,
-        header: Any,
-        encoding: Any,
-        items: Any,
-    ) -> Self:
-        try:
-            "".encode("utf-8" if encoding is None else encoding)
-        except (LookupError, TypeError):
-            raise ValueError(f"Unknown encoding {encoding!r}. Try 'cp1252' or 'gbk'.") from None
-        if decimal not in (None, ".", ","):
-            raise ValueError(f'decimal must be "." or ",", not {decimal!r}.')
-        for name, value in [("dayfirst", dayfirst), ("header", header)]:
-            if not isinstance(value, bool | None):
-                raise ValueError(f"{name} must be True or False, not {value!r}.")
-        if not isinstance(items, str | None):
-            raise ValueError(f'items must be "columns", "rows" or the name of a column: {items!r}.')
-        chosen = None if columns is None else _texts(columns)
-        if chosen == ():
-            raise ValueError("columns is empty. Name at least one, or leave it out to keep all.")
-        words = () if missing is None else _texts(missing)
-        return cls(chosen, words, decimal, dayfirst, header, encoding, items)
 
 
 def _texts(given: Any) -> tuple[str, ...]:

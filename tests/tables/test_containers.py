@@ -132,9 +132,9 @@ def test_mat(read):
     [
         (zipped({"a.csv": PLAIN, "b.csv": PLAIN}), "one table, but has a.csv, b.csv"),
         (zipped({"a.csv": PLAIN}, zipfile.ZIP_BZIP2), "Unpack it first"),
-        (gzip.compress(PLAIN.encode())[:-9], "no sound xlsx or archive"),
-        (lzma.compress(PLAIN.encode())[:-30] + bytes(30), "no sound xlsx or archive"),
-        (mat(a=VALUES)[:-9], "no sound MATLAB"),
+        (gzip.compress(PLAIN.encode())[:-9], "not a valid xlsx or archive"),
+        (lzma.compress(PLAIN.encode())[:-30] + bytes(30), "not a valid xlsx or archive"),
+        (mat(a=VALUES)[:-9], "not a valid MATLAB"),
         (mat(a={"b": VALUES}), "no full matrix"),
         (b"MATLAB 7.3 MAT-file", "-v7"),
     ],
@@ -176,7 +176,7 @@ def test_small_parquet_files_that_unpack_to_much_are_refused(read, monkeypatch):
     ):
         with pytest.raises(ValueError, match="over the limit"):
             read(content)
-    with pytest.raises(ValueError, match="no sound Parquet"):
+    with pytest.raises(ValueError, match="not a valid Parquet"):
         read(parquet(FRAME)[:-20])
     with pytest.raises(ValueError, match="holds lists"):
         read(parquet(pd.DataFrame({"a": [[1.0, 2.0]]})))

@@ -98,7 +98,7 @@ def test_a_price_that_passes_through_999_is_no_code(read):
         (b"\x89PNG\r\n\x1a\n\x00\x01abcdefgh", "not text"),
         (b"\xd0\xcf\x11\xe0", "Save it as CSV or xlsx"),
         (b"%PDF-1.7", "is a PDF"),
-        (b"PK\x03\x04 broken", "no sound xlsx"),
+        (b"PK\x03\x04 broken", "not a valid xlsx"),
     ],
 )
 def test_what_cannot_be_read_names_its_cause(read, content, cause):

@@ -5,12 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hypercube_env.messages import notify
-from hypercube_env.tables.dates.from_calendar_columns import (
-    Dated,
-    calendar_columns,
-    split_dates,
-    with_clock,
-)
+from hypercube_env.tables.dates.from_columns import Dated, calendar_columns, split_dates, with_clock
 from hypercube_env.tables.dates.from_numbers import may_be_amounts, numbered_dates
 from hypercube_env.tables.dates.from_text import LONG_FORM_REPEATS, written_dates
 from hypercube_env.tables.settings import Settings

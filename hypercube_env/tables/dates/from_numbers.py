@@ -57,8 +57,7 @@ def is_second_stamp(column: pd.Series, dates: pd.Series) -> bool:
     """Whether a column is Unix time that keeps near the dates, such as a candle's end."""
     if column.dtype.kind not in "iuf" or len(column) < 2 or _unix_time(column.iloc[:1]) is None:
         return False
-    times = _unix_time(column)
-    if times is None:
+    if (times := _unix_time(column)) is None:
         return False
     apart = (times.dt.as_unit("s") - dates.dt.as_unit("s")).abs()
     return bool(apart.max() < _MONTH and apart.max() - apart.min() < pd.Timedelta(days=4))

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import Any
 
 from hypercube_env.messages import listing, notify
-from hypercube_env.tables.io.limits import MAX_BYTES, check_unpacked
+from hypercube_env.tables.io.limits import MAX_BYTES, check_unpacked, damaged
 
 ZIP = b"PK\x03\x04"
 _STREAMS: dict[bytes, Callable[..., Any]] = {
@@ -32,9 +32,7 @@ def unpack(data: bytes) -> bytes:
             data = _from_zip(data) if data.startswith(ZIP) else _from_stream(data)
     # zipfile raises RuntimeError for a password.
     except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, RuntimeError) as bad:
-        raise ValueError(
-            f"The file is no sound xlsx or archive ({bad}). Save it again, or as CSV."
-        ) from bad
+        raise damaged("xlsx or archive", bad) from bad
     return data
 
 

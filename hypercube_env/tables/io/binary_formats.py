@@ -10,7 +10,7 @@ import pandas as pd
 
 from hypercube_env.arrays import Array
 from hypercube_env.messages import listing, notify
-from hypercube_env.tables.io.limits import MAX_BYTES, MAX_CELLS, check_size, check_unpacked
+from hypercube_env.tables.io.limits import MAX_BYTES, MAX_CELLS, check_size, check_unpacked, damaged
 
 _MAT_HEADER, _MAT_PACKED, _CHUNK = 128, 15, 2**14
 _MAT_NUMBERS = ("double", "single", "int", "uint", "logical")
@@ -44,7 +44,7 @@ def load_mat(data: bytes, items: str | None) -> Array:
         _check_cells(shapes[name])
         matrix = matlab.loadmat(io.BytesIO(data), variable_names=[name])[name]
     except (matlab.MatReadError, zlib.error, struct.error, OSError, TypeError) as error:
-        raise ValueError(f"The file is no sound MATLAB file ({error}). Save it again.") from error
+        raise damaged("MATLAB file", error) from error
     if others := sorted(set(found) - {name}):
         notify(f"Only the largest matrix, {name!r}, was read. Left out: {listing(others)}.")
     # MATLAB keeps a series as a row.
@@ -79,7 +79,7 @@ def load_parquet(data: bytes) -> pd.DataFrame:
         shared = [column.path for column in file.schema if column.path not in deltas]
         return pq.ParquetFile(pa.BufferReader(data), read_dictionary=shared).read().to_pandas()
     except (pa.ArrowException, OSError) as error:
-        raise ValueError(f"The file is no sound Parquet file ({error}). Save it again.") from error
+        raise damaged("Parquet file", error) from error
 
 
 def _check_cells(shape: tuple[int, ...]) -> None:

@@ -26,11 +26,13 @@ def read_bytes(path: Path) -> bytes:
         raise FileNotFoundError(f"There is no file at {path.absolute()}. Check the path.")
     if path.is_dir():
         raise ValueError("This is a folder. Name a file in it.")
-    too_large = ValueError(f"The file is over the limit of {MAX_BYTES >> 20:,} MiB. Save a part.")
-    if path.stat().st_size > MAX_BYTES:
-        raise too_large
-    with path.open("rb") as file:
-        data = file.read() if path.is_file() else file.read(MAX_BYTES + 1)  # a pipe has no size
-    if len(data) > MAX_BYTES:
-        raise too_large
-    return data
+    if path.stat().st_size <= MAX_BYTES:
+        with path.open("rb") as file:
+            data = file.read() if path.is_file() else file.read(MAX_BYTES + 1)  # a pipe has no size
+        if len(data) <= MAX_BYTES:
+            return data
+    raise ValueError(f"The file is over the limit of {MAX_BYTES >> 20:,} MiB. Save a part of it.")
+
+
+def damaged(form: str, error: Exception) -> ValueError:
+    return ValueError(f"The file is not a valid {form} ({error}). Save it again, or as CSV.")

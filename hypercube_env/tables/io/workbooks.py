@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from hypercube_env.tables.io.archives import ZIP, check_members
-from hypercube_env.tables.io.limits import MAX_BYTES, check_size, check_unpacked
+from hypercube_env.tables.io.limits import MAX_BYTES, check_size, check_unpacked, damaged
 
 WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0")
 MAX_UNPACKED = 2**28
@@ -28,9 +28,7 @@ def open_workbook(data: bytes) -> Iterator[Sheets]:
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which we skip
             yield {name: _rows(sheet) for name, sheet in _open(data).items()}
     except (zipfile.BadZipFile, zlib.error, KeyError, OSError, SyntaxError, TypeError) as error:
-        raise ValueError(
-            f"The file is no sound xlsx ({error}). Save it again, or as CSV."
-        ) from error
+        raise damaged("xlsx", error) from error
 
 
 def _open(data: bytes) -> Sheets:

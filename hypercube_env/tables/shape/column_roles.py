@@ -29,9 +29,7 @@ class Roles:
     dropped: dict[int, str] = field(default_factory=dict)
 
 
-def find_roles(
-    raw: pd.DataFrame, names: list[str], settings: Settings, from_file: bool, levels: int
-) -> Roles:
+def find_roles(raw: pd.DataFrame, names: list[str], settings: Settings, levels: int) -> Roles:
     """The first ``levels`` columns were the index of a DataFrame, so they are no items."""
     kinds = [_kind(column, settings.missing_words) for _, column in raw.items()]
     for at, name in enumerate(names):
@@ -49,7 +47,11 @@ def find_roles(
             roles.dropped[at] = "index"
         elif number and roles.dates is not None and is_second_stamp(column, roles.dates):
             roles.dropped[at] = "dates"
-        elif number and leading and _counts_rows(raw, at, from_file, roles.dates is not None):
+        elif (
+            number
+            and leading
+            and _counts_rows(raw, at, settings.from_file, roles.dates is not None)
+        ):
             roles.dropped[at] = "row numbers"
         elif kind in ("number", "asked") or (kind in ("mixed", "suffixed") and not leading):
             roles.items.append(at)
@@ -70,14 +72,10 @@ def _kind(column: pd.Series, missing: frozenset[str]) -> str:
     cells = [text for text in texts if text.lower() not in missing]
     if not cells:
         return "empty"
-    for kind, fits in [("date", is_date), ("number", is_number), ("suffixed", _is_volume)]:
+    for kind, fits in [("date", is_date), ("number", is_number), ("suffixed", _VOLUME.fullmatch)]:
         if 2 * sum(bool(fits(cell)) for cell in cells) >= len(cells):
             return kind
     return "mixed" if any(map(is_number, cells)) else "text"
-
-
-def _is_volume(cell: str) -> bool:
-    return bool(_VOLUME.fullmatch(cell))
 
 
 def _counts_rows(raw: pd.DataFrame, at: int, from_file: bool, dated: bool) -> bool:

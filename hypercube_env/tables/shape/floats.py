@@ -8,8 +8,7 @@ from hypercube_env.messages import counted, listing, notify
 from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.text.cell_types import is_number, suffixed_number, to_number
 
-_CODES = np.array([99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999])
-MISSING_CODES = np.concatenate([-_CODES, _CODES])
+_NINES = np.array([99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999])
 
 
 def as_floats(raw: pd.DataFrame, chosen: list[int], settings: Settings) -> pd.DataFrame:
@@ -62,9 +61,8 @@ def _floats(column: pd.Series, decimal: str, missing: frozenset[str]) -> Floats:
     places, cells = pd.factorize(column)
     numbers = np.full(len(cells) + 1, np.nan)  # factorize gives NaN the place -1
     # One "5M" among plain numbers is more likely a slip than five million.
-    suffixed = sum(str(cell).endswith(("K", "M", "B")) for cell in cells[:100]) >= min(
-        len(cells), 2
-    )
+    suffixes = sum(str(cell).endswith(("K", "M", "B")) for cell in cells[:100])
+    suffixed = suffixes >= min(len(cells), 2)
     if suffixed and decimal == "," and any(str(cell).endswith("B") for cell in cells):
         notify(f"In column {column.name!r}, B was read as billions. In Turkish it means thousands.")
     for place, cell in enumerate(cells):
@@ -93,7 +91,7 @@ def _warn_of_codes(values: Floats) -> None:
     """A run of nines counts as a code when it lies well beyond all the other values."""
     if max(np.nanmax(values), -np.nanmin(values)) < 99:
         return
-    coded = np.isin(values, MISSING_CODES)
+    coded = np.isin(values, [-_NINES, _NINES])
     if not coded.any():
         return
     rest = values[~coded]

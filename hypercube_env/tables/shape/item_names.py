@@ -12,7 +12,7 @@ from hypercube_env.arrays import Array
 from hypercube_env.messages import suggest
 
 
-def distinct_names(names: list[str]) -> list[str]:
+def unique_names(names: list[str]) -> list[str]:
     seen: Counter[str] = Counter()
     taken = set(names)
     distinct = []

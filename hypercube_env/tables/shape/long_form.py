@@ -11,21 +11,14 @@ from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.shape.closing_prices import closing_columns
 from hypercube_env.tables.shape.column_roles import Roles
 from hypercube_env.tables.shape.floats import as_floats, tell_dropped
-from hypercube_env.tables.shape.item_names import (
-    distinct_names,
-    find_keys,
-    item_names,
-    keep_columns,
-)
+from hypercube_env.tables.shape.item_names import find_keys, item_names, keep_columns, unique_names
 from hypercube_env.tables.text.vocabulary import CALENDAR, DATE_NAME, ID_NAME, ROW_NAME
 
 _AS_THEY_ARE = 'To play the rows as they are, pass items="columns".'
 _REPEATS_WITH_ID = 0.1  # where a column is named like an id, fewer dates need repeat
 
 
-def pivoted(
-    raw: pd.DataFrame, roles: Roles, settings: Settings, from_file: bool
-) -> pd.DataFrame | None:
+def pivoted(raw: pd.DataFrame, roles: Roles, settings: Settings) -> pd.DataFrame | None:
     """Floats with a column per item, oldest row first. None if the table is not in long form."""
     when = roles.dates if roles.dates is not None else _round_numbers(raw, settings)
     if settings.items == "columns":
@@ -52,7 +45,7 @@ def pivoted(
     numbers = [at for at in roles.items if raw.columns[at] not in used]
     chosen, patterns = _values(raw, numbers, columns, settings)
     values = as_floats(raw, chosen, settings)
-    if from_file:
+    if settings.from_file:
         check_size(len(stamps), len(items) * len(chosen))
 
     grid = _grid(values, when, rows, columns, items)
@@ -69,7 +62,7 @@ def pivoted(
         )
     elif not settings.columns:
         tell_dropped({raw.columns[at]: "constant per item" for at in numbers if at not in chosen})
-    frame = pd.DataFrame(grid, index, distinct_names(names))
+    frame = pd.DataFrame(grid, index, unique_names(names))
     return keep_columns(frame, patterns)
 
 

@@ -9,7 +9,7 @@ from hypercube_env.tables.dates.row_order import oldest_first, warn_of_order
 from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.shape.column_roles import Roles, find_roles
 from hypercube_env.tables.shape.floats import as_floats, settle_missing
-from hypercube_env.tables.shape.item_names import choose, distinct_names
+from hypercube_env.tables.shape.item_names import choose, unique_names
 from hypercube_env.tables.shape.long_form import pivoted
 from hypercube_env.tables.shape.transpose import transposed
 from hypercube_env.tables.text.vocabulary import CALENDAR, CLOCK_NAME, DATE_NAME, ROW_NAME
@@ -17,16 +17,14 @@ from hypercube_env.tables.text.vocabulary import CALENDAR, CLOCK_NAME, DATE_NAME
 _LABEL_NAMES = (ROW_NAME, DATE_NAME, *CALENDAR.values())
 
 
-def tidy_columns(
-    raw: pd.DataFrame, settings: Settings, from_file: bool, levels: int = 0
-) -> pd.DataFrame:
+def tidy_columns(raw: pd.DataFrame, settings: Settings, levels: int = 0) -> pd.DataFrame:
     """``raw`` is indexed by the row numbers that messages should give."""
     unnamed = "unnamed {}" if any(raw.columns) else "{}"
-    names = distinct_names([name or unnamed.format(at) for at, name in enumerate(raw.columns)])
-    roles = find_roles(raw, names, settings, from_file, levels)
+    names = unique_names([name or unnamed.format(at) for at, name in enumerate(raw.columns)])
+    roles = find_roles(raw, names, settings, levels)
     raw.columns = pd.Index(names)
     for reshaped in (transposed, pivoted):
-        if (frame := reshaped(raw, roles, settings, from_file)) is not None:
+        if (frame := reshaped(raw, roles, settings)) is not None:
             return settle_missing(frame)
 
     chosen = choose({at: names[at] for at in roles.items}, settings.columns)

@@ -9,21 +9,14 @@ from hypercube_env.tables.dates.row_order import warn_of_order
 from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.shape.column_roles import Roles
 from hypercube_env.tables.shape.floats import as_floats, tell_dropped
-from hypercube_env.tables.shape.item_names import (
-    distinct_names,
-    find_keys,
-    item_names,
-    keep_columns,
-)
+from hypercube_env.tables.shape.item_names import find_keys, item_names, keep_columns, unique_names
 from hypercube_env.tables.text.cell_types import is_date, name_as_date
 from hypercube_env.tables.text.vocabulary import ID_NAME, is_month
 
 _TRANSPOSE = 'If each row is an item, pass items="rows". If it is a round, items="columns".'
 
 
-def transposed(
-    raw: pd.DataFrame, roles: Roles, settings: Settings, from_file: bool
-) -> pd.DataFrame | None:
+def transposed(raw: pd.DataFrame, roles: Roles, settings: Settings) -> pd.DataFrame | None:
     """Floats with a column per item, oldest row first. None if the rows are the rounds."""
     if settings.items not in (None, "rows"):
         return None
@@ -31,13 +24,13 @@ def transposed(
     others = [at for at in range(raw.shape[1]) if at not in across]
     labels = [at for at in others if roles.dropped.get(at) == "labels"]
     labels += [at for at in others if ID_NAME.fullmatch(raw.columns[at]) and at not in labels]
-    if not (settings.items or _is_across(raw, roles, list(across), labels, settings, from_file)):
+    if not (settings.items or _is_across(raw, roles, list(across), labels, settings)):
         return None
 
     rounds = list(across) or [at for at in roles.items if at not in labels]
     keys, _ = find_keys(raw.iloc[:, labels], np.zeros(len(raw), int))
     names = item_names(raw[keys]) if keys else [str(at) for at in range(len(raw))]
-    frame = as_floats(raw, rounds, settings).T.set_axis(distinct_names(names), axis=1)
+    frame = as_floats(raw, rounds, settings).T.set_axis(unique_names(names), axis=1)
     frame = frame.reset_index(drop=True)
     if across:
         dates = written_dates(pd.Series(across), settings.dayfirst)
@@ -61,12 +54,7 @@ def transposed(
 
 
 def _is_across(
-    raw: pd.DataFrame,
-    roles: Roles,
-    across: list[int],
-    labels: list[int],
-    settings: Settings,
-    from_file: bool,
+    raw: pd.DataFrame, roles: Roles, across: list[int], labels: list[int], settings: Settings
 ) -> bool:
     """Years also name items, such as vintages, and so do dates, such as the ends of contracts."""
     names = raw.columns[across]
@@ -78,7 +66,7 @@ def _is_across(
         return False
     written = len(across) > 2 and all(map(is_date, names))
     if roles.dates is not None and not roles.date_columns <= set(across):
-        if written and from_file:
+        if written and settings.from_file:
             raise ValueError(f"Dates run both down and across the table. {_TRANSPOSE}")
         if written or (labels and roles.dates.duplicated().any()):
             notify(f"Dates run both down and across, and each row is a round. {_TRANSPOSE}")

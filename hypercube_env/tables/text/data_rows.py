@@ -6,7 +6,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from hypercube_env.tables.text.cell_types import is_date, is_number, is_value, is_word, name_as_date
-from hypercube_env.tables.text.splitting import (
+from hypercube_env.tables.text.lines import (
     SAMPLE,
     Line,
     count_cells,

@@ -7,14 +7,7 @@ from collections.abc import Iterable
 
 from hypercube_env.messages import notify
 from hypercube_env.tables.text.cell_types import CLOCK, is_date, is_value, is_word, to_number
-from hypercube_env.tables.text.splitting import (
-    SAMPLE,
-    SPACES,
-    Line,
-    filled_cells,
-    is_comment,
-    split,
-)
+from hypercube_env.tables.text.lines import SAMPLE, SPACES, Line, filled_cells, is_comment, split
 
 _SPACED_DATE = re.compile(
     rf"(?<!\S)(?:(?:\d\d?\.? )?[^\W\d_]{{3,12}}\.? (?:\d\d?, ?|\d\d? )?\d{{4}}(?: {CLOCK})?"
@@ -58,12 +51,12 @@ def find_decimal(rows: list[Line], separator: str) -> str:
     return vote_on_decimal(cells, separator)
 
 
-def vote_on_decimal(cells: Iterable[str], separator: str) -> str:
+def vote_on_decimal(cells: Iterable[object], separator: str = "\t") -> str:
     """The mark shown by most numbers that can be read only one way, however deep they lie."""
     votes: Counter[str] = Counter()
     unclear = ""
     for cell in cells:
-        if "," in cell or "." in cell:
+        if isinstance(cell, str) and ("," in cell or "." in cell):
             fits = [mark for mark in ".," if to_number(cell, mark) is not None]
             if len(fits) == 2:
                 unclear = unclear or cell

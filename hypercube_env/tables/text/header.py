@@ -6,14 +6,7 @@ from typing import NamedTuple
 from hypercube_env.messages import notify
 from hypercube_env.tables.text.cell_types import is_date, is_number, is_word, name_as_date
 from hypercube_env.tables.text.data_rows import Layout
-from hypercube_env.tables.text.splitting import (
-    SAMPLE,
-    SPACES,
-    Line,
-    is_comment,
-    is_empty,
-    split,
-)
+from hypercube_env.tables.text.lines import SAMPLE, SPACES, Line, is_comment, is_empty, split
 from hypercube_env.tables.text.vocabulary import DATE_NAME
 
 _AS_NAMES = "The first row was taken for column names. If it holds values, pass header=False."
@@ -38,10 +31,8 @@ def find_header(layout: Layout, wanted: bool | None) -> Header:
         levels = {layout.rows.pop(0): sample.pop(0)}
     if wanted is None:
         _doubt(list(levels.values()), sample)
-    if not levels:
-        return Header([], [])
-    names = _join(list(levels.values()))
-    if _lacks_corner(names, sample, layout):
+    names = _join(list(levels.values())) if levels else []
+    if names and _lacks_corner(names, sample, layout):
         names.insert(0, "")
     return Header(names, list(levels))
 

@@ -13,14 +13,7 @@ from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.text.data_rows import Layout
 from hypercube_env.tables.text.dialect import find_decimal, find_separator, quote_spaced_dates
 from hypercube_env.tables.text.header import Header, find_header
-from hypercube_env.tables.text.splitting import (
-    SAMPLE,
-    SPACES,
-    Line,
-    count_cells,
-    is_empty,
-    split,
-)
+from hypercube_env.tables.text.lines import SAMPLE, SPACES, Line, count_cells, is_empty, split
 from hypercube_env.tables.text.vocabulary import ID_NAME
 
 _BLANKS = ["", "NA", "NaN", "nan"]
@@ -95,20 +88,18 @@ def _width(layout: Layout, names: list[str]) -> int:
     if min(counts) == max(counts) == expected:
         return expected
     needed = max((at + 1 for at, name in enumerate(names) if name), default=expected)
-    short = []
     for row, count in zip(rows, counts, strict=True):
         if count > needed and any(split(row.text, separator)[needed:]):
             fix = "Quote any cell that holds the separator, and give every column a name."
         elif count < needed and (separator == SPACES or not names):
             fix = "Write NA where a value is missing."
         else:
-            if count < needed:
-                short.append(row.number)
             continue
         raise ValueError(
             f"Row {row.number} has {counted(count, 'cell')} where the table has {needed}: "
             f"{row.text[:60]!r}. {fix}"
         )
+    short = [row.number for row, count in zip(rows, counts, strict=True) if count < needed]
     if short and (len(short) < len(rows) or min(counts) < max(counts)):  # else a column is empty
         notify(f"Rows that end early lack their last values: {listing(short)}. Is the file whole?")
     return max(*counts, expected)

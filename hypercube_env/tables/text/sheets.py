@@ -20,8 +20,7 @@ def sheet_as_text(data: bytes, decimal: str | None) -> tuple[str, str]:
         rows, others = _first_sheet(sheets)
     if others:
         notify(f"Only the first sheet with rows of numbers was read. Left out: {listing(others)}.")
-    texts = (cell for row in rows for cell in row if isinstance(cell, str))
-    mark = decimal or vote_on_decimal(texts, "\t")
+    mark = decimal or vote_on_decimal(cell for row in rows for cell in row)
     out = io.StringIO()
     csv.writer(out, delimiter="\t", lineterminator="\n").writerows(
         [repr(cell).replace(".", mark) if isinstance(cell, float) else cell for cell in row]
