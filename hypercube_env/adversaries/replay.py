@@ -43,7 +43,7 @@ class Replay(ObliviousAdversary):
             notify(message)
 
     def facts(self, games: Iterable[Game]) -> dict[str, Any]:
-        """What a stored result says of the table, and of each of the games on it."""
+        """The description of the table, and of each game on it, that is stored with results."""
         played = {str(game): self._facts_of(game) for game in dict.fromkeys(games)}
         return self.table.facts() | {"warnings": getattr(self, "warnings", []), "games": played}
 

@@ -1,4 +1,4 @@
-"""From a table of losses, rewards, prices or price relatives to losses within [-1, 1]."""
+"""Turns a table of losses, rewards, prices or price relatives into losses within [-1, 1]."""
 
 import hashlib
 import os
@@ -18,7 +18,7 @@ from hypercube_env.tables.shape.closing_prices import keep_closes
 from hypercube_env.tables.value_heuristics import warn_of_kind, warn_of_non_prices
 
 KINDS = ("losses", "rewards", "prices", "relatives")
-DWARFS = 20
+_OUTLIER_RATIO = 20
 _RETURNS = ("prices", "relatives")
 
 
@@ -35,11 +35,11 @@ class LossTable:
     times: Array | None = None
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
-        """It never changes, so all runs share it."""
+        """The table never changes, so all runs share it."""
         return self
 
     def facts(self) -> dict[str, Any]:
-        """What a stored result says of the table. The digest tells when it has changed."""
+        """The description that is stored with results. Its digest shows a changed table."""
         return {
             "name": self.name,
             "kind": self.kind,
@@ -63,8 +63,8 @@ def load_losses(source: Any, kind: str, scale: float | None, settings: Settings)
         prices, frame = frame, _returns(frame)
         warn_of_non_prices(prices, settings.columns or ())
     elif kind == "relatives":
-        cure = 'For returns use kind="rewards".'
-        _refuse(frame, frame < 0, "A price relative cannot be below zero", cure)
+        fix = 'For returns use kind="rewards".'
+        _reject(frame, frame < 0, "A price relative cannot be below zero", fix)
         frame = frame - 1
     losses = np.array(frame.to_numpy(), order="C")
     losses[np.isnan(losses)] = 0.0
@@ -85,7 +85,7 @@ def load_losses(source: Any, kind: str, scale: float | None, settings: Settings)
     name = Path(source).name if isinstance(source, str | os.PathLike) else "table"
     dates = times = None
     if isinstance(frame.index, pd.DatetimeIndex):
-        dates = f"{_when(frame.index[0])} to {_when(frame.index[-1])}"
+        dates = f"{_iso(frame.index[0])} to {_iso(frame.index[-1])}"
         times = frame.index.to_numpy(copy=True)
         times.flags.writeable = False
     return LossTable(losses, scale, kind, name, list(frame.columns), dates, times)
@@ -95,44 +95,44 @@ def _returns(prices: pd.DataFrame) -> pd.DataFrame:
     """Each item's simple return since its last known price."""
     if len(prices) < 2:
         raise ValueError("Prices need at least two rows to give a round.")
-    cure = (
+    fix = (
         'For costs use kind="losses", and for returns kind="rewards". Or leave it out with '
         "columns= or missing=."
     )
-    _refuse(prices, prices <= 0, "A price must be above zero", cure)
+    _reject(prices, prices <= 0, "A price must be above zero", fix)
     returns = (prices / prices.ffill().shift() - 1).iloc[1:]
-    _refuse(returns, np.isinf(returns), "A return must not overflow", "Mend the price.")
+    _reject(returns, np.isinf(returns), "A return must not overflow", "Correct the price.")
     return returns
 
 
-def _refuse(frame: pd.DataFrame, bad: pd.DataFrame, rule: str, cure: str) -> None:
+def _reject(frame: pd.DataFrame, bad: pd.DataFrame, rule: str, fix: str) -> None:
     if bad.any(axis=None):
         row, column = np.argwhere(bad.to_numpy())[0]
         value = frame.iat[row, column]
-        raise ValueError(f"{rule}, but {_cell(frame, row, column)} is {value:g}. {cure}")
+        raise ValueError(f"{rule}, but {_cell(frame, row, column)} is {value:g}. {fix}")
 
 
 def _warn_of_outlier(sizes: Floats, frame: pd.DataFrame, kind: str) -> None:
-    """One typing error would shrink all the other losses to nothing."""
+    """One mistyped value would set the scale, and shrink all other losses to nearly 0."""
     present = sizes[sizes > 0]
-    rank = len(present) - 2 - len(present) // 1000  # look past a few, as errors come in groups
+    rank = len(present) - 2 - len(present) // 1000  # skip a few, as errors come in groups
     if rank < 2:
         return
     usual = np.partition(present, rank)[rank]
-    if present.max() > DWARFS * usual:
+    if present.max() > _OUTLIER_RATIO * usual:
         row, column = np.unravel_index(sizes.argmax(), sizes.shape)
         what = "return" if kind in _RETURNS else "value"
         notify(
             f"The {what} {frame.iat[row, column]:g} in {_cell(frame, row, column)} dwarfs the "
-            f"others, which reach {usual:g}. If it is an error, mend it, or clip it with scale=."
+            f"others, which reach {usual:g}. If it is an error, correct it, or clip it with scale=."
         )
 
 
 def _cell(frame: pd.DataFrame, row: Any, column: Any) -> str:
     label = frame.index[row]
-    when = f"on {_when(label)}" if isinstance(label, pd.Timestamp) else f"at data row {label + 1}"
+    when = f"on {_iso(label)}" if isinstance(label, pd.Timestamp) else f"at data row {label + 1}"
     return f"column {frame.columns[column]!r} {when}"
 
 
-def _when(stamp: pd.Timestamp) -> str:
+def _iso(stamp: pd.Timestamp) -> str:
     return str(stamp).removesuffix(" 00:00:00")

@@ -1,4 +1,4 @@
-"""Sends a file, a DataFrame or an array down the steps that it needs."""
+"""Reads a file, a DataFrame or an array as a frame of floats."""
 
 import os
 from dataclasses import replace
@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.arrays import Floats
-from hypercube_env.tables.dates.from_numbers import numbered_dates
+from hypercube_env.tables.dates.from_numbers import numeric_dates
 from hypercube_env.tables.io.archives import unpack
 from hypercube_env.tables.io.binary_formats import load_mat, load_npy, load_parquet
 from hypercube_env.tables.io.encodings import decode
 from hypercube_env.tables.io.limits import read_bytes
 from hypercube_env.tables.io.workbooks import WORKBOOKS
 from hypercube_env.tables.settings import Settings
-from hypercube_env.tables.shape.floats import settle_missing, without_codes
+from hypercube_env.tables.shape.floats import drop_empty, mask_codes
 from hypercube_env.tables.shape.item_names import keep_columns
-from hypercube_env.tables.shape.reshape import tidy_columns
+from hypercube_env.tables.shape.reshape import reshape
 from hypercube_env.tables.text.dialect import vote_on_decimal
 from hypercube_env.tables.text.lines import split_lines
 from hypercube_env.tables.text.parser import parse_lines
@@ -34,7 +34,7 @@ def read_source(source: Any, settings: Settings) -> pd.DataFrame:
 
 
 def read_file(path: str | os.PathLike[str], settings: Settings) -> pd.DataFrame:
-    """The format is known by the content, as extensions often lie."""
+    """The content decides the format, as extensions are often wrong."""
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"Expected the path of a file, not a {type(path).__name__}.")
     path, settings = Path(path).expanduser(), replace(settings, from_file=True)
@@ -56,7 +56,7 @@ def read_file(path: str | os.PathLike[str], settings: Settings) -> pd.DataFrame:
         del data, text  # a large file is not worth holding three times
         raw, decimal = parse_lines(lines, settings, separator)
         del lines
-        return tidy_columns(raw, replace(settings, decimal=decimal))
+        return reshape(raw, replace(settings, decimal=decimal))
     except ValueError as error:
         raise ValueError(f"{path.name}: {error}") from error
 
@@ -75,16 +75,16 @@ def _read_frame(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         labels = frame.index.get_level_values(level)
         name = str(labels.name or "")
         # An index may hold the dates, or name the items. pandas' own row numbers do neither.
-        told = name or labels.dtype.kind not in "iuf" or frame.index.nlevels > 1
-        if told or (
+        is_label = name or labels.dtype.kind not in "iuf" or frame.index.nlevels > 1
+        if is_label or (
             not isinstance(labels, pd.RangeIndex)
-            and numbered_dates(labels.to_series(name="")) is not None
+            and numeric_dates(labels.to_series(name="")) is not None
         ):
             raw.insert(0, name, labels, allow_duplicates=True)
     texts = (c for _, column in raw.items() if column.dtype.kind == "O" for c in column)
     decimal = settings.decimal or vote_on_decimal(texts)
     levels = raw.shape[1] - len(names)
-    return tidy_columns(raw, replace(settings, decimal=decimal), levels)
+    return reshape(raw, replace(settings, decimal=decimal), levels)
 
 
 def _read_array(source: Any, settings: Settings) -> pd.DataFrame:
@@ -94,11 +94,11 @@ def _read_array(source: Any, settings: Settings) -> pd.DataFrame:
             raise TypeError("it has complex numbers")
         values: Floats = np.ma.filled(np.ma.array(source, dtype=float), np.nan)
     except (TypeError, ValueError) as error:
-        raise ValueError(f"{expected} This is not: {error}.") from None
+        raise ValueError(f"{expected} This source is not one: {error}.") from None
     if values.ndim not in (1, 2) or not values.size:
         raise ValueError(f"{expected} This one has shape {values.shape}.")
     if settings.items not in (None, "columns", "rows"):
         raise ValueError('An array has no dates or names, so items can be "columns" or "rows".')
     frame = pd.DataFrame(values.T if settings.items == "rows" else values, copy=True)
     frame = keep_columns(frame.rename(columns=str), settings.columns)
-    return settle_missing(without_codes(frame, settings))
+    return drop_empty(mask_codes(frame, settings))

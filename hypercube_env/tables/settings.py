@@ -1,4 +1,4 @@
-"""What the user said about a table."""
+"""The options that say how to read a table."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 # fmt: off
-MISSING = frozenset({
+MISSING_WORDS = frozenset({
     "", "-", "--", "\u2013", "\u2014", ".", "..", "...", "?", "na", "n/a", "n.a.", "n.a", "nan",
     "-nan", "nd", "<na>", "#n/a", "#na", "#nv", "#n/a n/a", "null", "none", "nil", "missing", "\\n",
     "\u2026", "\u2015", "\uff0d", ":", "n.d.", "n/d", "n/e", "k.a.",
@@ -54,7 +54,7 @@ class Settings:
 
     @cached_property
     def missing_words(self) -> frozenset[str]:
-        return MISSING | {word.lower() for word in self.missing}
+        return MISSING_WORDS | {word.lower() for word in self.missing}
 
 
 def _texts(given: Any) -> tuple[str, ...]:

@@ -9,8 +9,8 @@ from hypercube_env.messages import listing, notify
 from hypercube_env.tables.shape.closing_prices import is_size
 
 _SAMPLE_CELLS = 500_000
-_WALK = 20  # fewer rows cannot show a random walk
-_CALM = 0.08  # a price's usual move per round is smaller than this, and a volume's is larger
+_MIN_WALK = 20  # fewer rows cannot show a random walk
+_PRICE_STEP = 0.08  # a price's usual move per round is smaller than this, and a volume's is larger
 
 
 def warn_of_kind(frame: pd.DataFrame, kind: str) -> None:
@@ -29,16 +29,17 @@ def warn_of_kind(frame: pd.DataFrame, kind: str) -> None:
             "The values look like price relatives, each a price over the one before, but are "
             f'played as {kind}. If they are, pass kind="relatives".'
         )
-    elif kind != "prices" and len(sample) >= _WALK and low > 0 and _wanders(sample):
+    elif kind != "prices" and len(sample) >= _MIN_WALK and low > 0 and _is_random_walk(sample):
         notify(f'The values look like prices, but are played as {kind}. If so, pass kind="prices".')
 
 
 def warn_of_non_prices(prices: pd.DataFrame, asked: Collection[str]) -> None:
-    """A volume jumps far more than the prices beside it, and a time stamp only moves one way."""
+    """A volume jumps far more than the prices beside it, and a time stamp is monotonic."""
     sample = _sample(prices)
     steps = np.log(sample).diff()
     moves = steps.where(steps != 0).abs().median()
-    jumpy = moves > max(_CALM, np.nan_to_num(5 * moves[moves <= _CALM].median(), nan=0.5))
+    price_move = moves[moves <= _PRICE_STEP].median()
+    jumpy = moves > max(_PRICE_STEP, np.nan_to_num(5 * price_move, nan=0.5))
     clock = (sample.min() > 1e8) & ((steps.min() > 0) | (steps.max() < 0)) & (moves < 0.002)
     odd = jumpy | clock | np.array([is_size(name) for name in prices.columns])
     if names := [repr(name) for name in prices.columns[odd] if name not in asked]:
@@ -48,11 +49,11 @@ def warn_of_non_prices(prices: pd.DataFrame, asked: Collection[str]) -> None:
         )
 
 
-def _wanders(values: pd.DataFrame) -> bool:
-    """Whether most columns move in small steps, which add up."""
+def _is_random_walk(values: pd.DataFrame) -> bool:
+    """Whether most columns move in small steps that accumulate."""
     logs = np.log(values)
     step = logs.diff().std()
-    return bool(((step < _CALM) & (logs.std() > 1.5 * step)).mean() > 0.5)
+    return bool(((step < _PRICE_STEP) & (logs.std() > 1.5 * step)).mean() > 0.5)
 
 
 def _sample(frame: pd.DataFrame) -> pd.DataFrame:

@@ -217,7 +217,7 @@ def test_a_code_for_missing_is_no_second_value(read):
     [
         (csv(LONG).replace("-2.5", "inf"), "Row 3, column 'x': inf"),
         (WIDE.T.to_csv().replace("-2.5", "inf"), "Row 2, column '2024-01-31': inf"),
-        (WIDE.T.to_csv().replace("02-01", "02-31"), "The column name '2024-02-31' is no date"),
+        (WIDE.T.to_csv().replace("02-01", "02-31"), "The column name '2024-02-31' is not a date"),
     ],
     ids=range(3),
 )

@@ -11,7 +11,8 @@ from hypercube_env.tables.dates.row_order import direction
 from hypercube_env.tables.text.cell_types import CLOCK
 from hypercube_env.tables.text.vocabulary import CALENDAR, month_numbers
 
-_MOST = {"hour": 25, "minute": 59, "second": 60}  # a day in autumn has 25 hours
+_MAXIMA = {"hour": 25, "minute": 59, "second": 60}  # a day in autumn has 25 hours
+_END_OF_SPAN = "(?<=[0-9]) ?[-\u2013] ?[0-9]{1,2}$"
 Dated = tuple[pd.Series, set[int]]
 
 
@@ -25,15 +26,15 @@ def calendar_columns(raw: pd.DataFrame, kinds: list[str]) -> dict[str, int]:
         )
         if kinds[at] in ("number", "text") and (part := next(free, None)):
             parts[part] = at
-        elif kinds[at] == "text" and _is_clock(raw.iloc[:, at]):
+        elif kinds[at] == "text" and _is_time_of_day(raw.iloc[:, at]):
             parts.setdefault("clock", at)
     if not any(raw.columns) and kinds[:3] == ["number"] * 3 and len(kinds) > 3 and len(raw) > 2:
         return {"year": 0, "month": 1, "day": 2}
     return parts
 
 
-def _is_clock(column: pd.Series) -> bool:
-    """Whatever its name, a time of day comes back, as the time of a lap does not."""
+def _is_time_of_day(column: pd.Series) -> bool:
+    """Times of day repeat, unlike durations such as lap times."""
     return bool(re.fullmatch(CLOCK, str(column.iloc[0]))) and 2 * column.nunique() <= len(column)
 
 
@@ -43,8 +44,8 @@ def split_dates(raw: pd.DataFrame, parts: dict[str, int]) -> Iterator[Dated]:
         if not {"year", *units} <= set(parts):
             continue
         cells = pd.DataFrame({unit: _part(raw.iloc[:, parts[unit]]) for unit in ["year", *units]})
-        sound = (cells % 1 == 0).all(axis=None) and cells.iloc[:, 1:].stack().between(0, 366).all()
-        if not sound or not cells["year"].between(1600, 2200).all():
+        valid = (cells % 1 == 0).all(axis=None) and cells.iloc[:, 1:].stack().between(0, 366).all()
+        if not valid or not cells["year"].between(1600, 2200).all():
             continue
         if "week" in units:
             dates = week_starts(cells["year"], cells["week"]).where(cells["week"] <= 53)
@@ -62,7 +63,7 @@ def split_dates(raw: pd.DataFrame, parts: dict[str, int]) -> Iterator[Dated]:
             yield dates, {parts[unit] for unit in cells}
             return
         if any(raw.columns) and dates.notna().mean() > 0.5:
-            raise ValueError(f"Row {dates.isna().idxmax()} has no such date. Mend or remove it.")
+            raise ValueError(f"Row {dates.isna().idxmax()} has no such date. Correct or remove it.")
 
 
 def _part(column: pd.Series) -> pd.Series:
@@ -70,15 +71,13 @@ def _part(column: pd.Series) -> pd.Series:
     if column.dtype.kind in "iuf":
         return column.astype(float)
     texts = column.astype(object).map(str).str.strip()
-    starts = texts.str.lstrip("MQW").str.replace(
-        "(?<=[0-9]) ?[-\u2013] ?[0-9]{1,2}$", "", regex=True
-    )
+    starts = texts.str.lstrip("MQW").str.replace(_END_OF_SPAN, "", regex=True)
     numbers = pd.to_numeric(starts, errors="coerce").astype(float)
     return numbers.fillna(texts.map(month_numbers(texts.unique()[:100].tolist())).astype(float))
 
 
-def with_clock(raw: pd.DataFrame, dates: pd.Series, used: set[int], parts: dict[str, int]) -> Dated:
-    """Tell rows of one day apart by their time. In a daily table, HR is a ticker."""
+def with_time(raw: pd.DataFrame, dates: pd.Series, used: set[int], parts: dict[str, int]) -> Dated:
+    """Add the time of day, but only if dates repeat: in a daily table, HR is a ticker."""
     if not dates.duplicated().any() or not dates.equals(dates.dt.normalize()):
         return dates, used
     if (at := parts.get("clock")) is not None and at not in used:
@@ -91,7 +90,7 @@ def with_clock(raw: pd.DataFrame, dates: pd.Series, used: set[int], parts: dict[
                 dates.astype(str) + " " + times, format="mixed", errors="coerce"
             )
             return (joined, used | {at}) if joined.notna().all() else (dates, used)
-    for unit, most in _MOST.items():
+    for unit, most in _MAXIMA.items():
         count = _part(raw.iloc[:, parts[unit]]) if unit in parts else None
         if count is None or not count.isin(range(most + 1)).all():
             break

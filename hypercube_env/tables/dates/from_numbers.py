@@ -1,17 +1,17 @@
-"""Reads dates that are written as one number."""
+"""Parses dates that are written as one number."""
 
 import numpy as np
 import pandas as pd
 
 from hypercube_env.tables.dates.row_order import direction
-from hypercube_env.tables.text.vocabulary import AMOUNT_NAME, CLOCK_NAME, DATE_NAME
+from hypercube_env.tables.text.vocabulary import AMOUNT_NAME, DATE_NAME, TIME_NAME
 
-_SURE_ROWS = 6
+_MIN_YEARS = 6
 _UNITS = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _MONTH = pd.Timedelta(days=32)
 
 
-def numbered_dates(column: pd.Series) -> pd.Series | None:
+def numeric_dates(column: pd.Series) -> pd.Series | None:
     """Dates that look like numbers: 20240131, 202401, 2024, spreadsheet days or Unix time."""
     if column.dtype.kind not in "iuf" or column.isna().any() or not np.isfinite(column).all():
         return None
@@ -21,7 +21,7 @@ def numbered_dates(column: pd.Series) -> pd.Series | None:
     digits = len(str(int(low)))
     if digits in range(4, 15, 2) and low > 0 and high < 10**digits and (column % 1 == 0).all():
         stepwise = digits > 4 or (column.diff().abs().iloc[1:] == 1).all()
-        if named or not name or digits > 10 or (stepwise and len(column) >= _SURE_ROWS):
+        if named or not name or digits > 10 or (stepwise and len(column) >= _MIN_YEARS):
             form = "%Y%m%d%H%M%S"[: digits - 2]
             dates = pd.to_datetime(column.astype("int64").astype(str), format=form, errors="coerce")
             earliest = 1600 if digits < 10 else 1950  # 1701010100 is Unix time
@@ -33,28 +33,28 @@ def numbered_dates(column: pd.Series) -> pd.Series | None:
     dates = _unix_time(column)
     if dates is None or named:
         return dates
-    # Where the name does not tell, only a clock moves one way, in small steps of whole minutes.
+    # Without a date's name, the values must be monotonic, in small steps of whole minutes.
     distinct = dates.drop_duplicates()
-    recent = (not name or CLOCK_NAME.fullmatch(name)) and dates.min().year > 2000
+    recent = (not name or TIME_NAME.fullmatch(name)) and dates.min().year > 2000
     ticks = recent or dates.equals(dates.dt.floor("min"))
     small = distinct.diff().abs().median() < _MONTH
     return dates if ticks and small and ((recent and name) or direction(distinct)) else None
 
 
 def may_be_amounts(column: pd.Series, dates: pd.Series) -> bool:
-    """20240131 is hardly anything but a date. 2024, 45321 and 1700000000 are also amounts."""
+    """Whether the dates may be amounts, as 2024, 45321 and 1700000000 may, but not 20240131."""
     name, high = str(column.name), column.max()
     if AMOUNT_NAME.fullmatch(name) and high < 1e5:
         return high >= 1e4 or not (
             name.lower().endswith("year") or direction(dates.drop_duplicates())
         )
-    if DATE_NAME.fullmatch(name) or CLOCK_NAME.fullmatch(name):
+    if DATE_NAME.fullmatch(name) or TIME_NAME.fullmatch(name):
         return False
     return high >= 1e8 or (bool(name) and high < 1e4)
 
 
-def is_second_stamp(column: pd.Series, dates: pd.Series) -> bool:
-    """Whether a column is Unix time that keeps near the dates, such as a candle's end."""
+def is_extra_timestamp(column: pd.Series, dates: pd.Series) -> bool:
+    """Whether a column is Unix time close to the dates, such as a candle's end."""
     if column.dtype.kind not in "iuf" or len(column) < 2 or _unix_time(column.iloc[:1]) is None:
         return False
     if (times := _unix_time(column)) is None:

@@ -1,4 +1,4 @@
-"""Reads a column of dates that are written out."""
+"""Parses a column of dates that are written as text."""
 
 import re
 from typing import Any
@@ -11,25 +11,25 @@ from hypercube_env.tables.dates.row_order import direction
 from hypercube_env.tables.text.cell_types import date_parts
 from hypercube_env.tables.text.vocabulary import month_numbers
 
-# The share of rows whose date came before. It is a half when each of two items has every date.
+# In long form, at least this share of rows repeat a date. With two items it is a half.
 LONG_FORM_REPEATS = 0.4
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _END_OR_OFFSET = r"(?<=\d:\d\d)(-\d\d:\d\d)$"
 _MONTHS_IN = {"month": 1, "quarter": 3, "half": 6}
 
 
-def written_dates(column: pd.Series, dayfirst: bool | None) -> pd.Series:
+def parse_dates(column: pd.Series, dayfirst: bool | None) -> pd.Series:
     """Dates from text. Whether the day comes first is judged over the whole column.
 
-    A column without a name stands for the row of names.
+    A series without a name holds the column names of a table with dates across it.
     """
     first = str(column.iloc[0])
     if isinstance(column.iloc[0], str) and re.search(_END_OR_OFFSET, first):
-        # In 10:00-11:00 the second time is an end, unless it is as steady and small as an offset.
+        # In 10:00-11:00 the second time ends an interval, unless it can be a UTC offset.
         ends = column.str.extract(_END_OR_OFFSET)[0].dropna()
         if ends.nunique() > 2 or ends.max() > "-12:00":
             column = column.str.replace(_END_OR_OFFSET, "", regex=True)
-    if _ISO.match(first) and (dates := _stamps(column, "ISO8601")).notna().all():
+    if _ISO.match(first) and (dates := _timestamps(column, "ISO8601")).notna().all():
         return dates
     texts = column.astype(object).where(column.notna(), "").map(str).str.strip()
     dates = _read(texts.drop_duplicates(), dayfirst, texts.duplicated().mean() > LONG_FORM_REPEATS)
@@ -38,24 +38,24 @@ def written_dates(column: pd.Series, dayfirst: bool | None) -> pd.Series:
 
 def week_starts(years: pd.Series, weeks: pd.Series) -> pd.Series:
     """The Mondays of ISO weeks, of which the first holds 4 January."""
-    fourth = _stamps(years.astype(int).astype(str) + "-01-04", "ISO8601")
+    fourth = _timestamps(years.astype(int).astype(str) + "-01-04", "ISO8601")
     return fourth + pd.to_timedelta(7 * (weeks - 1) - fourth.dt.day_of_week, unit="D")
 
 
 def _read(texts: pd.Series, dayfirst: bool | None, long_form: bool) -> pd.Series:
     parts = [date_parts(text) or {} for text in texts]
-    unclear = next((text for text, part in zip(texts, parts, strict=True) if "first" in part), None)
-    orders = [True, False] if unclear and dayfirst is None else [bool(dayfirst)]
+    ambiguous = [text for text, part in zip(texts, parts, strict=True) if "first" in part]
+    orders = [True, False] if ambiguous and dayfirst is None else [bool(dayfirst)]
     readings = {order: _assemble(parts, order, texts.index) for order in orders}
-    sound = {order: dates for order, dates in readings.items() if dates.notna().all()}
-    if not sound:
+    valid = {order: dates for order, dates in readings.items() if dates.notna().all()}
+    if not valid:
         row = min(readings.values(), key=lambda dates: dates.isna().sum()).isna().idxmax()
         if texts.name is None:
-            raise ValueError(f"The column name {texts[row]!r} is no date. Mend or remove it.")
+            raise ValueError(f"The column name {texts[row]!r} is not a date. Correct it.")
         raise ValueError(
-            f"Row {row}, column {texts.name!r}: {texts[row]!r} is no date. Mend or remove the row."
+            f"Row {row}, column {texts.name!r}: {texts[row]!r} is not a date. Correct or remove it."
         )
-    dates = _choose(sound, str(unclear)) if len(sound) > 1 else next(iter(sound.values()))
+    dates = _choose(valid, ambiguous[0]) if len(valid) > 1 else next(iter(valid.values()))
     if any(len(part["year"]) == 2 for part in parts) and not (
         direction(dates) or (long_form and _years_are_last(parts, dates))
     ):
@@ -67,9 +67,9 @@ def _read(texts: pd.Series, dayfirst: bool | None, long_form: bool) -> pd.Series
 
 
 def _years_are_last(parts: list[dict[str, str]], dates: pd.Series) -> bool:
-    """Long form is in no order if its items start apart, so its short years need other proof.
+    """Whether two-digit years come last, in long form, whose dates need not be in order.
 
-    Days taken for years would span decades, or be in order when read as 24-01-31.
+    Days mistaken for years would span decades, or be in order when read as 24-01-31.
     """
     texts = ["-".join(part.get(key, "") for key in ("first", "second", "year")) for part in parts]
     other = pd.to_datetime(pd.Series(texts), format="%y-%m-%d", errors="coerce")
@@ -81,13 +81,13 @@ def _choose(readings: dict[bool, pd.Series], example: str) -> pd.Series:
     ordered = {order: dates for order, dates in readings.items() if direction(dates)}
     if len(ordered) == 1 or readings[True].equals(readings[False]):
         return next(iter((ordered or readings).values()))
-    doubt = f"Dates like {example!r} may have the day or the month first."
+    problem = f"Dates like {example!r} may have the day or the month first."
     if not ordered or direction(ordered[True]) != direction(ordered[False]):
         raise ValueError(
-            f"{doubt} The order of the rows depends on it: pass dayfirst=True or False."
+            f"{problem} The order of the rows depends on it: pass dayfirst=True or False."
         )
     dayfirst = "." in example.split()[0]
-    notify(f"{doubt} The game is the same. They were read with dayfirst={dayfirst}.")
+    notify(f"{problem} The game is the same. They were read with dayfirst={dayfirst}.")
     return readings[dayfirst]
 
 
@@ -106,16 +106,16 @@ def _assemble(parts: list[dict[str, str]], dayfirst: bool, index: Any) -> pd.Ser
             month, day = (int(part["first"]), int(part["second"]))[:: -1 if dayfirst else 1]
         elif "name" in part:
             month = months[part["name"]]
-        sound = part and 1 <= month <= 12
-        texts.append(f"{year:04}-{month:02}-{day:02} {part.get('time', '00:00')}" if sound else "")
+        valid = part and 1 <= month <= 12
+        texts.append(f"{year:04}-{month:02}-{day:02} {part.get('time', '00:00')}" if valid else "")
     spelled_out = any(not part.get("time", "0")[-1].isdigit() for part in parts)  # PM, UTC
-    dates = _stamps(pd.Series(texts, index=index), "mixed" if spelled_out else "ISO8601")
+    dates = _timestamps(pd.Series(texts, index=index), "mixed" if spelled_out else "ISO8601")
     if all("week" in part for part in parts):
         weeks = pd.Series([int(part["week"]) for part in parts], index)
         return week_starts(pd.Series(years, index), weeks)
     return dates.mask(np.array(["week" in part for part in parts]))
 
 
-def _stamps(texts: pd.Series, form: str) -> pd.Series:
+def _timestamps(texts: pd.Series, form: str) -> pd.Series:
     """Year-first text as times without a zone. Those with an offset are moved to UTC."""
     return pd.to_datetime(texts, format=form, errors="coerce", utc=True).dt.tz_localize(None)

@@ -1,4 +1,4 @@
-"""Puts the rows in the order of their dates, or says that their labels contradict it."""
+"""Puts the rows in the order of their dates, and warns of labels that run backwards."""
 
 import re
 
@@ -46,7 +46,7 @@ def direction(dates: pd.Series) -> int:
 
 
 def warn_of_order(labels: pd.Series, what: str, rounds: str = "rows") -> bool:
-    """Labels such as "Week 3", "FY2024" or "March" are no dates, but they do show an order."""
+    """Labels such as "Week 3", "FY2024" or "March" are not dates, but can run backwards."""
     labels = labels.dropna()
     keys = labels.to_numpy() if labels.dtype.kind in "iuf" else _sort_keys(labels)
     backs, forwards = keys[1:] < keys[:-1], keys[1:] > keys[:-1]
@@ -70,6 +70,6 @@ def _sort_keys(labels: pd.Series) -> Array:
         words = _TOKEN.findall(str(label))
         if not (key := [int(months.get(w, w)) for w in words if w in months or w.isdecimal()]):
             return keys[:0]
-        # A year counts most, and a month more than its day.
+        # Sort by the year first, then by the month, then by the day.
         keys[at] = key[::-1] if key[-1] > 1000 or words[-1] in months else key
     return keys

@@ -22,13 +22,13 @@ _STREAMS: dict[bytes, Callable[..., Any]] = {
 _WORKBOOK = re.compile(r"\[Content_Types]\.xml|xl/.*\.xml|content\.xml")
 _HIDDEN = re.compile(r"__MACOSX/.*|(?:.*/)?(?:\.[^/]*)?")
 _NOTES = re.compile(r"(?i)(?:.*/)?(?:read_?me|licen[cs]e|metadata)[^/]*|.*\.(?:pdf|md|html|docx?)")
-_MOST_LAYERS = 2
+_MAX_LAYERS = 2
 
 
 def unpack(data: bytes) -> bytes:
-    """What is not packed is returned as it is, and so is a workbook."""
+    """The unpacked bytes. A workbook, or data that is not packed, is returned unchanged."""
     try:
-        for _ in range(_MOST_LAYERS):
+        for _ in range(_MAX_LAYERS):
             data = _from_zip(data) if data.startswith(ZIP) else _from_stream(data)
     # zipfile raises RuntimeError for a password.
     except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, RuntimeError) as bad:
@@ -37,7 +37,7 @@ def unpack(data: bytes) -> bytes:
 
 
 def check_members(archive: zipfile.ZipFile, limit: int) -> None:
-    """zipfile unpacks no more than a member declares, but only with the two usual methods."""
+    """Check the declared sizes. zipfile enforces them only for stored and deflated members."""
     check_unpacked(sum(member.file_size for member in archive.infolist()), limit)
     if any(member.compress_type > zipfile.ZIP_DEFLATED for member in archive.infolist()):
         raise ValueError("The zip uses a rare method of compression. Unpack it first.")
@@ -47,7 +47,7 @@ def _from_stream(data: bytes) -> bytes:
     for start, opener in _STREAMS.items():
         if re.match(start, data):
             with opener(io.BytesIO(data)) as file:
-                check_unpacked(file.seek(MAX_BYTES + 1), MAX_BYTES)  # a seek keeps nothing
+                check_unpacked(file.seek(MAX_BYTES + 1), MAX_BYTES)  # seeking stores no data
                 file.seek(0)
                 return file.read()
     return data

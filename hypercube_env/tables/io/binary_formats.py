@@ -1,4 +1,4 @@
-"""The formats that store numbers as numbers: npy, MATLAB and Parquet."""
+"""Loads npy, MATLAB and Parquet files within the size limits."""
 
 import io
 import math
@@ -72,7 +72,7 @@ def load_parquet(data: bytes) -> pd.DataFrame:
         size = sum(chunk.total_uncompressed_size for chunk in chunks)
         size += rows * sum(max(column.length, 0) for column in file.schema)
         check_unpacked(size, MAX_BYTES)
-        # A repeated text is stored once, so it must stay shared, or else be counted as it is read.
+        # Repeated strings are stored once. Keep them as a dictionary, or count their full size.
         deltas = {c.path_in_schema for c in chunks if "DELTA" in "".join(c.encodings)}
         for batch in file.iter_batches(256, columns=list(deltas)) if deltas else []:
             check_unpacked(size := size + batch.nbytes, MAX_BYTES)
@@ -88,7 +88,7 @@ def _check_cells(shape: tuple[int, ...]) -> None:
 
 
 def _check_mat_size(data: bytes) -> None:
-    """A compressed variable does not declare its size, so unpack it once and keep nothing."""
+    """A compressed variable does not declare its size, so unpack it in chunks to count."""
     tag = struct.Struct("<II" if data[_MAT_HEADER - 2 : _MAT_HEADER] == b"IM" else ">II")
     at, size = _MAT_HEADER, 0
     while at < len(data):

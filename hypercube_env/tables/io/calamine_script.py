@@ -1,7 +1,7 @@
 """A script that turns an xls or ods on its input into JSON, within the memory given in bytes.
 
-calamine fills in all that lies before a far-off cell, and aborts its process if memory runs out.
-So it gets a process of its own.
+calamine allocates every cell up to the last used one, and aborts if memory runs out. So it runs in
+a process of its own.
 """
 
 import contextlib

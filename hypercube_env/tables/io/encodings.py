@@ -1,4 +1,4 @@
-"""From bytes to text."""
+"""Decodes bytes as text, and guesses the encoding if none is given."""
 
 import codecs
 import io
@@ -8,13 +8,13 @@ import charset_normalizer
 
 from hypercube_env.messages import notify
 
-_MARKS = {
+_BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# Each code page, the standard that sorts its letters by use, and where that has the everyday ones.
+# For each code page: a standard that sorts its letters by frequency, and the common letters' range.
 # Korean is first because its range lies within the Chinese one.
 _EAST_ASIAN = {
     "cp949": ("euc_kr", rb"[\xb0-\xc8]."),
@@ -52,7 +52,7 @@ def decode(data: bytes, encoding: str | None) -> str:
 
 
 def _unicode_encoding(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
+    encoding = next((name for mark, name in _BOMS.items() if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and data[:1000].count(0) > len(data[:1000]) / 4:
         return "utf-16-be" if data[:1000:2].count(0) > data[1:1000:2].count(0) else "utf-16-le"
     return encoding
@@ -66,7 +66,7 @@ def _legacy_encoding(data: bytes) -> str:
     usual_names, everyday = fits[page]
     if usual_names and everyday > 0.5:
         return page
-    # A few accents and currency signs are too little for statistics, and mean Western Europe.
+    # A few accents and currency signs are too few for statistics, so assume Western Europe.
     if not re.search(rb"[\x80-\xff]{3}", foreign):
         return "cp1252"
     if everyday > 0.9:

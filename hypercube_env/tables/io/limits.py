@@ -1,4 +1,4 @@
-"""The size limits, and a file's bytes and lines within them."""
+"""The limits on the size of a table, and reading a file's bytes within them."""
 
 from pathlib import Path
 

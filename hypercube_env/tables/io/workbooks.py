@@ -32,7 +32,7 @@ def open_workbook(data: bytes) -> Iterator[Sheets]:
 
 
 def _open(data: bytes) -> Sheets:
-    """The visible sheets. openpyxl can stream, and keeps the errors that calamine blanks."""
+    """An xlsx goes to openpyxl, which streams rows and keeps the errors that calamine blanks."""
     if data.startswith(ZIP):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_members(archive, MAX_UNPACKED)
@@ -65,7 +65,7 @@ def _open_xlsx(data: bytes) -> Sheets:
 
 
 def _rows(sheet: Iterable[Sequence[Any]]) -> Iterator[list[Any]]:
-    """Rows are streamed, because pandas would fill in all that lies before one far-off cell."""
+    """Stream the rows within the limits: one far-off cell can make a sheet huge."""
     width = letters = 0
     for count, cells in enumerate(sheet, start=1):
         width = max(width, len(cells))

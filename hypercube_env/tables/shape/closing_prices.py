@@ -1,4 +1,4 @@
-"""Knows the columns of candles by their names, and keeps one closing price per asset."""
+"""Recognises candles (open, high, low, close) by name, and keeps one close per asset."""
 
 import re
 from collections.abc import Sequence
@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from hypercube_env.messages import counted, listing, notify
-from hypercube_env.tables.text.vocabulary import plain
+from hypercube_env.tables.text.vocabulary import folded
 
-# Names as `plain` spells them. Those that can be played come first, the best at the top.
+# The names are spelled as `folded` returns them.
 _FIELDS = {
     "close": "close last|close|closing|cloture|fermeture|cierre|schluss(?:kurs)?|chiusura"
     "|fechamento|slot(?:koers)?|zamkniecie|kapanis|закрытие|收[盘盤][价價]?|終値|종가",
@@ -51,21 +51,21 @@ def closing_columns(names: Sequence[str]) -> list[int]:
     # These letters are tickers too, so they count only in a table that has little else.
     if {*"ohlc"} <= {name.lower() for name in names} and len(names) < 10:
         names = [_LETTERS.get(name.lower(), name) for name in names]
-    # So are LOW and OPEN. The field is first or last, whichever gives the better candles.
+    # LOW and OPEN are tickers too. The field is first or last, whichever gives fewer assets.
     ways = [[_read(name, place) for name in names] for place in (-1, 0)]
     readings = min(ways, key=lambda way: len({asset for asset, _, _ in way}))
     assets: dict[frozenset[str], list[int]] = {}
     for at, (asset, field, _) in enumerate(readings):
         if field:
             assets.setdefault(asset, []).append(at)
-    # A few tickers such as LOW, PX and VAR among many others make no candle.
+    # A few tickers such as LOW, PX and VAR among many other tickers are not a candle.
     mostly = 2 * sum(map(len, assets.values())) > len(names)
     closes = {}
     for asset, places in assets.items():
         playable = [at for at in places if readings[at][1] in _RANKS]
         fields = {readings[at][1] for at in places}
-        sure = asset or mostly or "close" in fields or fields >= {"open", "high", "low"}
-        if playable and sure and len({readings[at] for at in places}) > 1:
+        certain = asset or mostly or "close" in fields or fields >= {"open", "high", "low"}
+        if playable and certain and len({readings[at] for at in places}) > 1:
             closes[asset] = min(
                 playable, key=lambda at: (not readings[at][2], _RANKS.index(readings[at][1]))
             )
@@ -84,7 +84,7 @@ def is_size(name: str) -> bool:
 def _read(name: str, place: int) -> Reading:
     """The words that name the asset, the field if there is one, and whether it is adjusted."""
     spaced = re.sub(r"^\d+[a-z]?\. |(?<=[a-z])(?=[A-Z])|(?i:(?<=adj)(?=close))", " ", name)
-    text, adjusted = _ADJUSTED.subn(" ", re.sub(r"[\W_]+", " ", plain(spaced)))
+    text, adjusted = _ADJUSTED.subn(" ", re.sub(r"[\W_]+", " ", folded(spaced)))
     text, priced = _PRICE.subn(" ", text)
     if not (found := list(_FIELD.finditer(text))):
         return frozenset(text.split()), "price" if priced or adjusted else "", bool(adjusted)

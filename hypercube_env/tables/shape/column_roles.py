@@ -1,4 +1,4 @@
-"""Tells the items from the columns that only say which row it is: dates, labels and numbers."""
+"""Decides which columns are items, and which are dates, labels or row numbers."""
 
 import datetime
 import re
@@ -9,14 +9,14 @@ import pandas as pd
 
 from hypercube_env.messages import notify
 from hypercube_env.tables.dates.detection import find_dates
-from hypercube_env.tables.dates.from_numbers import is_second_stamp
+from hypercube_env.tables.dates.from_numbers import is_extra_timestamp
 from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.text.cell_types import is_date, is_number
 from hypercube_env.tables.text.vocabulary import DATE_NAME, ID_NAME, ROW_NAME
 
 _VOLUME = re.compile(r"[\d.,]*[.,]\d+ ?[KMB]")
 _SAMPLE = 1000
-_SURE_COUNT = 10
+_MIN_ROW_NUMBERS = 10
 
 
 @dataclass
@@ -30,7 +30,7 @@ class Roles:
 
 
 def find_roles(raw: pd.DataFrame, names: list[str], settings: Settings, levels: int) -> Roles:
-    """The first ``levels`` columns were the index of a DataFrame, so they are no items."""
+    """The first ``levels`` columns were the index of a DataFrame, so they are not items."""
     kinds = [_kind(column, settings.missing_words) for _, column in raw.items()]
     for at, name in enumerate(names):
         if name == settings.items:
@@ -45,7 +45,7 @@ def find_roles(raw: pd.DataFrame, names: list[str], settings: Settings, levels: 
             continue
         if number and at < levels:
             roles.dropped[at] = "index"
-        elif number and roles.dates is not None and is_second_stamp(column, roles.dates):
+        elif number and roles.dates is not None and is_extra_timestamp(column, roles.dates):
             roles.dropped[at] = "dates"
         elif (
             number
@@ -72,9 +72,11 @@ def _kind(column: pd.Series, missing: frozenset[str]) -> str:
     cells = [text for text in texts if text.lower() not in missing]
     if not cells:
         return "empty"
-    for kind, fits in [("date", is_date), ("number", is_number), ("suffixed", _VOLUME.fullmatch)]:
-        if 2 * sum(bool(fits(cell)) for cell in cells) >= len(cells):
+    for kind, fits in [("date", is_date), ("number", is_number)]:
+        if 2 * sum(map(fits, cells)) >= len(cells):
             return kind
+    if 2 * sum(bool(_VOLUME.fullmatch(cell)) for cell in cells) >= len(cells):
+        return "suffixed"
     return "mixed" if any(map(is_number, cells)) else "text"
 
 
@@ -88,15 +90,15 @@ def _counts_rows(raw: pd.DataFrame, at: int, from_file: bool, dated: bool) -> bo
     if not name and all(raw.columns[at + 1 : at + 2]):
         return True  # pandas and R leave the name of the index blank
     if ROW_NAME.fullmatch(name) or DATE_NAME.fullmatch(name):
-        whole = (column % 1 == 0).all() and name != "T"  # T is a ticker too
+        integer = (column % 1 == 0).all() and name != "T"  # T is a ticker too
         return bool(np.all(steps > 0) or np.all(steps < 0)) and (
-            whole or np.allclose(steps, steps[:1])
+            integer or np.allclose(steps, steps[:1])
         )
     counts = column.iloc[0] in (0, 1) and len(steps) > 1 and bool(np.all(steps == 1))
     if not (from_file and counts) or (dated and at > 0):
         return False
     others = raw.iloc[:, at + 1 :].dtypes
-    if len(column) >= _SURE_COUNT or (
+    if len(column) >= _MIN_ROW_NUMBERS or (
         column.dtype.kind != "f" and all(dtype.kind not in "iu" for dtype in others)
     ):
         return True

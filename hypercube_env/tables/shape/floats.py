@@ -1,4 +1,4 @@
-"""Turns cells into floats, and says what is missing."""
+"""Turns cells into floats, and reports the missing values."""
 
 import numpy as np
 import pandas as pd
@@ -16,11 +16,11 @@ def as_floats(raw: pd.DataFrame, chosen: list[int], settings: Settings) -> pd.Da
     for place, at in enumerate(chosen):
         values[:, place] = _floats(raw.iloc[:, at], settings.mark, settings.missing_words)
     frame = pd.DataFrame(values, raw.index, raw.columns[chosen], copy=False)
-    return without_codes(frame, settings)
+    return mask_codes(frame, settings)
 
 
-def without_codes(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """Blank the user's codes for "missing", and refuse what is then infinite."""
+def mask_codes(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """Replace the user's codes for "missing" by NaN. An infinite value is an error."""
     codes = [to_number(word, mark) for word in settings.missing for mark in (settings.mark, ".")]
     if codes := [code for code in codes if code is not None]:
         frame = frame.mask(frame.isin(codes))
@@ -29,29 +29,29 @@ def without_codes(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         row, column = np.argwhere(infinite)[0]
         raise ValueError(
             f"Row {frame.index[row]}, column {frame.columns[column]!r}: {values[row, column]} is "
-            f"not finite. Mend it, or pass missing=['{values[row, column]}']."
+            f"not finite. Correct it, or pass missing=['{values[row, column]}']."
         )
     return frame
 
 
-def settle_missing(frame: pd.DataFrame, dropped: dict[str, str] | None = None) -> pd.DataFrame:
+def drop_empty(frame: pd.DataFrame, dropped: dict[str, str] | None = None) -> pd.DataFrame:
     """Drop the empty columns, and report them with the other ``dropped``."""
     values = frame.to_numpy()
     gaps = np.isnan(values).sum(axis=0)
     empty = gaps == len(frame)
     if empty.all():
         raise ValueError("Every value in the table is missing.")
-    tell_dropped((dropped or {}) | dict.fromkeys(frame.columns[empty], "empty"))
+    warn_dropped((dropped or {}) | dict.fromkeys(frame.columns[empty], "empty"))
     if count := int(gaps[~empty].sum()):
         notify(f"Counted {counted(count, 'value')} as missing. A missing value costs 0.")
     _warn_of_codes(values)
     return frame.loc[:, ~empty] if empty.any() else frame
 
 
-def tell_dropped(reasons: dict[str, str]) -> None:
+def warn_dropped(reasons: dict[str, str]) -> None:
     if reasons:
-        told = listing(f"{name!r} ({why})" for name, why in reasons.items())
-        notify(f"Dropped {counted(len(reasons), 'column')}: {told}.")
+        columns = listing(f"{name!r} ({why})" for name, why in reasons.items())
+        notify(f"Dropped {counted(len(reasons), 'column')}: {columns}.")
 
 
 def _floats(column: pd.Series, decimal: str, missing: frozenset[str]) -> Floats:
@@ -60,7 +60,7 @@ def _floats(column: pd.Series, decimal: str, missing: frozenset[str]) -> Floats:
         return np.where(np.isinf(values), np.nan, values) if missing & {"inf", "-inf"} else values
     places, cells = pd.factorize(column)
     numbers = np.full(len(cells) + 1, np.nan)  # factorize gives NaN the place -1
-    # One "5M" among plain numbers is more likely a slip than five million.
+    # One "5M" among plain numbers is more likely a typo than five million.
     suffixes = sum(str(cell).endswith(("K", "M", "B")) for cell in cells[:100])
     suffixed = suffixes >= min(len(cells), 2)
     if suffixed and decimal == "," and any(str(cell).endswith("B") for cell in cells):
@@ -73,22 +73,22 @@ def _floats(column: pd.Series, decimal: str, missing: frozenset[str]) -> Floats:
         if number is None and suffixed:
             number = suffixed_number(text, decimal)
         if number is None:
-            raise _stray(column.index[np.argmax(places == place)], column.name, text, decimal)
+            raise _cell_error(column.index[np.argmax(places == place)], column.name, text, decimal)
         numbers[place] = number
     return numbers[places]
 
 
-def _stray(row: object, name: object, text: str, decimal: str) -> ValueError:
+def _cell_error(row: object, name: object, text: str, decimal: str) -> ValueError:
     cell = f"Row {row}, column {name!r}: {text[:60]!r}"
     if is_number(text):
         return ValueError(
-            f'{cell} does not fit the decimal mark "{decimal}". Mend it, or set decimal=.'
+            f'{cell} does not fit the decimal mark "{decimal}". Correct it, or set decimal=.'
         )
-    return ValueError(f"{cell} is not a number. Mend it, or pass missing=[{text[:60]!r}].")
+    return ValueError(f"{cell} is not a number. Correct it, or pass missing=[{text[:60]!r}].")
 
 
 def _warn_of_codes(values: Floats) -> None:
-    """A run of nines counts as a code when it lies well beyond all the other values."""
+    """A number such as -99.99 counts as a code when it lies well beyond all the other values."""
     if max(np.nanmax(values), -np.nanmin(values)) < 99:
         return
     coded = np.isin(values, [-_NINES, _NINES])

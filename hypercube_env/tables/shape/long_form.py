@@ -10,12 +10,12 @@ from hypercube_env.tables.io.limits import check_size
 from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.shape.closing_prices import closing_columns
 from hypercube_env.tables.shape.column_roles import Roles
-from hypercube_env.tables.shape.floats import as_floats, tell_dropped
+from hypercube_env.tables.shape.floats import as_floats, warn_dropped
 from hypercube_env.tables.shape.item_names import find_keys, item_names, keep_columns, unique_names
 from hypercube_env.tables.text.vocabulary import CALENDAR, DATE_NAME, ID_NAME, ROW_NAME
 
-_AS_THEY_ARE = 'To play the rows as they are, pass items="columns".'
-_REPEATS_WITH_ID = 0.1  # where a column is named like an id, fewer dates need repeat
+_KEEP_ROWS = 'To play the rows as they are, pass items="columns".'
+_REPEATS_WITH_ID = 0.1  # where a column is named like an id, fewer dates have to repeat
 
 
 def pivoted(raw: pd.DataFrame, roles: Roles, settings: Settings) -> pd.DataFrame | None:
@@ -33,7 +33,7 @@ def pivoted(raw: pd.DataFrame, roles: Roles, settings: Settings) -> pd.DataFrame
     elif when is None:
         return None
     elif not (keys := _keys(raw, roles, when, settings)):
-        _doubt_ids(raw)
+        _warn_of_ids(raw)
         return None
 
     rows, stamps = pd.factorize(when, sort=True)
@@ -58,10 +58,10 @@ def pivoted(raw: pd.DataFrame, roles: Roles, settings: Settings) -> pd.DataFrame
             f"The table is in long form, and is pivoted: {counted(len(items), 'item')}, named by "
             f"{' and '.join(map(repr, keys))}, oldest row first. "
             + (f"Left out: {listing(left)}. " if left else "")
-            + f"To name them by another column, pass it as items=. {_AS_THEY_ARE}"
+            + f"To name them by another column, pass it as items=. {_KEEP_ROWS}"
         )
     elif not settings.columns:
-        tell_dropped({raw.columns[at]: "constant per item" for at in numbers if at not in chosen})
+        warn_dropped({raw.columns[at]: "constant per item" for at in numbers if at not in chosen})
     frame = pd.DataFrame(grid, index, unique_names(names))
     return keep_columns(frame, patterns)
 
@@ -69,7 +69,7 @@ def pivoted(raw: pd.DataFrame, roles: Roles, settings: Settings) -> pd.DataFrame
 def _grid(
     values: pd.DataFrame, when: pd.Series, rows: Array, columns: Array, items: Array
 ) -> Floats:
-    """Each value in its row and its item's column. A value may come twice, but not differ."""
+    """Put each value in its round and its item. Two different values there are an error."""
     grid = np.full((rows.max() + 1, len(items), values.shape[1]), np.nan)
     for place, cells in enumerate(values.to_numpy().T):
         known = ~np.isnan(cells)
@@ -79,7 +79,7 @@ def _grid(
             raise ValueError(
                 f"Row {values.index[at]}: {items[columns[at]]!r} has two values of "
                 f"{values.columns[place]!r} for {str(when.iloc[at]).removesuffix(' 00:00:00')}. "
-                f"Remove one, or name the column of the items in items=. {_AS_THEY_ARE}"
+                f"Remove one, or name the column of the items in items=. {_KEEP_ROWS}"
             )
     return grid.reshape(len(grid), -1)
 
@@ -95,14 +95,14 @@ def _round_numbers(raw: pd.DataFrame, settings: Settings) -> pd.Series | None:
 
 
 def _keys(raw: pd.DataFrame, roles: Roles, when: pd.Series, settings: Settings) -> list[str]:
-    """The columns that name the items. Each of their labels comes back, but hardly on one date."""
+    """The columns that name the items. Their labels recur, but rarely within one date."""
     if (share := when.duplicated().mean()) < _REPEATS_WITH_ID:
         return []
     spare = [at for at in [*roles.dropped, *roles.items] if raw.columns[at] != when.name]
     sizes = {at: raw.iloc[:, at].nunique(dropna=False) for at in sorted(spare)}
     most = 0.75 * len(raw) if when.nunique() > 1 else len(raw)
     recurring = [at for at, size in sizes.items() if 1 < size <= most]
-    ids = [at for at in recurring if ID_NAME.fullmatch(raw.columns[at]) and _is_whole(raw, at)]
+    ids = [at for at in recurring if ID_NAME.fullmatch(raw.columns[at]) and _is_integer(raw, at)]
     words = [at for at in recurring if roles.dropped.get(at) in ("labels", "index")]
     if share < LONG_FORM_REPEATS and not ids:
         return []
@@ -119,25 +119,25 @@ def _keys(raw: pd.DataFrame, roles: Roles, when: pd.Series, settings: Settings) 
         return keys
     for at in [] if settings.columns or roles.dates is None else roles.items[:-1][:2]:
         full = at in recurring and sizes[at] < sizes[at] * (rounds.max() + 1) <= 1.25 * len(rounds)
-        if full and _is_whole(raw, at) and not find_keys(raw.iloc[distinct, [at]], rounds)[1]:
+        if full and _is_integer(raw, at) and not find_keys(raw.iloc[distinct, [at]], rounds)[1]:
             name = raw.columns[at]
             raise ValueError(
                 f"The table has a row for each date and number in {name!r}. If these name the "
-                f"items, pass items={name!r}. {_AS_THEY_ARE}"
+                f"items, pass items={name!r}. {_KEEP_ROWS}"
             )
     return []
 
 
-def _doubt_ids(raw: pd.DataFrame) -> None:
-    """Items that trade at different times share no date, so only the name tells of them."""
+def _warn_of_ids(raw: pd.DataFrame) -> None:
+    """Items that trade at different times share no date, so only a column's name shows them."""
     for at, name in enumerate(raw.columns):
-        named = ID_NAME.fullmatch(name) and _is_whole(raw, at)
+        named = ID_NAME.fullmatch(name) and _is_integer(raw, at)
         if named and 1 < raw[name].nunique() <= 0.75 * len(raw):
             notify(f"If {name!r} names the items, pass items={name!r}. Each row is now a round.")
             return
 
 
-def _is_whole(raw: pd.DataFrame, at: int) -> bool:
+def _is_integer(raw: pd.DataFrame, at: int) -> bool:
     column = raw.iloc[:, at]
     return column.dtype.kind != "f" or bool((column.dropna() % 1 == 0).all())
 
@@ -154,13 +154,13 @@ def _values(
         return list(asked), rest
     if not numbers:
         raise ValueError("The table has no column of numbers.")
-    # What never changes within an item describes it, as a second id does.
+    # A number that is constant per item, such as a second id, is not a value.
     varying = [at for at in numbers if raw.iloc[:, at].groupby(items).nunique().max() > 1]
     chosen = varying or numbers
     left = list(raw.columns[chosen])
     if chosen[1:] and not rest and not closing_columns(left):
         raise ValueError(
             f"The table is in long form, with several columns of values: {listing(map(repr, left))}"
-            f". Pick one, as in columns={left[-1]!r}, or all with columns='*'. {_AS_THEY_ARE}"
+            f". Pick one, as in columns={left[-1]!r}, or all with columns='*'. {_KEEP_ROWS}"
         )
     return chosen, rest

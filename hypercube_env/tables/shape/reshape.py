@@ -1,54 +1,54 @@
-"""From raw columns to a frame of floats, with a word on all that was left out."""
+"""Turns raw columns into a frame of floats, and warns of all that is left out."""
 
 import numpy as np
 import pandas as pd
 
 from hypercube_env.messages import notify
-from hypercube_env.tables.dates.from_numbers import numbered_dates
+from hypercube_env.tables.dates.from_numbers import numeric_dates
 from hypercube_env.tables.dates.row_order import oldest_first, warn_of_order
 from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.shape.column_roles import Roles, find_roles
-from hypercube_env.tables.shape.floats import as_floats, settle_missing
+from hypercube_env.tables.shape.floats import as_floats, drop_empty
 from hypercube_env.tables.shape.item_names import choose, unique_names
 from hypercube_env.tables.shape.long_form import pivoted
 from hypercube_env.tables.shape.transpose import transposed
-from hypercube_env.tables.text.vocabulary import CALENDAR, CLOCK_NAME, DATE_NAME, ROW_NAME
+from hypercube_env.tables.text.vocabulary import CALENDAR, DATE_NAME, ROW_NAME, TIME_NAME
 
 _LABEL_NAMES = (ROW_NAME, DATE_NAME, *CALENDAR.values())
 
 
-def tidy_columns(raw: pd.DataFrame, settings: Settings, levels: int = 0) -> pd.DataFrame:
+def reshape(raw: pd.DataFrame, settings: Settings, levels: int = 0) -> pd.DataFrame:
     """``raw`` is indexed by the row numbers that messages should give."""
     unnamed = "unnamed {}" if any(raw.columns) else "{}"
     names = unique_names([name or unnamed.format(at) for at, name in enumerate(raw.columns)])
     roles = find_roles(raw, names, settings, levels)
     raw.columns = pd.Index(names)
-    for reshaped in (transposed, pivoted):
-        if (frame := reshaped(raw, roles, settings)) is not None:
-            return settle_missing(frame)
+    for attempt in (transposed, pivoted):
+        if (frame := attempt(raw, roles, settings)) is not None:
+            return drop_empty(frame)
 
     chosen = choose({at: names[at] for at in roles.items}, settings.columns)
     dropped = {names[at]: why for at, why in roles.dropped.items() if why != "index"}
     frame = as_floats(raw, chosen, settings)
     if not settings.columns:
-        _doubt_items(frame)
-    frame = settle_missing(frame, {} if settings.columns else dropped)
+        _warn_of_label_items(frame)
+    frame = drop_empty(frame, {} if settings.columns else dropped)
     if roles.dates is None:
-        _doubt_order(raw, roles)
+        _warn_of_label_order(raw, roles)
         return frame.reset_index(drop=True)
     order = oldest_first(roles.dates)
     frame.index = pd.DatetimeIndex(roles.dates, name="date")
     return frame if np.all(np.diff(order) == 1) else frame.iloc[order]
 
 
-def _doubt_items(frame: pd.DataFrame) -> None:
-    """What is left of a date, such as a month without a year, must not be played unremarked."""
+def _warn_of_label_items(frame: pd.DataFrame) -> None:
+    """Warn when a part of a date, such as a month without a year, is played as an item."""
     for at, name in enumerate(frame.columns if frame.shape[1] > 1 else []):
         named = at == 0 and any(each.fullmatch(name) for each in _LABEL_NAMES)
-        timed = DATE_NAME.fullmatch(name) or CLOCK_NAME.fullmatch(name)
+        timed = DATE_NAME.fullmatch(name) or TIME_NAME.fullmatch(name)
         if name[1:] and (
             (named and (frame[name] % 1 == 0).all())
-            or (timed and numbered_dates(np.floor(frame[name])) is not None)  # 1871.01 as well
+            or (timed and numeric_dates(np.floor(frame[name])) is not None)  # 1871.01 as well
         ):
             notify(
                 f"Column {name!r} is played as an item, and does not order the rows. If it labels "
@@ -57,9 +57,9 @@ def _doubt_items(frame: pd.DataFrame) -> None:
             return
 
 
-def _doubt_order(raw: pd.DataFrame, roles: Roles) -> None:
+def _warn_of_label_order(raw: pd.DataFrame, roles: Roles) -> None:
     labels = {raw.columns[at]: why for at, why in roles.dropped.items() if why != "empty"}
     unread = [name for name, why in labels.items() if why != "index" and DATE_NAME.fullmatch(name)]
-    told = any(warn_of_order(raw[name], f"Column {name!r}") for name in unread or [*labels][:2])
-    if unread and not told:
+    warned = any(warn_of_order(raw[name], f"Column {name!r}") for name in unread or [*labels][:2])
+    if unread and not warned:
         notify(f"{unread[0]!r} could not be read as dates, so the rows keep their order.")

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.messages import counted, listing, notify
-from hypercube_env.tables.dates.from_text import written_dates
+from hypercube_env.tables.dates.from_text import parse_dates
 from hypercube_env.tables.dates.row_order import warn_of_order
 from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.shape.column_roles import Roles
-from hypercube_env.tables.shape.floats import as_floats, tell_dropped
+from hypercube_env.tables.shape.floats import as_floats, warn_dropped
 from hypercube_env.tables.shape.item_names import find_keys, item_names, keep_columns, unique_names
 from hypercube_env.tables.text.cell_types import is_date, name_as_date
 from hypercube_env.tables.text.vocabulary import ID_NAME, is_month
@@ -24,7 +24,7 @@ def transposed(raw: pd.DataFrame, roles: Roles, settings: Settings) -> pd.DataFr
     others = [at for at in range(raw.shape[1]) if at not in across]
     labels = [at for at in others if roles.dropped.get(at) == "labels"]
     labels += [at for at in others if ID_NAME.fullmatch(raw.columns[at]) and at not in labels]
-    if not (settings.items or _is_across(raw, roles, list(across), labels, settings)):
+    if not (settings.items or _dates_run_across(raw, roles, list(across), labels, settings)):
         return None
 
     rounds = list(across) or [at for at in roles.items if at not in labels]
@@ -33,7 +33,7 @@ def transposed(raw: pd.DataFrame, roles: Roles, settings: Settings) -> pd.DataFr
     frame = as_floats(raw, rounds, settings).T.set_axis(unique_names(names), axis=1)
     frame = frame.reset_index(drop=True)
     if across:
-        dates = written_dates(pd.Series(across), settings.dayfirst)
+        dates = parse_dates(pd.Series(across), settings.dayfirst)
         frame = frame.set_axis(pd.DatetimeIndex(dates, name="date")).sort_index(kind="stable")
     else:
         warn_of_order(raw.columns[rounds].to_series(), "The row of names", "columns")
@@ -49,14 +49,14 @@ def transposed(raw: pd.DataFrame, roles: Roles, settings: Settings) -> pd.DataFr
         )
     elif not settings.columns:
         unused = raw.columns[sorted({*roles.items} - {*rounds, *labels})]
-        tell_dropped(dict.fromkeys(unused, "no date"))
+        warn_dropped(dict.fromkeys(unused, "no date"))
     return keep_columns(frame, settings.columns)
 
 
-def _is_across(
+def _dates_run_across(
     raw: pd.DataFrame, roles: Roles, across: list[int], labels: list[int], settings: Settings
 ) -> bool:
-    """Years also name items, such as vintages, and so do dates, such as the ends of contracts."""
+    """Years and dates can also name items, such as vintages or the expiry dates of contracts."""
     names = raw.columns[across]
     if len(across) < 2 or 2 * len(across) <= len(roles.items):
         if labels and roles.dates is None and sum(map(is_month, raw.columns[:20])) > 2:

@@ -1,9 +1,9 @@
-"""What the text of one cell can be: missing, a number, a date, or a word."""
+"""Parses the text of one cell as a missing value, a number, a date or a word."""
 
 import re
 import unicodedata
 
-from hypercube_env.tables.settings import MISSING
+from hypercube_env.tables.settings import MISSING_WORDS
 from hypercube_env.tables.text.vocabulary import is_month, is_weekday
 
 _PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019\uff0e\uff0d", "--   '.-")
@@ -83,7 +83,7 @@ def to_number(text: str, decimal: str) -> float | None:
 
 
 def suffixed_number(text: str, decimal: str) -> float | None:
-    """A volume such as 32.88M. It is no number elsewhere, as 3M is also a term and a firm."""
+    """Parse a volume such as 32.88M. ``to_number`` does not, as 3M is also a term and a firm."""
     if not (match := _SUFFIXED.fullmatch(text)) or (number := to_number(match[1], decimal)) is None:
         return None
     return number * _FACTORS[match[2]]
@@ -92,7 +92,7 @@ def suffixed_number(text: str, decimal: str) -> float | None:
 def date_parts(text: str) -> dict[str, str] | None:
     """The named parts of a date, or of the start of an interval.
 
-    In 01/02/2024, day and month are only ``first`` and ``second``.
+    In 01/02/2024 the order is unknown, so the parts are named ``first`` and ``second``.
     """
     if len(text) > _LONGEST_DATE:
         return None
@@ -130,4 +130,4 @@ def is_value(text: str) -> bool:
 
 
 def is_word(text: str) -> bool:
-    return text.lower() not in MISSING and not is_value(text)
+    return text.lower() not in MISSING_WORDS and not is_value(text)

@@ -21,7 +21,7 @@ _PLAIN_NUMBER = re.compile(r" *-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
 _DASHES = re.compile(r'[\s,;|"]*-[-\s,;|"]*')
 _ROW = re.compile(r'(?:^|[\t,;|]|  )[ "]*-?\d')
 _MISTYPED = re.compile(r"\d|.*\d[-./ ]\w+[-./ ]\d|.*\d{4}$")
-_MOST_NAME_ROWS = 5
+_MAX_HEADER_ROWS = 5
 _TOTAL = re.compile(
     r"(?:grand )?(?:totals?|sum|summe|gesamt|average|avg|mean|median|min|max|std|count)\b|.*:$",
     re.IGNORECASE,
@@ -61,7 +61,7 @@ class Layout:
 
     def has_values(self, text: str) -> bool:
         if _PLAIN_NUMBER.fullmatch(text, text.rfind(self.separator) + 1):
-            # Nearly every line of a large file is settled here.
+            # Nearly every line of a large file takes this fast path.
             return text[0].isdigit() or not is_comment(text)
         if is_empty(text) or is_comment(text):
             return False
@@ -80,7 +80,7 @@ class Layout:
         return Shape(len(cells), date_column, is_word(first) and first.lower() not in self.missing)
 
     def _first_typical_row(self) -> tuple[int, Shape]:
-        """Titles hold numbers too, so look for a shape that repeats."""
+        """The first row whose shape repeats. Having numbers is not enough, as titles have too."""
         found = (at for at, line in enumerate(self.lines) if self.has_values(line.text))
         shapes = {at: self._shape_of(self.lines[at].text) for at in itertools.islice(found, SAMPLE)}
         if not shapes:
@@ -112,16 +112,16 @@ class Layout:
             valued.append(any(map(is_value, cells)))
             if valued[-1]:
                 continue
-            # Without a date's name above it, a lone row of numbers may be numeric tickers.
+            # Unless a header with a date column lies above it, a row of numbers may be tickers.
             if not key or DATE_NAME.fullmatch(key):
-                sure = any(valued) and (key or typical - at > 2)
-                return range(at + 1, typical) if sure else range(0)
+                certain = any(valued) and (key or typical - at > 2)
+                return range(at + 1, typical) if certain else range(0)
             if valued[0] and len(valued) > 2:
                 notes = range(at + 1, typical)
         return notes
 
     def _start(self, typical: int) -> int:
-        """Odd rows just above the first typical one are data, unless they are names or notes."""
+        """Rows just above the first typical one are data too, unless they are names or notes."""
         start = typical
         for at in reversed(range(typical)):
             text = self.lines[at].text
@@ -132,7 +132,7 @@ class Layout:
                 fits = count_cells(text, self.separator) <= self.shape.width
                 if under_names and fits and not is_comment(text):
                     odd = self.lines[at + 1 : start]
-                    return start - sum(1 for _ in itertools.takewhile(self._is_odd_row, odd[::-1]))
+                    return start - sum(1 for _ in itertools.takewhile(self._is_row, odd[::-1]))
                 break
             cells = split(text, self.separator)
             shape = self._shape_of(text)
@@ -141,19 +141,19 @@ class Layout:
                 start = at
         return start
 
-    def _is_odd_row(self, line: Line) -> bool:
-        """Below the names only a ``key: value`` note is no row, however wrong the row may be."""
+    def _is_row(self, line: Line) -> bool:
+        """Below the header every line is a row, even a faulty one, except a ``key: value`` note."""
         return not next(filled_cells(line.text, self.separator), "").endswith(":")
 
     def _block(self, start: int, typical: int) -> list[Line]:
-        """Words amid the rows are kept, to be reported. After a break they begin something else."""
-        names = [line.text for line in self.above[-_MOST_NAME_ROWS:] if not is_empty(line.text)]
+        """The rows. Lines of words are kept, to be reported, but end the table after a break."""
+        names = [line.text for line in self.above[-_MAX_HEADER_ROWS:] if not is_empty(line.text)]
         rows: list[Line] = []
         words: list[Line] = []
-        after_break = False
+        after_break, first = False, self.lines[typical].number
         for line in self.lines[start:]:
             if self.has_values(line.text) and line.text not in names:
-                if after_break and line.number > self.lines[typical].number and self._differs(line):
+                if after_break and line.number > first and self._is_new_block(line):
                     break
                 if words or after_break:
                     rows += words
@@ -165,10 +165,10 @@ class Layout:
                 break
             else:
                 words.append(line)
-        # A last row with a label and no values is a round, and a footer has no such shape.
+        # A last row with a label and no values is a round, and not a footer.
         return rows + list(itertools.takewhile(self._is_labelled_gap, words))
 
-    def _differs(self, line: Line) -> bool:
+    def _is_new_block(self, line: Line) -> bool:
         shape = self._shape_of(line.text)
         dated = shape.date_column is not None and shape.date_column == self.shape.date_column
         return (

@@ -1,4 +1,4 @@
-"""How a text table is punctuated: between the cells, and within the numbers."""
+"""Detects the separator and the decimal mark of a text table."""
 
 import itertools
 import re
@@ -21,10 +21,10 @@ def find_separator(lines: list[Line], decimal: str | None) -> str:
     sample = [text[:2000] for text in itertools.islice(wanted, SAMPLE)]
     scores = {mark: _score(sample, mark) for mark in "\t;|, "}
     most = max(digits for _, digits in scores.values())
-    # Commas and spaces also occur within cells. The other marks hardly do.
+    # Commas and spaces also occur within cells. The other separators rarely do.
     for mark in "\t;|":
         if 2 * scores[mark][1] >= most:
-            mixed = mark == "\t" and scores[SPACES] > scores[mark] and _has_runs(sample)
+            mixed = mark == "\t" and scores[SPACES] > scores[mark] and _has_spaced_values(sample)
             return SPACES if mixed else mark
     quoted = 2 * sum('","' in text for text in sample) > len(sample)
     mark = "," if quoted else max(", ", key=scores.__getitem__)
@@ -32,7 +32,7 @@ def find_separator(lines: list[Line], decimal: str | None) -> str:
 
 
 def quote_spaced_dates(lines: list[Line]) -> list[Line]:
-    """Keep ``5 Jan 2024`` and ``2024-01-05 10:00`` in one cell where spaces part the cells."""
+    """Keep ``5 Jan 2024`` and ``2024-01-05 10:00`` in one cell when spaces separate cells."""
 
     def quoted(text: str) -> str:
         return _SPACED_DATE.sub(lambda date: f'"{date[0]}"' if is_date(date[0]) else date[0], text)
@@ -52,36 +52,36 @@ def find_decimal(rows: list[Line], separator: str) -> str:
 
 
 def vote_on_decimal(cells: Iterable[object], separator: str = "\t") -> str:
-    """The mark shown by most numbers that can be read only one way, however deep they lie."""
+    """The decimal mark of most of the unambiguous numbers, wherever they are in the file."""
     votes: Counter[str] = Counter()
-    unclear = ""
+    ambiguous = ""
     for cell in cells:
         if isinstance(cell, str) and ("," in cell or "." in cell):
             fits = [mark for mark in ".," if to_number(cell, mark) is not None]
             if len(fits) == 2:
-                unclear = unclear or cell
+                ambiguous = ambiguous or cell
             elif fits:
                 votes[fits[0]] += 1
                 if votes.total() == SAMPLE:
                     break
-    if votes or not unclear:
+    if votes or not ambiguous:
         return "," if votes[","] > votes["."] else "."
-    if "." in unclear and separator != ";":
+    if "." in ambiguous and separator != ";":
         return "."
-    readings = " or ".join(f"{to_number(unclear, mark):.10g}" for mark in ".,")
-    doubt = f"{unclear!r} can mean {readings}, and no other number settles it."
-    if "," in unclear and separator in ",;":
+    readings = " or ".join(f"{to_number(ambiguous, mark):.10g}" for mark in ".,")
+    choice = f"{ambiguous!r} can mean {readings}, and no other number settles it."
+    if "," in ambiguous and separator in ",;":
         mark, other = ".," if separator == "," else ",."
         notify(
-            f'{doubt} It was read as {to_number(unclear, mark):.10g}. Or pass decimal="{other}".'
+            f'{choice} It was read as {to_number(ambiguous, mark):.10g}. Or pass decimal="{other}".'
         )
         return mark
-    raise ValueError(f'{doubt} Pass decimal="." or decimal=",".')
+    raise ValueError(f'{choice} Pass decimal="." or decimal=",".')
 
 
 def _score(sample: list[str], mark: str) -> tuple[int, int]:
-    """How many lines have the table's width, and how many characters fall into sound values."""
-    # Long lines were cut short, so that beyond some width their cells are not worth counting.
+    """How many lines have the table's width, and how many characters belong to valid values."""
+    # Long lines were cut short, so only their first cells are counted.
     rows = [cells[:50] for text in sample if len(cells := split(text, mark)) > 1]
     digits: Counter[int] = Counter()
     for cells in rows:
@@ -92,22 +92,22 @@ def _score(sample: list[str], mark: str) -> tuple[int, int]:
     return sum(len(cells) == width for cells in rows), digits.total()
 
 
-def _has_runs(sample: list[str]) -> bool:
-    """Whether several values stand between two tabs, so that spaces part the cells as well."""
+def _has_spaced_values(sample: list[str]) -> bool:
+    """Whether several values stand between two tabs, so that spaces separate cells too."""
     cells = (cell for text in sample for cell in filled_cells(text, "\t") if not is_value(cell))
     return any(all(map(is_value, cell.split())) for cell in cells)
 
 
 def _is_one_column(sample: list[str], mark: str, decimal: str | None) -> bool:
     """Whether lines like ``1,5`` or ``1 234`` are one number each, and not two."""
-    whole = [text.strip().strip('"') for text in sample]
-    first = next((at for at, text in enumerate(whole) if is_value(text)), None)
+    stripped = [text.strip().strip('"') for text in sample]
+    first = next((at for at, text in enumerate(stripped) if is_value(text)), None)
     if first is None or any(
-        is_word(text) and all(map(is_value, filled_cells(text, mark))) for text in whole
+        is_word(text) and all(map(is_value, filled_cells(text, mark))) for text in stripped
     ):
         return False
-    rows = [split(text, mark) for text in whole[first:] if is_value(text)]
-    if 2 * len(rows) < len(whole) - first:
+    rows = [split(text, mark) for text in stripped[first:] if is_value(text)]
+    if 2 * len(rows) < len(stripped) - first:
         return False
     if len(set(map(len, rows))) > 1 or not all(is_value(cell) for row in rows for cell in row):
         return True
@@ -120,6 +120,6 @@ def _is_one_column(sample: list[str], mark: str, decimal: str | None) -> bool:
     if any(re.match(r"0\d", row[-1]) for row in rows):
         return True
     notify(
-        f'Lines like {whole[0]!r} were read as columns. If each is one number, pass decimal=",".'
+        f'Lines like {stripped[0]!r} were read as columns. If each is one number, pass decimal=",".'
     )
     return False

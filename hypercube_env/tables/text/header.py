@@ -13,32 +13,33 @@ _AS_NAMES = "The first row was taken for column names. If it holds values, pass 
 
 
 class Header(NamedTuple):
-    """``names`` is empty for a table that has none. ``lines`` are those that they came from."""
+    """The column names, if the table has any, and the lines that they came from."""
 
     names: list[str]
     lines: list[Line]
 
 
 def find_header(layout: Layout, wanted: bool | None) -> Header:
-    """If the names turn out to be in the first of the layout's rows, that row is taken from it."""
+    """If the first of ``layout.rows`` turns out to be the header, it is removed from them."""
     if wanted is False:
         return Header([], [])
     sample = [split(row.text, layout.separator) for row in layout.rows[:SAMPLE]]
-    levels = _levels(layout)
-    if len(sample) > 1 and all(row.count("") > 1 for row in levels.values()) and _is_dates(sample):
+    levels = _header_rows(layout)
+    dates_on_top = len(sample) > 1 and _dates_on_top(sample)
+    if dates_on_top and all(row.count("") > 1 for row in levels.values()):
         levels = {}  # a caption that spans the dates
-    if not levels and len(sample) > 1 and (wanted or _is_dates(sample) or _is_numbered(sample)):
+    if not levels and len(sample) > 1 and (wanted or dates_on_top or _numbers_on_top(sample)):
         levels = {layout.rows.pop(0): sample.pop(0)}
     if wanted is None:
-        _doubt(list(levels.values()), sample)
+        _warn_if_ambiguous(list(levels.values()), sample)
     names = _join(list(levels.values())) if levels else []
-    if names and _lacks_corner(names, sample, layout):
+    if names and _lacks_index_name(names, sample, layout):
         names.insert(0, "")
     return Header(names, list(levels))
 
 
-def _doubt(levels: list[list[str]], sample: list[list[str]]) -> None:
-    """One stray word makes names of a row of values, and years out of order pass for values."""
+def _warn_if_ambiguous(levels: list[list[str]], sample: list[list[str]]) -> None:
+    """Values with one stray word look like a header, and unsorted years look like values."""
     if levels:
         fractions = sum(is_number(cell) and not cell.isdecimal() for cell in levels[0])
         if fractions and fractions >= len(levels[0]) - 1 and all(map(is_number, sample[0])):
@@ -49,7 +50,7 @@ def _doubt(levels: list[list[str]], sample: list[list[str]]) -> None:
             notify("The first row was taken for values. If it holds years, pass header=True.")
 
 
-def _levels(layout: Layout) -> dict[Line, list[str]]:
+def _header_rows(layout: Layout) -> dict[Line, list[str]]:
     """The rows of names, top first."""
     width = layout.shape.width
     found: list[tuple[Line, list[str]]] = []
@@ -88,7 +89,7 @@ def _levels(layout: Layout) -> dict[Line, list[str]]:
 
 
 def _is_units(found: list[tuple[Line, list[str]]]) -> bool:
-    """A lone row with no name over the first column is more likely to lie below the names."""
+    """Whether the one row found is a row of units, which leaves only the first column blank."""
     return len(found) == 1 and not found[0][1][0] and all(found[0][1][1:])
 
 
@@ -109,7 +110,7 @@ def _join(levels: list[list[str]]) -> list[str]:
     return ["/".join(filter(None, parts)) for parts in zip(*upper, lowest, strict=True)]
 
 
-def _is_dates(sample: list[list[str]]) -> bool:
+def _dates_on_top(sample: list[list[str]]) -> bool:
     """Whether the first row holds dates in order, above rows that hold other things."""
     first, second = ([name_as_date(cell) for cell in row if cell] for row in sample[:2])
     dates = list(filter(None, first))
@@ -120,7 +121,7 @@ def _is_dates(sample: list[list[str]]) -> bool:
     return numbers == 0 or (numbers == len(dates) and in_order)
 
 
-def _is_numbered(sample: list[list[str]]) -> bool:
+def _numbers_on_top(sample: list[list[str]]) -> bool:
     """Whether a first row with numbers in it holds names: pandas' 0, 1, 2, or a run of years."""
     first, *rest = sample
     numbers = [cell for cell in first if is_number(cell)]
@@ -142,7 +143,7 @@ def _is_numbered(sample: list[list[str]]) -> bool:
     return False
 
 
-def _lacks_corner(names: list[str], sample: list[list[str]], layout: Layout) -> bool:
+def _lacks_index_name(names: list[str], sample: list[list[str]], layout: Layout) -> bool:
     """R and pandas' ``to_string`` write no name at all above the row labels."""
     if any(len(row) != len(names) + 1 for row in sample) or not any(row[-1] for row in sample):
         return False

@@ -16,7 +16,7 @@ _CELL = {mark: re.compile(rf' *"[^"]*" *|[^{mark}]+') for mark in "\t;|,"} | {SP
 _COMMENT = re.compile(r"\s*(?:#(?![Nn]/?[AV]|[A-Z/0]+[!?]|[,;\t])|//|% |```)")
 _EMPTY = re.compile(r'[\s,;|"]*|[-=+:|,;\s]*?(?:---|===)[-=+:|,;\s]*+')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*+$')
-_MOST_LINES_IN_A_CELL = 10
+_MAX_LINES_IN_A_CELL = 10
 
 
 class Line(NamedTuple):
@@ -25,7 +25,7 @@ class Line(NamedTuple):
 
 
 def split_lines(text: str) -> list[Line]:
-    """Numbered lines. A quoted cell that spans several is joined into the first."""
+    """The numbered lines. Lines that one quoted cell spans are joined."""
     if "\r" in text:
         text = re.sub(r"\r\r\n|\r\n?", "\n", text)
     pieces = text.rstrip("\x1a").split("\n", MAX_ROWS + 1)
@@ -37,7 +37,7 @@ def split_lines(text: str) -> list[Line]:
     while at < len(pieces):
         end = at + 1
         if '"' in pieces[at] and pieces[at].count('"') % 2 and _OPEN_QUOTE.search(pieces[at]):
-            ahead = range(end, min(at + _MOST_LINES_IN_A_CELL, len(pieces)))
+            ahead = range(end, min(at + _MAX_LINES_IN_A_CELL, len(pieces)))
             end = next((later + 1 for later in ahead if pieces[later].count('"') % 2), end)
         lines.append(Line(at + 1, " ".join(pieces[at:end])))
         at = end
@@ -55,7 +55,7 @@ def split(text: str, separator: str) -> list[str]:
 
 
 def filled_cells(text: str, separator: str) -> Iterator[str]:
-    """The cells that hold something, lazily: most questions are settled by the first."""
+    """The cells that are not empty. They come lazily, as callers often need only the first."""
     for match in _CELL[separator].finditer(text):
         if cell := match[0].strip().strip('"').strip():
             yield cell
@@ -71,5 +71,5 @@ def is_comment(text: str) -> bool:
 
 
 def is_empty(text: str) -> bool:
-    """True of bare separators and of ruled lines as well."""
+    """Whether the line is blank, holds only separators, or is a ruled line."""
     return bool(_EMPTY.fullmatch(text))

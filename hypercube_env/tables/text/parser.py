@@ -1,4 +1,4 @@
-"""From lines of text to a frame of raw columns, whose index is the row number in the file."""
+"""Parses lines of text into a frame of raw columns, indexed by the row numbers in the file."""
 
 import io
 import itertools
@@ -27,14 +27,14 @@ class _Rows(io.TextIOBase):
         self.rows = iter(rows)
 
     def read(self, size: int | None = -1) -> str:
-        """Whatever ``size`` is: pandas takes any length, and reads on until it gets nothing."""
+        """``size`` is ignored: pandas takes any length, and reads until it gets no more."""
         return "\n".join([*(row.text for row in itertools.islice(self.rows, 256)), ""])
 
 
 def parse_lines(
     lines: list[Line], settings: Settings, separator: str | None = None
 ) -> tuple[pd.DataFrame, str]:
-    """Also returns the decimal mark. Columns that are not plain numbers stay text."""
+    """The raw columns and the decimal mark. Columns that are not plain numbers stay text."""
     separator = separator or find_separator(lines, settings.decimal)
     if separator == SPACES:
         lines = quote_spaced_dates(lines)
@@ -43,7 +43,7 @@ def parse_lines(
     header = find_header(layout, settings.header)
     width = _width(layout, header.names)
     check_size(len(layout.rows), width)
-    _report_skipped(lines, layout.rows, header)
+    _warn_of_skipped(lines, layout.rows, header)
     decimal = settings.decimal or find_decimal(layout.rows, separator)
 
     quoted = any('"' in row.text for row in layout.rows)
@@ -57,7 +57,7 @@ def parse_lines(
             decimal=decimal,
             names=range(width),
             index_col=False,
-            # It slows the parser, and only quotes need it: other cells are stripped later.
+            # This slows the parser, and only quoted cells need it. Others are stripped later.
             skipinitialspace=quoted or f"{separator} " in layout.rows[0].text,
             keep_default_na=False,
             na_values=blanks,
@@ -81,7 +81,7 @@ def _id_columns(layout: Layout, names: list[str], items: str | None) -> list[int
 
 
 def _width(layout: Layout, names: list[str]) -> int:
-    """The number of columns, once it is sure that no row's cells have slipped sideways."""
+    """The number of columns. A row whose cells may be in the wrong columns is an error."""
     rows, separator = layout.rows, layout.separator
     counts = [count_cells(row.text, separator) for row in rows]
     expected = len(names) or layout.shape.width
@@ -101,11 +101,11 @@ def _width(layout: Layout, names: list[str]) -> int:
         )
     short = [row.number for row, count in zip(rows, counts, strict=True) if count < needed]
     if short and (len(short) < len(rows) or min(counts) < max(counts)):  # else a column is empty
-        notify(f"Rows that end early lack their last values: {listing(short)}. Is the file whole?")
+        notify(f"Rows that end early lack their last values: {listing(short)}. Check the file.")
     return max(*counts, expected)
 
 
-def _report_skipped(lines: list[Line], rows: list[Line], header: Header) -> None:
+def _warn_of_skipped(lines: list[Line], rows: list[Line], header: Header) -> None:
     used = {line.number for line in rows} | {line.number for line in header.lines}
     first, last = rows[0].number, rows[-1].number
     unused = [line for line in lines if line.number not in used]
@@ -115,13 +115,13 @@ def _report_skipped(lines: list[Line], rows: list[Line], header: Header) -> None
         "of comment within the table": [line for line in skipped if first < line.number < last],
         "below the first block of values": [line for line in skipped if line.number > last],
     }
-    told = [
+    notes = [
         f"{counted(len(found), 'line')} {place}, from row {found[0].number} "
         f"({found[0].text.strip()[:50]!r})"
         for place, found in places.items()
         if found
     ]
     if empty := sum(first < line.number < last and is_empty(line.text) for line in unused):
-        told.append(counted(empty, "empty row"))
-    if told:
-        notify(f"Dropped {'; '.join(told)}.")
+        notes.append(counted(empty, "empty row"))
+    if notes:
+        notify(f"Dropped {'; '.join(notes)}.")

@@ -1,4 +1,4 @@
-"""Months, weekdays, and the names of columns that label rows, in many languages."""
+"""The names of months, of weekdays and of columns that label rows, in many languages."""
 
 import functools
 import re
@@ -16,9 +16,9 @@ DATE_NAME = re.compile(
     r"(?:>| \((?:utc|gmt)\))?",
     re.IGNORECASE,
 )
-# "lead time", "visits per day" and "market data" end as the name of a date does.
+# "lead time", "visits per day" and "market data" are amounts, though DATE_NAME matches them.
 AMOUNT_NAME = re.compile(r".+[\W_](?:time|day|month|year|period|data)", re.IGNORECASE)
-CLOCK_NAME = re.compile(r"m?ts|t|.*(?:time|stamp|unix|epoch|_at|_ts|zeit|时间).*", re.IGNORECASE)
+TIME_NAME = re.compile(r"m?ts|t|.*(?:time|stamp|unix|epoch|_at|_ts|zeit|时间).*", re.IGNORECASE)
 ROW_NAME = re.compile(
     r"unnamed: ?\d+|index|idx|id|no\.?|nr\.?|#|row|round|step|t|obs|trial|week|hour|\.\.\.1",
     re.IGNORECASE,
@@ -45,19 +45,21 @@ CALENDAR = {
 }
 
 
-def plain(word: str) -> str:
-    """Lower case, and without accents, which exports often leave out."""
+def folded(word: str) -> str:
+    """The word in lower case and without accents, which exports often leave out."""
     letters = unicodedata.normalize("NFD", word.casefold().replace("\u0131", "i"))
     return unicodedata.normalize("NFC", "".join(c for c in letters if not unicodedata.combining(c)))
 
 
 def month_numbers(words: Collection[str]) -> dict[str, int]:
-    """The months among ``words``, in one language if one has them all: "lis" is 10 or 11.
+    """The number of each month among ``words``. A language that has them all is preferred.
+
+    "lis" is October in Croatian, and November in Polish.
 
     >>> month_numbers(["Juill", "Août", "Total"])
     {'Juill': 7, 'Août': 8}
     """
-    keys = {word: plain(word).rstrip(".\u05f3") for word in words}
+    keys = {word: folded(word).rstrip(".\u05f3") for word in words}
     found: dict[str, int] = {}
     for language in _LANGUAGES:
         months = _names(language, "months")
@@ -75,21 +77,21 @@ def is_month(word: str) -> bool:
 
 @functools.lru_cache(maxsize=1024)
 def is_weekday(word: str) -> bool:
-    return any(plain(word) in _names(each, "days") for each in _LANGUAGES)
+    return any(folded(word) in _names(each, "days") for each in _LANGUAGES)
 
 
 @functools.cache
 def _names(language: str, unit: str) -> dict[str, int]:
-    """CLDR's names, and their beginnings where these tell: vendors shorten as they please."""
+    """CLDR's names and their unambiguous prefixes, as vendors shorten names in many ways."""
     from babel import Locale
 
     shortest = 3 if language in _WESTERN else 4
     found: dict[str, set[int]] = {}
-    whole = {"mrz": 3} if (language, unit) == ("de", "months") else {}  # Excel's spelling
+    full = {"mrz": 3} if (language, unit) == ("de", "months") else {}  # Excel's spelling
     for widths in getattr(Locale.parse(language), unit).values():
         for number, name in [*widths["abbreviated"].items(), *widths["wide"].items()]:
-            word = plain(name).rstrip(".\u05f3")
-            whole[word] = number
+            word = folded(name).rstrip(".\u05f3")
+            full[word] = number
             for end in range(shortest, len(word)):
                 found.setdefault(word[:end], set()).add(number)
-    return {word: min(numbers) for word, numbers in found.items() if len(numbers) == 1} | whole
+    return {word: min(numbers) for word, numbers in found.items() if len(numbers) == 1} | full
