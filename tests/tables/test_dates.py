@@ -8,7 +8,7 @@ from babel.dates import format_date
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.tables.test_forms import FRAME, VALUES
+from tests.tables.samples import FRAME, VALUES
 
 
 def newest_first(name, labels):
@@ -100,7 +100,7 @@ def test_the_day_of_the_export_does_not_date_the_rows(read, dates):
 
 
 @pytest.mark.parametrize(("names", "start"), [("people,b\n", 1_400_000_000), ("", 300_000_000)])
-def test_large_amounts_that_grow_are_no_time_stamps(read, names, start):
+def test_large_amounts_that_grow_are_not_time_stamps(read, names, start):
     frame = read(names + "".join(f"{start + 7 * at},0.5\n" for at in range(8)))
     assert (frame.shape, read.warnings) == ((8, 2), [])
 
@@ -134,7 +134,7 @@ def test_parts_that_give_no_date_are_an_error(read, name, labels):
         "9:00|9:30|10:00",
     ],
 )
-def test_labels_that_run_backwards_are_told(read, labels):
+def test_labels_that_run_backwards_draw_a_warning(read, labels):
     text = newest_first("x", labels)
     assert read(text).to_numpy().tolist() == VALUES[::-1]
     assert "goes back" in read.warnings[-1]
@@ -142,12 +142,12 @@ def test_labels_that_run_backwards_are_told(read, labels):
     assert not any("goes back" in each for each in read.warnings)
 
 
-def test_labels_that_go_back_deep_in_the_file_are_told(read):
+def test_labels_that_go_back_deep_in_the_file_draw_a_warning(read):
     read("x,a\n" + "".join(f"run {at},1\n" for at in [*range(1, 1500), 0]))
     assert "from 'run 1499' to 'run 0'" in read.warnings[-1]
 
 
-def test_a_numeric_index_is_heeded(play):
+def test_a_numeric_index_orders_the_rows(play):
     assert play(FRAME.set_axis([2023, 2022, 2021])).dates == "2021-01-01 to 2023-01-01"
     play(FRAME.set_axis(pd.Index([3, 2, 1], name="round")))
     assert "goes back from '3' to '2'" in play.warnings[0]
@@ -167,7 +167,7 @@ def test_names_that_resemble_dates_stay_names(read):
         ("response_time", "2000|1800|2100"),
     ],
 )
-def test_amounts_whose_name_ends_like_a_date_are_told(read, name, amounts):
+def test_amounts_whose_name_ends_like_a_date_draw_a_warning(read, name, amounts):
     text = newest_first(name, amounts)
     read(text)
     assert f"Column {name!r} was read as dates" in read.warnings[0]
@@ -177,7 +177,7 @@ def test_amounts_whose_name_ends_like_a_date_are_told(read, name, amounts):
 @pytest.mark.parametrize(
     ("name", "labels"), [("fiscal year", "2021|2022|2023"), ("trade_date", "45321|45322|45323")]
 )
-def test_a_longer_name_can_leave_no_doubt(read, name, labels):
+def test_a_longer_name_can_be_unambiguous(read, name, labels):
     read(newest_first(name, labels))
     assert read.warnings == ["The rows were newest first, and are reversed."]
 
@@ -190,12 +190,12 @@ def test_a_longer_name_can_leave_no_doubt(read, name, labels):
         ("date,a,year\n2023-12-01,1.5,2023\n2024-01-01,2,2024\n", "year"),
     ],
 )
-def test_dates_that_are_played_as_an_item_are_told(read, text, name):
+def test_dates_that_are_played_as_an_item_draw_a_warning(read, text, name):
     read(text)
     assert [f"{name!r} is played as an item" in each for each in read.warnings] == [True]
 
 
-def test_tickers_that_resemble_the_calendar_are_not_told(read):
+def test_tickers_that_resemble_the_calendar_draw_no_warning(read):
     read("date,DAY,MO,T\n2024-01-01,61.5,41.5,17.5\n2024-01-02,62,42,17\n2024-01-03,61,41,18\n")
     assert read.warnings == []
 

@@ -1,20 +1,12 @@
 """One small table, saved in the ways that people and programs save it."""
 
 import codecs
-import io
-from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
-SMALL = Path(__file__).with_name("small")
-VALUES = [[1.5, 1234.25], [-2.5, 3.0], [4.25, 0.5]]
-PLAIN = "a,b\n1.5,1234.25\n-2.5,3\n4.25,0.5\n"
-DATED = "date,a,b\n2024-01-30,1.5,1234.25\n2024-01-31,-2.5,3\n2024-02-01,4.25,0.5\n"
-DAYS = pd.to_datetime(["2024-01-30", "2024-01-31", "2024-02-01"])
-FRAME = pd.DataFrame(VALUES, columns=["a", "b"])
+from tests.tables.samples import DATED, DAYS, FRAME, PLAIN, SMALL, VALUES
 
 
 def with_dates(*dates, name="date"):
@@ -142,7 +134,7 @@ def test_dates(read, form, order):
         (("31/12/65", "31/12/99", "31/12/20"), "1965-12-31"),
     ],
 )
-def test_periods_and_numbered_dates(read, dates, first):
+def test_periods_and_numeric_dates(read, dates, first):
     frame = read(with_dates(*dates))
     assert frame.index[0] == pd.Timestamp(first)
     assert frame.to_numpy().tolist() == VALUES
@@ -172,7 +164,7 @@ def test_the_hour_that_autumn_repeats_stays_in_place(read):
     ],
     ids=lambda value: repr(value)[:30],
 )
-def test_close_calls(read, text, values):
+def test_ambiguous_texts(read, text, values):
     np.testing.assert_array_equal(read(text).to_numpy(), values)
 
 
@@ -181,32 +173,6 @@ def test_lines_longer_than_the_sample_of_them(read):
     hours = pd.date_range("2024", periods=len(values), freq="h")
     frame = read(pd.DataFrame(values, hours).add_prefix("item").to_csv())
     np.testing.assert_array_equal(frame, values)
-
-
-def workbook(*sheets):
-    book = openpyxl.Workbook()
-    for at, rows in enumerate(sheets):
-        sheet = book.create_sheet(f"sheet {at}")
-        for row in rows:
-            sheet.append(row)
-    book.save(file := io.BytesIO())
-    return file.getvalue()
-
-
-def test_xlsx(read):
-    rows = [[None, day.to_pydatetime(), *row] for day, row in zip(DAYS, VALUES, strict=True)]
-    rows[1][2] = "-2,5"
-    frame = read(
-        workbook([["Read me"]], [["Costs"], [], [None, "date", "a", "b"], *rows[::-1]], [[1]])
-    )
-    assert frame.to_numpy().tolist() == VALUES
-    assert list(frame.index) == list(DAYS)
-    assert "Left out: sheet 0, sheet 2" in read.warnings[0]
-
-
-def test_npy(read):
-    np.save(file := io.BytesIO(), np.array(VALUES, np.float32))
-    assert read(file.getvalue()).to_numpy().tolist() == VALUES
 
 
 def test_spaces_in_names_and_dates_do_not_outvote_the_commas(read):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.tables.test_forms import SMALL
+from tests.tables.samples import SMALL
 
 DAYS = pd.date_range("2024-01-01", periods=40, name="date")
 
@@ -89,7 +89,7 @@ def test_candles_under_two_rows_of_names(play):
         "Low,High",
     ],
 )
-def test_other_tables_are_played_whole(play, names):
+def test_other_tables_are_played_in_full(play, names):
     assert play(prices(names.split(",")), kind="prices").items == names.split(",")
     assert play.warnings == []
 
@@ -116,7 +116,7 @@ def test_relatives(play, name):
         assert ['kind="relatives"' in each for each in play.warnings] == [True]
 
 
-def test_prices_that_start_at_one_are_no_relatives(play):
+def test_prices_that_start_at_one_are_not_relatives(play):
     frame = prices(list("abcdef")) / 50
     play(frame, kind="prices")
     assert play.warnings == []

@@ -3,10 +3,10 @@
 import pandas as pd
 import pytest
 
-from tests.tables.test_forms import SMALL
+from tests.tables.samples import SMALL
 
 BANK = "XY1.D.ABC/Kurs der Musterbank"
-# The rows, columns, missing values, first date, last value of the first column, and what is told.
+# The rows, columns, missing values, first date, last value of the first column, and the warning.
 TABLES = {
     "bundesbank_metadata.csv": (5, [BANK], 1, "2024-01-14", 1.2452, "Dezimalstellen"),
     "dates_across.csv": (5, ["Aland", "Borovia", "Cestia"], 1, "2019", 0.7, "items="),
@@ -27,12 +27,12 @@ TABLES = {
 
 @pytest.mark.parametrize("name", TABLES)
 def test_each_file_gives_its_table(read, name):
-    rows, columns, missing, start, last, told = TABLES[name]
+    rows, columns, missing, start, last, warning = TABLES[name]
     frame = read((SMALL / name).read_bytes())
     assert (len(frame), list(frame.columns)) == (rows, columns)
     assert (frame.isna().sum().sum(), frame.iat[-1, 0]) == (missing, last)
     assert frame.index[0] == (pd.Timestamp(start) if start else 0)
-    assert sum(told in each for each in read.warnings) == 1 if told else not read.warnings
+    assert sum(warning in each for each in read.warnings) == 1 if warning else not read.warnings
 
 
 def test_a_column_that_no_row_reaches_is_empty_and_no_sign_of_a_cut(read):

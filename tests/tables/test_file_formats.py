@@ -15,7 +15,7 @@ import pytest
 import scipy.io
 
 from hypercube_env.tables.io import archives, binary_formats, workbooks
-from tests.tables.test_forms import DATED, DAYS, FRAME, PLAIN, SMALL, VALUES, workbook
+from tests.tables.samples import DATED, DAYS, FRAME, PLAIN, SMALL, VALUES, workbook
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits a process's memory")
 
@@ -95,6 +95,22 @@ def test_files_that_other_programs_wrote(read, name, values):
 def test_notes_in_a_zip_are_left_out(read):
     assert read(zipped({"README.txt": "1\n2", "b.csv": PLAIN})).to_numpy().tolist() == VALUES
     assert read.warnings == ["Only 'b.csv' was read from the zip. Left out: README.txt."]
+
+
+def test_xlsx(read):
+    rows = [[None, day.to_pydatetime(), *row] for day, row in zip(DAYS, VALUES, strict=True)]
+    rows[1][2] = "-2,5"
+    frame = read(
+        workbook([["Read me"]], [["Costs"], [], [None, "date", "a", "b"], *rows[::-1]], [[1]])
+    )
+    assert frame.to_numpy().tolist() == VALUES
+    assert list(frame.index) == list(DAYS)
+    assert "Left out: sheet 0, sheet 2" in read.warnings[0]
+
+
+def test_npy(read):
+    np.save(file := io.BytesIO(), np.array(VALUES, np.float32))
+    assert read(file.getvalue()).to_numpy().tolist() == VALUES
 
 
 def test_ods(read):
@@ -223,7 +239,7 @@ def test_code_pages_are_guessed(read, names, encoding):
     assert "encoding=" in read.warnings[0]
 
 
-def test_encoding_settles_it(read):
+def test_encoding_overrides_the_guess(read):
     content = PLAIN.replace("a,b", "Łódź,b").encode("cp1250")
     assert list(read(content, encoding="cp1250").columns) == ["Łódź", "b"]
     assert read.warnings == []

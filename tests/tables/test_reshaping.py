@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hypercube_env.tables.io import limits
-from tests.tables.test_forms import DAYS, FRAME, VALUES
+from tests.tables.samples import DAYS, FRAME, VALUES
 
 WIDE = FRAME.set_axis(DAYS.rename("date"))
 LONG = WIDE.reset_index().melt("date", var_name="name", value_name="x")
@@ -106,7 +106,7 @@ def test_two_readings_name_the_option(read, text, options, cause):
         read(text, **options)
 
 
-def test_items_settles_it(read, play):
+def test_items_overrides_the_guess(read, play):
     frame = read(csv(LONG.assign(name=IDS)), items="name")
     assert (frame.to_numpy().tolist(), read.warnings) == (VALUES, [])
     assert read(csv(LONG), items="columns").shape == (6, 1)
@@ -131,7 +131,7 @@ def test_numbers_that_recur_are_not_always_rounds(read, text):
     assert read(text)["a"].tolist() == [1, 2, 3, 4]
 
 
-def test_an_id_is_named_where_items_share_no_date(read):
+def test_an_id_is_named_where_items_share_not_date(read):
     days = pd.date_range("2024", periods=len(LONG))
     read(csv(LONG.assign(date=days, name=IDS).rename(columns={"name": "gvkey"})))
     assert ["items='gvkey'" in each for each in read.warnings] == [True]
@@ -168,7 +168,7 @@ def test_dates_across_are_transposed_with_one_warning(play, names, order, corner
         assert ["items=" in each for each in play.warnings] == [True]
 
 
-def test_a_caption_over_the_years_is_no_row_of_names(read):
+def test_a_caption_over_the_years_is_not_a_row_of_names(read):
     frame = read("Where,Growth,,\n" + FRAME.set_axis([2021, 2022, 2023]).T.to_csv(index_label="x"))
     assert frame.to_numpy().tolist() == VALUES
 
@@ -195,7 +195,7 @@ def test_short_years_that_may_come_first_are_refused_in_long_form_too(read):
     assert read("\n".join(["name,date,x", *rows]), dayfirst=True).shape == (4, 2)
 
 
-def test_numbers_that_items_leaves_out_are_told(read):
+def test_numbers_that_items_leaves_out_draw_a_warning(read):
     read(csv(LONG.assign(fee=IDS / 2)), items="name")
     assert read.warnings == ["Dropped 1 column: 'fee' (constant per item)."]
     read("name,2021,2022,2023,2024E\nx,1.5,2,3,4\ny,4,5,6,7\n", items="rows")
@@ -203,12 +203,12 @@ def test_numbers_that_items_leaves_out_are_told(read):
 
 
 @pytest.mark.parametrize("names", ["Week 3,Week 2,Week 1", "Mar,Feb,Jan"])
-def test_names_that_run_backwards_across_are_told(read, names):
+def test_names_that_run_backwards_across_draw_a_warning(read, names):
     read(f"name,{names}\nx,1.5,2,3\ny,4,5,6\n", items="rows")
     assert ["goes back" in each for each in read.warnings] == [True]
 
 
-def test_a_code_for_missing_is_no_second_value(read):
+def test_a_code_for_missing_is_not_a_second_value(read):
     assert read(csv(LONG) + "2024-01-31,b,-99\n", missing=-99).to_numpy().tolist() == VALUES
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from hypercube_env import read_table
 from hypercube_env.tables.io import limits, workbooks
-from tests.tables.test_forms import DATED, PLAIN, VALUES
+from tests.tables.samples import DATED, PLAIN, VALUES
 
 
 def test_a_clean_file_draws_no_warning(read):
@@ -37,7 +37,7 @@ def test_one_warning_each(read):
 
 
 @pytest.mark.parametrize(
-    ("text", "said"),
+    ("text", "expected"),
     [
         ("a,b\n1.5,-99.99\n2,3\n", "missing=[-99.99]"),
         ('a,b\n"1,234",5\n"2,345",6\n', 'read as 1234. Or pass decimal=","'),
@@ -61,12 +61,12 @@ def test_one_warning_each(read):
         ("Datum,a\nOstern,1\nNeujahr,2\n", "rows keep their order"),
     ],
 )
-def test_a_doubt_is_told(read, text, said):
+def test_a_guess_draws_a_warning(read, text, expected):
     read(text)
-    assert any(said in warning for warning in read.warnings), read.warnings
+    assert any(expected in warning for warning in read.warnings), read.warnings
 
 
-def test_a_price_that_passes_through_999_is_no_code(read):
+def test_a_price_that_passes_through_999_is_not_a_code(read):
     read("a\n998.5\n999\n997\n")
     assert read.warnings == []
 
@@ -127,7 +127,7 @@ def test_what_cannot_be_read_names_its_cause(read, content, cause):
         ("id,a\n1,0.5\n2,0.5\n", {"columns": ["id", "a"]}, [[1, 0.5], [2, 0.5]]),
     ],
 )
-def test_options_settle_it(read, text, options, values):
+def test_options_override_the_guesses(read, text, options, values):
     np.testing.assert_array_equal(read(text, **options).to_numpy(), values)
 
 
