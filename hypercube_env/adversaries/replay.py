@@ -17,6 +17,7 @@ class Replay(ObliviousAdversary):
     """Your own table of losses, rewards, prices or price relatives, one row per round.
 
     ``source`` is a path, an array or a DataFrame. ``scale`` divides the values and clips them.
+    ``target`` names a column of true values, and makes each other column's absolute error its loss.
     The other options are those of ``read_table``.
     """
 
@@ -32,11 +33,14 @@ class Replay(ObliviousAdversary):
         header: bool | None = None,
         encoding: str | None = None,
         items: str | None = None,
+        target: str | None = None,
     ) -> None:
         from hypercube_env.tables.losses import load_losses
         from hypercube_env.tables.settings import Settings
 
-        settings = Settings.parse(columns, missing, decimal, dayfirst, header, encoding, items)
+        settings = Settings.parse(
+            columns, missing, decimal, dayfirst, header, encoding, items, target
+        )
         with collected_warnings() as self.warnings:
             self.table = load_losses(source, kind, scale, settings)
         for message in self.warnings:
@@ -67,9 +71,13 @@ class Replay(ObliviousAdversary):
         return {"n": items, "horizon": horizon}
 
     def _facts_of(self, game: Game) -> dict[str, Any]:
-        """The best fixed subset, and the dates of a few rounds."""
-        best = np.flatnonzero(game.subsets.best(self.table.losses[: game.horizon].sum(0)))
+        """The best fixed subset, whether the losses' sign alone decides it, and a few dates."""
+        losses = self.table.losses[: game.horizon]
+        best = np.flatnonzero(game.subsets.best(losses.sum(0)))
         facts = {"best": [self.table.items[at] for at in best[:30]], "best_size": len(best)}
+        one_sign = (losses.min() < 0) != (losses.max() > 0)
+        if game.k is None and one_sign and len(best) in (0, game.n):
+            facts["one_sign"] = True
         if (times := getattr(self.table, "times", None)) is None:
             return facts
         rounds = np.unique(np.linspace(1, game.horizon, DATES_KEPT).round().astype(int))

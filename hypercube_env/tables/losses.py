@@ -1,4 +1,4 @@
-"""Turns a table of losses, rewards, prices or price relatives into losses within [-1, 1]."""
+"""Turns a table of losses, rewards, prices, relatives or forecasts into losses within [-1, 1]."""
 
 import hashlib
 import os
@@ -55,10 +55,15 @@ class LossTable:
 def load_losses(source: Any, kind: str, scale: float | None, settings: Settings) -> LossTable:
     one_of("kind", kind, KINDS)
     scale = None if scale is None else positive("scale", scale)
+    if settings.target is not None and kind != "losses":
+        raise ValueError(f"With target=, the losses are absolute errors. Leave out kind={kind!r}.")
     frame = read_source(source, settings)
     if kind == "prices" and not settings.columns:
         frame = keep_closes(frame)
-    warn_of_kind(frame, kind)
+    if settings.target is None:
+        warn_of_kind(frame, kind)
+    else:
+        frame = _absolute_errors(frame, settings.target)
     if kind == "prices":
         prices, frame = frame, _returns(frame)
         warn_of_non_prices(prices, settings.columns or ())
@@ -67,7 +72,8 @@ def load_losses(source: Any, kind: str, scale: float | None, settings: Settings)
         _reject(frame, frame < 0, "A price relative cannot be below zero", fix)
         frame = frame - 1
     losses = np.array(frame.to_numpy(), order="C")
-    losses[np.isnan(losses)] = 0.0
+    missing = np.isnan(losses)
+    losses[missing] = 0.0
     if kind != "losses":
         np.subtract(0.0, losses, out=losses)
 
@@ -80,6 +86,8 @@ def load_losses(source: Any, kind: str, scale: float | None, settings: Settings)
         notify(f"scale={scale:g} clipped {counted(clipped, 'cell')} to [-1, 1].")
     losses /= scale
     np.clip(losses, -1.0, 1.0, out=losses)
+    if settings.target is not None:
+        losses[missing] = losses.max() or 1.0
     losses.flags.writeable = False
 
     name = Path(source).name if isinstance(source, str | os.PathLike) else "table"
@@ -89,6 +97,21 @@ def load_losses(source: Any, kind: str, scale: float | None, settings: Settings)
         times = frame.index.to_numpy(copy=True)
         times.flags.writeable = False
     return LossTable(losses, scale, kind, name, list(frame.columns), dates, times)
+
+
+def _absolute_errors(frame: pd.DataFrame, target: str) -> pd.DataFrame:
+    """Each forecast's distance from the truth. It is NaN only where a forecast is missing."""
+    truth, forecasts = frame[one_of("target", target, frame.columns)], frame.drop(columns=target)
+    if forecasts.empty:
+        raise ValueError(f"The table has no column of forecasts beside target={target!r}.")
+    errors = forecasts.sub(truth, axis=0).abs()
+    errors.iloc[truth.isna().to_numpy()] = 0.0
+    _reject(errors, np.isinf(errors), "An error must not overflow", "Correct the value.")
+    if count := int(truth.isna().sum()):
+        notify(f"{target!r} is missing in {counted(count, 'round')}, where every item costs 0.")
+    if count := int(errors.isna().sum().sum()):
+        notify(f"Charged {counted(count, 'missing forecast')} the largest error in the table.")
+    return errors
 
 
 def _returns(prices: pd.DataFrame) -> pd.DataFrame:

@@ -100,5 +100,5 @@ def _read_array(source: Any, settings: Settings) -> pd.DataFrame:
     if settings.items not in (None, "columns", "rows"):
         raise ValueError('An array has no dates or names, so items can be "columns" or "rows".')
     frame = pd.DataFrame(values.T if settings.items == "rows" else values, copy=True)
-    frame = keep_columns(frame.rename(columns=str), settings.columns)
-    return drop_empty(mask_codes(frame, settings))
+    frame = keep_columns(frame.rename(columns=str), settings)
+    return drop_empty(mask_codes(frame, settings), settings)

@@ -16,7 +16,7 @@ MISSING_WORDS = frozenset({
 
 @dataclass(frozen=True)
 class Settings:
-    """The options of ``read_table``. The reader sets ``from_file``, and ``decimal`` if unset."""
+    """The options of ``Replay``. The reader sets ``from_file``, and ``decimal`` if unset."""
 
     columns: tuple[str, ...] | None
     missing: tuple[str, ...]
@@ -25,6 +25,7 @@ class Settings:
     header: bool | None
     encoding: str | None
     items: str | None
+    target: str | None = None
     from_file: bool = False
 
     @classmethod
@@ -43,8 +44,9 @@ class Settings:
         for name, value in [("dayfirst", self.dayfirst), ("header", self.header)]:
             if not isinstance(value, bool | None):
                 raise ValueError(f"{name} must be True or False, not {value!r}.")
-        if not isinstance(self.items, str | None):
-            raise ValueError(f'items must be "columns", "rows" or a name, not {self.items!r}.')
+        for name, text in [("items", self.items), ("target", self.target)]:
+            if not isinstance(text, str | None):
+                raise ValueError(f"{name} must be a string, as in {name}={str(text)!r}.")
         if self.columns == ():
             raise ValueError("columns is empty. Name at least one, or leave it out to keep all.")
 

@@ -32,10 +32,11 @@ class Roles:
 def find_roles(raw: pd.DataFrame, names: list[str], settings: Settings, levels: int) -> Roles:
     """The first ``levels`` columns were the index of a DataFrame, so they are not items."""
     kinds = [_kind(column, settings.missing_words) for _, column in raw.items()]
+    asked = {*(settings.columns or ()), settings.target}
     for at, name in enumerate(names):
         if name == settings.items:
             kinds[at] = "text"
-        elif name in (settings.columns or ()) and kinds[at] == "number" and at >= levels:
+        elif name in asked and kinds[at] == "number" and at >= levels:
             kinds[at] = "asked"
     roles = Roles(*find_dates(raw, kinds, settings) or (None, set()))
     for at, kind in enumerate(kinds):
@@ -47,11 +48,7 @@ def find_roles(raw: pd.DataFrame, names: list[str], settings: Settings, levels: 
             roles.dropped[at] = "index"
         elif number and roles.dates is not None and is_extra_timestamp(column, roles.dates):
             roles.dropped[at] = "dates"
-        elif (
-            number
-            and leading
-            and _counts_rows(raw, at, settings.from_file, roles.dates is not None)
-        ):
+        elif number and leading and _counts_rows(raw, at, settings, roles.dates is not None):
             roles.dropped[at] = "row numbers"
         elif kind in ("number", "asked") or (kind in ("mixed", "suffixed") and not leading):
             roles.items.append(at)
@@ -80,7 +77,7 @@ def _kind(column: pd.Series, missing: frozenset[str]) -> str:
     return "mixed" if any(map(is_number, cells)) else "text"
 
 
-def _counts_rows(raw: pd.DataFrame, at: int, from_file: bool, dated: bool) -> bool:
+def _counts_rows(raw: pd.DataFrame, at: int, settings: Settings, dated: bool) -> bool:
     column = raw.iloc[:, at]
     if ID_NAME.fullmatch(column.name):
         column = pd.to_numeric(column, errors="coerce")  # 001 was kept as text
@@ -95,7 +92,7 @@ def _counts_rows(raw: pd.DataFrame, at: int, from_file: bool, dated: bool) -> bo
             integer or np.allclose(steps, steps[:1])
         )
     counts = column.iloc[0] in (0, 1) and len(steps) > 1 and bool(np.all(steps == 1))
-    if not (from_file and counts) or (dated and at > 0):
+    if not (settings.from_file and counts) or (dated and at > 0):
         return False
     others = raw.iloc[:, at + 1 :].dtypes
     if len(column) >= _MIN_ROW_NUMBERS or (

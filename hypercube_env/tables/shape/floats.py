@@ -34,7 +34,9 @@ def mask_codes(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     return frame
 
 
-def drop_empty(frame: pd.DataFrame, dropped: dict[str, str] | None = None) -> pd.DataFrame:
+def drop_empty(
+    frame: pd.DataFrame, settings: Settings, dropped: dict[str, str] | None = None
+) -> pd.DataFrame:
     """Drop the empty columns, and report them with the other ``dropped``."""
     values = frame.to_numpy()
     gaps = np.isnan(values).sum(axis=0)
@@ -42,7 +44,7 @@ def drop_empty(frame: pd.DataFrame, dropped: dict[str, str] | None = None) -> pd
     if empty.all():
         raise ValueError("Every value in the table is missing.")
     warn_dropped((dropped or {}) | dict.fromkeys(frame.columns[empty], "empty"))
-    if count := int(gaps[~empty].sum()):
+    if settings.target is None and (count := int(gaps[~empty].sum())):
         notify(f"Counted {counted(count, 'value')} as missing. A missing value costs 0.")
     _warn_of_codes(values)
     return frame.loc[:, ~empty] if empty.any() else frame

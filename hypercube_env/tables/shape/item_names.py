@@ -10,6 +10,7 @@ import pandas as pd
 
 from hypercube_env.arrays import Array
 from hypercube_env.messages import suggest
+from hypercube_env.tables.settings import Settings
 
 
 def unique_names(names: list[str]) -> list[str]:
@@ -27,15 +28,16 @@ def unique_names(names: list[str]) -> list[str]:
     return distinct
 
 
-def keep_columns(frame: pd.DataFrame, patterns: Sequence[str] | None) -> pd.DataFrame:
-    return frame.iloc[:, choose(dict(enumerate(frame.columns)), patterns)] if patterns else frame
+def keep_columns(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    kept = choose(dict(enumerate(frame.columns)), settings.columns, settings.target)
+    return frame.iloc[:, kept] if settings.columns else frame
 
 
-def choose(names: dict[int, str], patterns: Sequence[str] | None) -> list[int]:
-    """The positions of the columns that the patterns ask for, in the order asked."""
+def choose(names: dict[int, str], patterns: Sequence[str] | None, target: str | None) -> list[int]:
+    """The positions of the columns that the patterns ask for, in that order, and the target's."""
     if not names:
         raise ValueError("The table has no column of numbers.")
-    if patterns is None:
+    if not patterns:
         return list(names)
     chosen: list[int] = []
     for pattern in patterns:
@@ -50,7 +52,7 @@ def choose(names: dict[int, str], patterns: Sequence[str] | None) -> list[int]:
             several = " For several, give a list or repeat --columns." if "," in pattern else ""
             raise ValueError(f"No column of numbers matches {pattern!r}. {near}{several}")
         chosen += found
-    return list(dict.fromkeys(chosen))
+    return list(dict.fromkeys(chosen + [at for at, name in names.items() if name == target]))
 
 
 def find_keys(labels: pd.DataFrame, groups: Array) -> tuple[list[str], int]:

@@ -1,5 +1,7 @@
 """Pivots a table in long form, which has a row for each date and item."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -43,6 +45,8 @@ def pivoted(raw: pd.DataFrame, roles: Roles, settings: Settings) -> pd.DataFrame
     columns, items = pd.factorize(np.array(item_names(raw[keys].iloc[firsts]), object)[groups])
     used = keys if roles.dates is not None else [*keys, when.name]
     numbers = [at for at in roles.items if raw.columns[at] not in used]
+    truth = [at for at in numbers if raw.columns[at] == settings.target]
+    numbers = [at for at in numbers if at not in truth]
     chosen, patterns = _values(raw, numbers, columns, settings)
     values = as_floats(raw, chosen, settings)
     if settings.from_file:
@@ -63,7 +67,11 @@ def pivoted(raw: pd.DataFrame, roles: Roles, settings: Settings) -> pd.DataFrame
     elif not settings.columns:
         warn_dropped({raw.columns[at]: "constant per item" for at in numbers if at not in chosen})
     frame = pd.DataFrame(grid, index, unique_names(names))
-    return keep_columns(frame, patterns)
+    frame = keep_columns(frame, replace(settings, columns=tuple(patterns) or None))
+    if truth:  # all items of a round share it
+        shared = as_floats(raw, truth, settings)
+        frame[settings.target] = _grid(shared, when, rows, 0 * rows, np.array(["target"], object))
+    return frame
 
 
 def _grid(

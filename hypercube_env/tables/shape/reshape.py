@@ -25,14 +25,14 @@ def reshape(raw: pd.DataFrame, settings: Settings, levels: int = 0) -> pd.DataFr
     raw.columns = pd.Index(names)
     for attempt in (transposed, pivoted):
         if (frame := attempt(raw, roles, settings)) is not None:
-            return drop_empty(frame)
+            return drop_empty(frame, settings)
 
-    chosen = choose({at: names[at] for at in roles.items}, settings.columns)
+    chosen = choose({at: names[at] for at in roles.items}, settings.columns, settings.target)
     dropped = {names[at]: why for at, why in roles.dropped.items() if why != "index"}
     frame = as_floats(raw, chosen, settings)
     if not settings.columns:
         _warn_of_label_items(frame)
-    frame = drop_empty(frame, {} if settings.columns else dropped)
+    frame = drop_empty(frame, settings, {} if settings.columns else dropped)
     if roles.dates is None:
         _warn_of_label_order(raw, roles)
         return frame.reset_index(drop=True)

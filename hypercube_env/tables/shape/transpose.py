@@ -50,7 +50,7 @@ def transposed(raw: pd.DataFrame, roles: Roles, settings: Settings) -> pd.DataFr
     elif not settings.columns:
         unused = raw.columns[sorted({*roles.items} - {*rounds, *labels})]
         warn_dropped(dict.fromkeys(unused, "no date"))
-    return keep_columns(frame, settings.columns)
+    return keep_columns(frame, settings)
 
 
 def _dates_run_across(

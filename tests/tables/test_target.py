@@ -1,0 +1,93 @@
+"""Forecasts beside their true values."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from hypercube_env.adversaries.replay import Replay
+from hypercube_env.game import Game
+from tests.tables.samples import SMALL
+
+FILE = SMALL / "forecasts_with_target.csv"
+WIDE = pd.read_csv(FILE)
+ERRORS = np.array([[1, 3], [0.5, 3], [2, 0.5], [1, 3]])
+FORMS = {
+    "file": (FILE, {}),
+    "frame": (WIDE, {}),
+    "picked": (WIDE.assign(load=7.5), {"columns": "model*"}),
+    "all picked": (WIDE, {"columns": "*"}),
+    "dates across": (WIDE.set_index("date").T, {"items": "rows", "columns": "model*"}),
+    "long, an item": (WIDE.melt("date"), {"items": "variable", "columns": "value"}),
+    "long, picked": (WIDE.melt("date"), {"items": "variable", "columns": ["value", "model*"]}),
+    "long, a column": (WIDE.melt(["date", "Real price"]), {"items": "variable"}),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_the_loss_is_the_absolute_error(play, form):
+    source, options = FORMS[form]
+    table = play(source, target="Real price", **options)
+    np.testing.assert_array_equal(table.losses, ERRORS / 3)
+    assert (table.items, table.scale, play.warnings) == (["model_a", "model_b"], 3, [])
+
+
+def test_missing_values_are_charged_as_the_warnings_say(play):
+    table = play("y,a,b\n1,1.25,\n,7,9\n2,2.5,2\n3,,\n", target="y")
+    assert table.losses.tolist() == [[0.25, 0.5], [0, 0], [0.5, 0], [0.5, 0.5]]
+    assert play.warnings == [
+        "'y' is missing in 1 round, where every item costs 0.",
+        "Charged 3 missing forecasts the largest error in the table.",
+    ]
+
+
+@settings(max_examples=50)
+@given(arrays(float, (5, 3), elements=st.sampled_from([np.nan, -3, 0, 0.25, 8])))
+def test_a_missing_forecast_is_never_perfect_nor_better_than_another(play, values):
+    values = np.vstack([np.ones(3), values])
+    table = play(values, target="0")
+    errors = np.abs(values[:, 1:] - values[:, :1])
+    known, no_truth = ~np.isnan(errors), np.isnan(values[:, :1])
+    np.testing.assert_array_equal(table.losses[known], errors[known] / table.scale)
+    assert not table.losses[no_truth[:, 0]].any()
+    charged = table.losses[~known & ~no_truth]
+    assert np.all((charged > 0) & (charged >= table.losses[known].max()))
+
+
+def test_a_target_is_not_taken_for_row_numbers(play):
+    table = play("y,a\n1,1.5\n2,2.25\n3,2.5\n", target="y")
+    assert (table.losses.tolist(), play.warnings) == ([[0.5], [0.25], [0.5]], [])
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "cause"),
+    [
+        (WIDE, {"target": "real prize"}, "Did you mean 'Real price'"),
+        (WIDE, {"target": 0}, "as in target='0'"),
+        (WIDE, {"target": "Real price", "kind": "prices"}, "Leave out kind='prices'"),
+        (WIDE, {"target": "Real price", "columns": "Real*"}, "no column of forecasts"),
+        ([[1e308, -1e308]], {"target": "0"}, "overflow"),
+        (WIDE.melt("date").assign(y=range(12)), {"target": "y"}, "two values of 'y'"),
+    ],
+)
+def test_a_wrong_target_names_its_cause(play, source, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        play(source, **options)
+
+
+@pytest.mark.parametrize(
+    ("table", "k", "expected"),
+    [
+        ([[0.5, 0], [0.25, 0.5], [-1, -1]], None, True),
+        ([[-0.5, 0], [-0.25, -0.5]], None, True),
+        ([[0.5, 0], [0.25, 0.5]], 1, None),
+        ([[0.5, -0.25], [0.25, 0.5]], None, None),
+        ([[-0.5, 0], [-0.25, 0]], None, None),
+        ([[0, 0], [0, 0]], None, None),
+    ],
+)
+def test_the_facts_say_when_the_sign_decides_the_best_subset(table, k, expected):
+    game = Game(n=2, horizon=2, k=k)
+    assert Replay(table).facts([game])["games"][str(game)].get("one_sign") is expected
