@@ -34,12 +34,13 @@ class Replay(ObliviousAdversary):
         encoding: str | None = None,
         items: str | None = None,
         target: str | None = None,
+        rounds: str | None = None,
     ) -> None:
         from hypercube_env.tables.losses import load_losses
         from hypercube_env.tables.settings import Settings
 
         settings = Settings.parse(
-            columns, missing, decimal, dayfirst, header, encoding, items, target
+            columns, missing, decimal, dayfirst, header, encoding, items, rounds, target
         )
         with collected_warnings() as self.warnings:
             self.table = load_losses(source, kind, scale, settings)

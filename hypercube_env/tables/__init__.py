@@ -24,6 +24,7 @@ def read_table(
     header: bool | None = None,
     encoding: str | None = None,
     items: str | None = None,
+    rounds: str | None = None,
 ) -> "pd.DataFrame":
     """Read a table from a file as floats, one column per item, oldest row first.
 
@@ -39,9 +40,10 @@ def read_table(
         encoding: The code page of a text file, such as ``"gbk"``, if the guess is wrong.
         items: Where the items are, for a file that does not show it: in the ``"columns"``, in the
             ``"rows"``, or in long form, named by the column with this name.
+        rounds: In long form, the column that names the rounds. It need not hold dates.
     """
     from hypercube_env.tables.reader import read_file
     from hypercube_env.tables.settings import Settings
 
-    settings = Settings.parse(columns, missing, decimal, dayfirst, header, encoding, items)
+    settings = Settings.parse(columns, missing, decimal, dayfirst, header, encoding, items, rounds)
     return read_file(path, settings)

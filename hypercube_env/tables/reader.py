@@ -18,7 +18,7 @@ from hypercube_env.tables.io.workbooks import WORKBOOKS
 from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.shape.floats import drop_empty, mask_codes
 from hypercube_env.tables.shape.item_names import keep_columns
-from hypercube_env.tables.shape.reshape import reshape
+from hypercube_env.tables.shape.reshape import reshape, warn_of_label_items
 from hypercube_env.tables.text.dialect import vote_on_decimal
 from hypercube_env.tables.text.lines import split_lines
 from hypercube_env.tables.text.parser import parse_lines
@@ -101,4 +101,7 @@ def _read_array(source: Any, settings: Settings) -> pd.DataFrame:
         raise ValueError('An array has no dates or names, so items can be "columns" or "rows".')
     frame = pd.DataFrame(values.T if settings.items == "rows" else values, copy=True)
     frame = keep_columns(frame.rename(columns=str), settings)
-    return drop_empty(mask_codes(frame, settings), settings)
+    frame = drop_empty(mask_codes(frame, settings), settings)
+    if not settings.columns:
+        warn_of_label_items(frame)
+    return frame

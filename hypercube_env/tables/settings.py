@@ -25,6 +25,7 @@ class Settings:
     header: bool | None
     encoding: str | None
     items: str | None
+    rounds: str | None
     target: str | None = None
     from_file: bool = False
 
@@ -44,9 +45,11 @@ class Settings:
         for name, value in [("dayfirst", self.dayfirst), ("header", self.header)]:
             if not isinstance(value, bool | None):
                 raise ValueError(f"{name} must be True or False, not {value!r}.")
-        for name, text in [("items", self.items), ("target", self.target)]:
-            if not isinstance(text, str | None):
+        for name in ("items", "rounds", "target"):
+            if not isinstance(text := getattr(self, name), str | None):
                 raise ValueError(f"{name} must be a string, as in {name}={str(text)!r}.")
+        if self.rounds is not None and self.items in (None, "columns", "rows", self.rounds):
+            raise ValueError("rounds= is for long form. Name the items' column in items= too.")
         if self.columns == ():
             raise ValueError("columns is empty. Name at least one, or leave it out to keep all.")
 

@@ -63,6 +63,14 @@ def is_extra_timestamp(column: pd.Series, dates: pd.Series) -> bool:
     return bool(apart.max() < _MONTH and apart.max() - apart.min() < pd.Timedelta(days=4))
 
 
+def looks_like_timestamps(column: pd.Series) -> bool:
+    """Whether a column, in any order, is Unix time from 1990 to 2039 and is not named otherwise."""
+    name = str(column.name)
+    timed = name.isdecimal() or TIME_NAME.fullmatch(name) or DATE_NAME.fullmatch(name)
+    times = _unix_time(column) if timed else None
+    return times is not None and bool(times.dropna().dt.year.between(1990, 2039).all())
+
+
 def _unix_time(column: pd.Series) -> pd.Series | None:
     values = column.to_numpy(float, na_value=np.nan)
     low, high = np.fmin.reduce(values, initial=np.nan), np.fmax.reduce(values, initial=np.nan)

@@ -8,11 +8,11 @@ MAX_ROWS = 5_000_000
 MAX_COLUMNS = 100_000
 
 
-def check_size(rows: int, columns: int) -> None:
+def check_size(rows: int, columns: int, fix: str = "Save a part, or pass an array.") -> None:
     if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise ValueError(
             f"The table is over the limit of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and "
-            f"{MAX_CELLS:,} cells. Save a part of it, or pass an array as the source."
+            f"{MAX_CELLS:,} cells. {fix}"
         )
 
 

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.messages import notify
+from hypercube_env.options import one_of
 from hypercube_env.tables.dates.detection import find_dates
-from hypercube_env.tables.dates.from_numbers import is_extra_timestamp
+from hypercube_env.tables.dates.from_numbers import is_extra_timestamp, numeric_dates
+from hypercube_env.tables.dates.from_text import parse_dates
 from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.text.cell_types import is_date, is_number
 from hypercube_env.tables.text.vocabulary import DATE_NAME, ID_NAME, ROW_NAME
@@ -38,7 +40,13 @@ def find_roles(raw: pd.DataFrame, names: list[str], settings: Settings, levels: 
             kinds[at] = "text"
         elif name in asked and kinds[at] == "number" and at >= levels:
             kinds[at] = "asked"
-    roles = Roles(*find_dates(raw, kinds, settings) or (None, set()))
+    if settings.rounds is None:
+        roles = Roles(*find_dates(raw, kinds, settings) or (None, set()))
+    else:
+        at = names.index(one_of("rounds", settings.rounds, names))
+        column, written = raw.iloc[:, at], kinds[at] == "date"
+        dates = parse_dates(column, settings.dayfirst) if written else numeric_dates(column)
+        roles = Roles(dates, {at})
     for at, kind in enumerate(kinds):
         column = raw.iloc[:, at]
         number, leading = kind == "number", not roles.items

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.messages import notify
-from hypercube_env.tables.dates.from_numbers import numeric_dates
+from hypercube_env.tables.dates.from_numbers import looks_like_timestamps, numeric_dates
 from hypercube_env.tables.dates.row_order import oldest_first, warn_of_order
 from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.shape.column_roles import Roles, find_roles
 from hypercube_env.tables.shape.floats import as_floats, drop_empty
 from hypercube_env.tables.shape.item_names import choose, unique_names
-from hypercube_env.tables.shape.long_form import pivoted
+from hypercube_env.tables.shape.pivot import pivoted
 from hypercube_env.tables.shape.transpose import transposed
 from hypercube_env.tables.text.vocabulary import CALENDAR, DATE_NAME, ROW_NAME, TIME_NAME
 
@@ -31,7 +31,7 @@ def reshape(raw: pd.DataFrame, settings: Settings, levels: int = 0) -> pd.DataFr
     dropped = {names[at]: why for at, why in roles.dropped.items() if why != "index"}
     frame = as_floats(raw, chosen, settings)
     if not settings.columns:
-        _warn_of_label_items(frame)
+        warn_of_label_items(frame)
     frame = drop_empty(frame, settings, {} if settings.columns else dropped)
     if roles.dates is None:
         _warn_of_label_order(raw, roles)
@@ -41,8 +41,16 @@ def reshape(raw: pd.DataFrame, settings: Settings, levels: int = 0) -> pd.DataFr
     return frame if np.all(np.diff(order) == 1) else frame.iloc[order]
 
 
-def _warn_of_label_items(frame: pd.DataFrame) -> None:
-    """Warn when a part of a date, such as a month without a year, is played as an item."""
+def warn_of_label_items(frame: pd.DataFrame) -> None:
+    """Warn when time stamps or a part of a date, such as a month, are played as an item."""
+    large = frame.loc[:, np.fmax.reduce(frame.to_numpy()) > 1e8]
+    stamps = [name for name, column in large.items() if looks_like_timestamps(column)]
+    if 0 < len(stamps) < frame.shape[1]:
+        notify(
+            f"Column {stamps[0]!r} is played as an item, but looks like time stamps. Name the "
+            "items in columns=. For long form, pass rounds= and items= too."
+        )
+        return
     for at, name in enumerate(frame.columns if frame.shape[1] > 1 else []):
         named = at == 0 and any(each.fullmatch(name) for each in _LABEL_NAMES)
         timed = DATE_NAME.fullmatch(name) or TIME_NAME.fullmatch(name)

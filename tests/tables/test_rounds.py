@@ -1,0 +1,119 @@
+"""Long form whose rounds the user names, and the warnings that suggest it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from hypercube_env.tables.io import limits
+from hypercube_env.tables.losses import KINDS
+from tests.tables.samples import SMALL
+
+RESULTS = (SMALL / "results_long_no_dates.csv").read_text()
+RATINGS = (SMALL / "ratings_no_header.data").read_text()
+BY_DATASET = {"items": "model", "rounds": "dataset", "columns": "accuracy"}
+BY_USER = {"rounds": "0", "items": "1"}
+
+
+def test_results_by_data_set(read):
+    frame = read(RESULTS, **BY_DATASET)
+    assert frame.to_dict("list") == {"tree": [0.71, 0.64, 0.88], "net": [0.75, 0.61, 0.93]}
+    assert read.warnings == []
+
+
+@settings(max_examples=25)
+@given(rows=st.permutations(range(12)), missing=st.integers(0, 2))
+def test_labels_are_rounds_in_the_order_of_first_appearance(read, rows, missing):
+    cells = [(["wine", "iris", "adult", "mnist"][at % 4], "xyz"[at // 4], at / 8) for at in rows]
+    long = pd.DataFrame(cells[missing:], columns=["dataset", "model", "accuracy"])
+    wide = long.pivot(index="dataset", columns="model", values="accuracy")
+    expected = wide.loc[long["dataset"].unique(), long["model"].unique()]
+    np.testing.assert_array_equal(read(long.to_csv(index=False), **BY_DATASET), expected)
+
+
+def test_numbered_rounds_are_sorted_and_repeats_are_averaged(read):
+    frame = read(RATINGS, columns="2", **BY_USER)
+    assert list(frame.columns) == ["7", "9", "4"]
+    np.testing.assert_allclose(frame["9"], [4, 2, 5 / 3, 2, np.nan, 2], rtol=1e-15)
+    assert sum("averaged" in each for each in read.warnings) == 1
+
+
+def test_rounds_chooses_among_columns_of_dates(read):
+    text = """date,due,model,x
+2024-01-01,2024-02-02,a,1.5
+2024-01-01,2024-02-01,a,2.5
+2024-01-02,2024-02-01,b,3.5
+2024-01-02,2024-02-02,b,4.5
+"""
+    frame = read(text, rounds="due", items="model")
+    assert frame.to_numpy().tolist() == [[2.5, 3.5], [1.5, 4.5]]
+    assert list(frame.index) == list(pd.date_range("2024-02-01", periods=2))
+    with pytest.raises(ValueError, match="'a' has two values of 'x' for 2024-01-01"):
+        read(text, rounds="date", items="model")
+
+
+def test_labelled_rounds_that_run_backwards_draw_a_warning(read):
+    read(RESULTS.replace("d1", "d4"), **BY_DATASET)
+    assert ["goes back from 'd4' to 'd2'" in each for each in read.warnings] == [True]
+
+
+def test_items_are_picked_before_the_limit_on_cells(read, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CELLS", 200)
+    text = "".join(f"{10 + at},{at},{at % 5 + 1},{9e8 + at:.0f}\n" for at in range(40))
+    with pytest.raises(ValueError, match=r"over the limit.*columns="):
+        read(text, columns="2", **BY_USER)
+    frame = read(text, columns=["2", "3", "2"], **BY_USER)
+    assert (len(frame), frame.max().to_dict()) == (40, {"3": 4, "2": 3})
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        (RESULTS, {"rounds": "dataset"}, "items= too"),
+        (RESULTS, {"rounds": "model", "items": "model"}, "items= too"),
+        (RESULTS, {"rounds": "datset", "items": "model"}, "Did you mean 'dataset'"),
+        (RESULTS, {"rounds": 1, "items": "model"}, "as in rounds='1'"),
+        (RESULTS, {"items": "model"}, "named in rounds="),
+        (RESULTS.replace("net,d2", "net,"), BY_DATASET, "Row 6 has no 'dataset'"),
+    ],
+    ids=range(6),
+)
+def test_wrong_rounds_name_their_cause(read, text, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        (RESULTS, "rounds='dataset', items='model'"),
+        (RESULTS.replace(",d", ",", 7).replace("ataset", "fold"), "rounds='fold', items='model'"),
+        ("userId,movieId,x\n1,7,5\n1,9,4\n2,7,1\n3,9,2\n3,7,2\n", "rounds='userId'"),
+    ],
+    ids=range(3),
+)
+def test_long_form_without_dates_draws_a_warning(read, text, advice):
+    read(text)
+    assert sum(advice in each for each in read.warnings) == 1
+    read(text, items="columns")
+    assert not any("long form" in each for each in read.warnings)
+
+
+def test_a_wide_table_with_labels_is_not_taken_for_long_form(read):
+    counts = np.random.default_rng(0).integers(15, size=(30, 3))
+    frame = pd.DataFrame(counts, columns=[*"abc"]).assign(shift=["early", "late"] * 15)
+    read(frame.to_csv(index=False))
+    assert read.warnings == ["Dropped 1 column: 'shift' (labels)."]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_time_stamps_that_are_played_draw_a_warning(play, kind):
+    ratings = np.loadtxt(SMALL / "ratings_no_header.data")
+    named = pd.DataFrame(ratings * [1, 1, 1, 1000], columns=["a", "b", "c", "rated_at"])
+    for source, name in [(RATINGS, "3"), (ratings, "3"), (named, "rated_at")]:
+        play(source, kind=kind)
+        (warning,) = [each for each in play.warnings if repr(name) in each]
+        assert "looks like time stamps. Name the items in columns=" in warning
+    play(RATINGS, kind=kind, columns="2")
+    assert not any("looks like time stamps" in each for each in play.warnings)
