@@ -35,12 +35,13 @@ class Replay(ObliviousAdversary):
         items: str | None = None,
         target: str | None = None,
         rounds: str | None = None,
+        sheet: str | int | None = None,
     ) -> None:
         from hypercube_env.tables.losses import load_losses
         from hypercube_env.tables.settings import Settings
 
         settings = Settings.parse(
-            columns, missing, decimal, dayfirst, header, encoding, items, rounds, target
+            columns, missing, decimal, dayfirst, header, encoding, items, rounds, sheet, target
         )
         with collected_warnings() as self.warnings:
             self.table = load_losses(source, kind, scale, settings)

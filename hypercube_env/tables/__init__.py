@@ -25,6 +25,7 @@ def read_table(
     encoding: str | None = None,
     items: str | None = None,
     rounds: str | None = None,
+    sheet: str | int | None = None,
 ) -> "pd.DataFrame":
     """Read a table from a file as floats, one column per item, oldest row first.
 
@@ -41,9 +42,10 @@ def read_table(
         items: Where the items are, for a file that does not show it: in the ``"columns"``, in the
             ``"rows"``, or in long form, named by the column with this name.
         rounds: In long form, the column that names the rounds. It need not hold dates.
+        sheet: The name of a workbook's sheet, or its number among the visible ones, from 0.
     """
     from hypercube_env.tables.reader import read_file
     from hypercube_env.tables.settings import Settings
 
-    settings = Settings.parse(columns, missing, decimal, dayfirst, header, encoding, items, rounds)
-    return read_file(path, settings)
+    options = (columns, missing, decimal, dayfirst, header, encoding, items, rounds, sheet)
+    return read_file(path, Settings.parse(*options))

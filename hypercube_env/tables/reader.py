@@ -24,10 +24,14 @@ from hypercube_env.tables.text.lines import split_lines
 from hypercube_env.tables.text.parser import parse_lines
 from hypercube_env.tables.text.sheets import sheet_as_text
 
+_NO_SHEETS = "The table is not a workbook, so it has no sheets. Leave out sheet=."
+
 
 def read_source(source: Any, settings: Settings) -> pd.DataFrame:
     if isinstance(source, str | os.PathLike):
         return read_file(source, settings)
+    if settings.sheet is not None:
+        raise ValueError(_NO_SHEETS)
     if isinstance(source, pd.DataFrame | pd.Series):
         return _read_frame(pd.DataFrame(source), settings)
     return _read_array(source, settings)
@@ -40,6 +44,8 @@ def read_file(path: str | os.PathLike[str], settings: Settings) -> pd.DataFrame:
     path, settings = Path(path).expanduser(), replace(settings, from_file=True)
     try:
         data = unpack(read_bytes(path))
+        if settings.sheet is not None and not data.startswith(WORKBOOKS):
+            raise ValueError(_NO_SHEETS)
         if data.startswith(b"\x93NUMPY"):
             return _read_array(load_npy(data), settings)
         if data.startswith((b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file")):
@@ -48,7 +54,7 @@ def read_file(path: str | os.PathLike[str], settings: Settings) -> pd.DataFrame:
             return _read_frame(load_parquet(data), settings)
         separator = None
         if data.startswith(WORKBOOKS):
-            text, decimal = sheet_as_text(data, settings.decimal)
+            text, decimal = sheet_as_text(data, settings.decimal, settings.sheet)
             separator, settings = "\t", replace(settings, decimal=decimal)
         else:
             text = decode(data, settings.encoding)

@@ -26,6 +26,7 @@ class Settings:
     encoding: str | None
     items: str | None
     rounds: str | None
+    sheet: str | int | None
     target: str | None = None
     from_file: bool = False
 

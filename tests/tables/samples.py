@@ -1,6 +1,7 @@
-"""The small table that most tests save in one way or another."""
+"""The small table that most tests save in one way or another, and writers of files."""
 
 import io
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -22,3 +23,37 @@ def workbook(*sheets):
             sheet.append(row)
     book.save(file := io.BytesIO())
     return file.getvalue()
+
+
+def zipped(members, method=zipfile.ZIP_DEFLATED):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", method) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def ods(**sheets):
+    space = "urn:oasis:names:tc:opendocument:xmlns"
+    spaces = " ".join(f'xmlns:{part}="{space}:{part}:1.0"' for part in ("office", "table", "text"))
+    tables = "".join(
+        f'<table:table table:name="{name}">{"".join(rows)}</table:table>'
+        for name, rows in sheets.items()
+    )
+    content = (
+        f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+        f"{tables}</office:spreadsheet></office:body></office:document-content>"
+    )
+    kind = "application/vnd.oasis.opendocument.spreadsheet"
+    return zipped({"mimetype": kind, "META-INF/manifest.xml": "<a/>", "content.xml": content})
+
+
+def ods_row(*cells, rows=1, columns=1):
+    def cell(value):
+        kind = {str: "string", pd.Timestamp: "date"}.get(type(value), "float")
+        name = "value" if kind == "float" else f"{kind}-value"
+        text = value.date() if kind == "date" else value
+        held = "" if value is None else f'office:value-type="{kind}" office:{name}="{text}"'
+        return f'<table:table-cell table:number-columns-repeated="{columns}" {held}/>'
+
+    body = "".join(map(cell, cells))
+    return f'<table:table-row table:number-rows-repeated="{rows}">{body}</table:table-row>'

@@ -15,16 +15,20 @@ import pytest
 import scipy.io
 
 from hypercube_env.tables.io import archives, binary_formats, workbooks
-from tests.tables.samples import DATED, DAYS, FRAME, PLAIN, SMALL, VALUES, workbook
+from tests.tables.samples import (
+    DATED,
+    DAYS,
+    FRAME,
+    PLAIN,
+    SMALL,
+    VALUES,
+    ods,
+    ods_row,
+    workbook,
+    zipped,
+)
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits a process's memory")
-
-
-def zipped(members, method=zipfile.ZIP_DEFLATED):
-    with zipfile.ZipFile(file := io.BytesIO(), "w", method) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return file.getvalue()
 
 
 def mat(**variables):
@@ -35,30 +39,6 @@ def mat(**variables):
 def parquet(frame, **options):
     pytest.importorskip("pyarrow")
     return frame.to_parquet(**options)
-
-
-def ods(*rows):
-    space = "urn:oasis:names:tc:opendocument:xmlns"
-    spaces = " ".join(f'xmlns:{part}="{space}:{part}:1.0"' for part in ("office", "table", "text"))
-    content = (
-        f"<office:document-content {spaces}><office:body><office:spreadsheet>"
-        f'<table:table table:name="one">{"".join(rows)}</table:table>'
-        "</office:spreadsheet></office:body></office:document-content>"
-    )
-    kind = "application/vnd.oasis.opendocument.spreadsheet"
-    return zipped({"mimetype": kind, "META-INF/manifest.xml": "<a/>", "content.xml": content})
-
-
-def ods_row(*cells, rows=1, columns=1):
-    def cell(value):
-        kind = {str: "string", pd.Timestamp: "date"}.get(type(value), "float")
-        name = "value" if kind == "float" else f"{kind}-value"
-        text = value.date() if kind == "date" else value
-        held = "" if value is None else f'office:value-type="{kind}" office:{name}="{text}"'
-        return f'<table:table-cell table:number-columns-repeated="{columns}" {held}/>'
-
-    body = "".join(map(cell, cells))
-    return f'<table:table-row table:number-rows-repeated="{rows}">{body}</table:table-row>'
 
 
 PACKERS = {
@@ -115,7 +95,9 @@ def test_npy(read):
 
 def test_ods(read):
     rows = [ods_row(day, *row) for day, row in zip(DAYS, VALUES, strict=True)]
-    frame = read(ods(ods_row("date", 7203, "b"), *rows, ods_row(None, rows=10**6, columns=1000)))
+    frame = read(
+        ods(one=[ods_row("date", 7203, "b"), *rows, ods_row(None, rows=10**6, columns=1000)])
+    )
     assert frame.to_numpy().tolist() == VALUES
     assert (list(frame.index), list(frame.columns)) == (list(DAYS), ["7203", "b"])
 
@@ -201,7 +183,7 @@ def test_small_parquet_files_that_unpack_to_much_are_refused(read, monkeypatch):
 def test_a_text_that_many_cells_share_counts_each_time(read, monkeypatch):
     monkeypatch.setattr(workbooks, "MAX_UNPACKED", 2**20)
     with pytest.raises(ValueError, match="unpacks to over the limit"):
-        read(ods(ods_row("x" * 2000, rows=40, columns=40)))
+        read(ods(one=[ods_row("x" * 2000, rows=40, columns=40)]))
 
 
 @linux
@@ -212,7 +194,7 @@ def test_one_far_off_cell_does_not_fill_memory(read, monkeypatch):
     label = b"\xfd\x00\x0a\x00"  # the record of a text cell, before its row and column
     far = xls.replace(label + struct.pack("<HH", 0, 1), label + struct.pack("<HH", 65535, 65535))
     gap = ods_row(None, rows=10**6)
-    for content in (far, ods(ods_row(1), gap, ods_row(*[None] * 90, 1))):
+    for content in (far, ods(one=[ods_row(1), gap, ods_row(*[None] * 90, 1)])):
         with pytest.raises(ValueError, match="over the limit"):
             read(content)
 

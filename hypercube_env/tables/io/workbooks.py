@@ -21,17 +21,17 @@ Sheets = dict[str, Iterable[Sequence[Any]]]
 
 
 @contextmanager
-def open_workbook(data: bytes) -> Iterator[Sheets]:
+def open_workbook(data: bytes, sheet: str | int | None) -> Iterator[Sheets]:
     """The visible sheets by name. Their rows are read on demand, within the ``with`` block."""
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which we skip
-            yield {name: _rows(sheet) for name, sheet in _open(data).items()}
+            yield {name: _rows(rows) for name, rows in _open(data, sheet).items()}
     except (zipfile.BadZipFile, zlib.error, KeyError, OSError, SyntaxError, TypeError) as error:
         raise damaged("xlsx", error) from error
 
 
-def _open(data: bytes) -> Sheets:
+def _open(data: bytes, sheet: str | int | None) -> Sheets:
     """An xlsx goes to openpyxl, which streams rows and keeps the errors that calamine blanks."""
     if data.startswith(ZIP):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -44,7 +44,9 @@ def _open(data: bytes) -> Sheets:
         str(Path(__file__).with_name("calamine_script.py")),
         str(MAX_BYTES),
     ]
-    done = subprocess.run(command, input=data, capture_output=True)
+    done = subprocess.run(
+        command + [str(sheet)] * (sheet is not None), input=data, capture_output=True
+    )
     if done.returncode:
         cause = done.stderr.decode(errors="replace").strip().partition("\n")[0]
         raise ValueError(
@@ -69,7 +71,7 @@ def _rows(sheet: Iterable[Sequence[Any]]) -> Iterator[list[Any]]:
     width = letters = 0
     for count, cells in enumerate(sheet, start=1):
         width = max(width, len(cells))
-        check_size(count, width)
+        check_size(count, width, "Delete far-off cells, or read only one sheet with sheet=.")
         row = list(cells)
         while row and row[-1] in (None, ""):
             row.pop()

@@ -5,21 +5,24 @@ import io
 import itertools
 from typing import Any
 
-from hypercube_env.messages import listing, notify
+from hypercube_env.messages import listing, notify, suggest
 from hypercube_env.tables.io.workbooks import Sheets, open_workbook
 from hypercube_env.tables.text.cell_types import is_number
 from hypercube_env.tables.text.dialect import vote_on_decimal
 
 
-def sheet_as_text(data: bytes, decimal: str | None) -> tuple[str, str]:
-    """The first sheet with rows of numbers, tab-separated, and its decimal mark.
+def sheet_as_text(data: bytes, decimal: str | None, sheet: str | int | None) -> tuple[str, str]:
+    """The chosen sheet, or else the first with numbers, tab-separated, and its decimal mark.
 
     From here on a sheet is read like any text file, with the same row numbers.
     """
-    with open_workbook(data) as sheets:
-        rows, others = _first_sheet(sheets)
+    with open_workbook(data, sheet) as sheets:
+        rows, others = _first_sheet(sheets if sheet is None else _only(sheets, sheet))
     if others:
-        notify(f"Only the first sheet with rows of numbers was read. Left out: {listing(others)}.")
+        notify(
+            f"Only the first sheet with rows of numbers was read. Left out: {listing(others)}. "
+            "To read another, pass sheet=."
+        )
     mark = decimal or vote_on_decimal(cell for row in rows for cell in row)
     out = io.StringIO()
     csv.writer(out, delimiter="\t", lineterminator="\n").writerows(
@@ -27,6 +30,16 @@ def sheet_as_text(data: bytes, decimal: str | None) -> tuple[str, str]:
         for row in rows
     )
     return out.getvalue(), mark
+
+
+def _only(sheets: Sheets, sheet: str | int) -> Sheets:
+    """A string of digits is a number unless a sheet has that name, as flags give only strings."""
+    numbered = {str(at): name for at, name in enumerate(sheets)}
+    name = sheet if isinstance(sheet, str) and sheet in sheets else numbered.get(str(sheet))
+    if name is None:
+        near = suggest(str(sheet), sheets)
+        raise ValueError(f"There is no sheet {sheet!r}. {near} Their numbers start at 0.")
+    return {name: sheets[name]}
 
 
 def _first_sheet(sheets: Sheets) -> tuple[list[list[Any]], list[str]]:
