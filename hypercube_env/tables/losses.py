@@ -15,7 +15,7 @@ from hypercube_env.options import one_of, positive
 from hypercube_env.tables.reader import read_source
 from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.shape.closing_prices import keep_closes
-from hypercube_env.tables.value_heuristics import warn_of_kind, warn_of_non_prices
+from hypercube_env.tables.value_heuristics import warn_of_kind, warn_of_non_prices, warn_of_scale
 
 KINDS = ("losses", "rewards", "prices", "relatives")
 _OUTLIER_RATIO = 20
@@ -82,6 +82,7 @@ def load_losses(source: Any, kind: str, scale: float | None, settings: Settings)
         scale = peak if peak > 1 or (kind in _RETURNS and peak > 0) else 1.0
         if scale != 1:
             _warn_of_outlier(np.abs(losses), frame, kind)
+            warn_of_scale(frame, settings.columns or ())
     elif clipped := int(np.count_nonzero(np.abs(losses) > scale)):
         notify(f"scale={scale:g} clipped {counted(clipped, 'cell')} to [-1, 1].")
     losses /= scale

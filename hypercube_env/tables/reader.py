@@ -42,6 +42,7 @@ def read_file(path: str | os.PathLike[str], settings: Settings) -> pd.DataFrame:
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"Expected the path of a file, not a {type(path).__name__}.")
     path, settings = Path(path).expanduser(), replace(settings, from_file=True)
+    guessed = False
     try:
         data = unpack(read_bytes(path))
         if settings.sheet is not None and not data.startswith(WORKBOOKS):
@@ -57,14 +58,16 @@ def read_file(path: str | os.PathLike[str], settings: Settings) -> pd.DataFrame:
             text, decimal = sheet_as_text(data, settings.decimal, settings.sheet)
             separator, settings = "\t", replace(settings, decimal=decimal)
         else:
-            text = decode(data, settings.encoding)
+            text, guessed = decode(data, settings.encoding)
         lines = split_lines(text)
         del data, text  # a large file is not worth holding three times
         raw, decimal = parse_lines(lines, settings, separator)
         del lines
         return reshape(raw, replace(settings, decimal=decimal))
     except ValueError as error:
-        raise ValueError(f"{path.name}: {error}") from error
+        garbled = guessed and not str(error).isascii()
+        hint = " If its letters look wrong, pass encoding=, such as 'cp1250'." if garbled else ""
+        raise ValueError(f"{path.name}: {error}{hint}") from error
 
 
 def _read_frame(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -77,6 +80,9 @@ def _read_frame(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     flags = {name: float for name, dtype in frame.dtypes.items() if dtype.kind == "b"}
     raw = frame.astype(flags).copy() if flags else frame  # astype leaves it in fragments
     raw = raw.set_axis(names, axis=1).reset_index(drop=True)
+    for at in np.flatnonzero(raw.dtypes == np.dtype(object)):
+        if not (flat := raw.iloc[:, at].map(pd.api.types.is_hashable)).all():
+            raw.isetitem(at, raw.iloc[:, at].where(flat, "{...}"))  # a struct counts as a label
     for level in reversed(range(frame.index.nlevels)):
         labels = frame.index.get_level_values(level)
         name = str(labels.name or "")

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.messages import listing, notify
+from hypercube_env.tables.dates.from_numbers import looks_like_timestamps
 from hypercube_env.tables.shape.closing_prices import is_size
 
 _SAMPLE_CELLS = 500_000
-_MIN_WALK = 20  # fewer rows cannot show a random walk
+_MIN_ROWS = 20  # fewer rows cannot show a pattern
 _PRICE_STEP = 0.08  # a price's usual move per round is smaller than this, and a volume's is larger
 
 
@@ -29,7 +30,7 @@ def warn_of_kind(frame: pd.DataFrame, kind: str) -> None:
             "The values look like price relatives, each a price over the one before, but are "
             f'played as {kind}. If they are, pass kind="relatives".'
         )
-    elif kind != "prices" and len(sample) >= _MIN_WALK and low > 0 and _is_random_walk(sample):
+    elif kind != "prices" and len(sample) >= _MIN_ROWS and low > 0 and _is_random_walk(sample):
         notify(f'The values look like prices, but are played as {kind}. If so, pass kind="prices".')
 
 
@@ -46,6 +47,20 @@ def warn_of_non_prices(prices: pd.DataFrame, asked: Collection[str]) -> None:
         notify(
             f"Played as prices, but more like a volume or a time stamp: {listing(names)}. To leave "
             "them out, name the prices in columns=."
+        )
+
+
+def warn_of_scale(frame: pd.DataFrame, asked: Collection[str]) -> None:
+    """A count or a total beside the items is larger than they are in every row."""
+    sizes = _sample(frame).abs()
+    if len(sizes) < _MIN_ROWS or sizes.shape[1] < 3:
+        return
+    name = sizes.min().fillna(0).idxmax()
+    dominant = sizes[name].min() > sizes.drop(columns=name).max(axis=None)
+    if dominant and name not in asked and not looks_like_timestamps(frame[name]):
+        notify(
+            f"Column {name!r} sets the scale, as all its values are larger than those of the other "
+            "columns. If it is not an item, name the items in columns=."
         )
 
 

@@ -1,6 +1,7 @@
 """Dates in other languages, in parts and as intervals, and labels that show an order."""
 
 import datetime
+import re
 
 import pandas as pd
 import pytest
@@ -8,7 +9,7 @@ from babel.dates import format_date
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.tables.samples import FRAME, VALUES
+from tests.tables.samples import FRAME, SMALL, VALUES
 
 
 def newest_first(name, labels):
@@ -220,3 +221,11 @@ def test_dates_in_nanoseconds_are_ordered_across_three_centuries(read, tmp_path,
     frame = pd.DataFrame({"date": dates, "year seen": years, "volume": 1_700_000_000})
     frame.to_parquet(tmp_path / "long.parquet")
     assert read((tmp_path / "long.parquet").read_bytes())["year seen"].tolist() == sorted(years)
+
+
+@pytest.mark.parametrize("space", ["\xa0", "\u202f", "\u2009"])
+@pytest.mark.parametrize("minutes", ["", ":00"])
+def test_hours_with_unusual_spaces(read, space, minutes):
+    text = (SMALL / "nordpool_hours.csv").read_text("utf-8")
+    frame = read(re.sub(r"\xa0-\xa0(\d\d)", rf"{minutes}{space}-{space}\1{minutes}", text))
+    assert (list(frame.columns), list(frame.index.hour)) == (["SYS", "SE1", "FI"], [0, 1, 2] * 2)

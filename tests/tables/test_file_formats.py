@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 import scipy.io
 
-from hypercube_env.tables.io import archives, binary_formats, workbooks
+from hypercube_env.tables.io import archives, binary_formats, limits, workbooks
 from tests.tables.samples import (
     DATED,
     DAYS,
@@ -230,3 +230,31 @@ def test_encoding_overrides_the_guess(read):
         read(content, encoding="utf-8")
     with pytest.raises(ValueError, match="Unknown encoding 'zip'"):
         read(content, encoding="zip")
+
+
+def test_matlab_objects_and_their_hidden_workspace_are_left_out(read):
+    content = (SMALL / "matrix_beside_datetime.mat").read_bytes()
+    scipy.io.savemat(file := io.BytesIO(), {"abcd": np.zeros((1, 1000), np.uint8)})
+    # The workspace is a matrix of bytes whose name has length 0.
+    workspace = file.getvalue()[128:].replace(b"\x01\x00\x04\x00abcd", b"\x01" + bytes(7))
+    for data in (content, content + workspace):
+        assert read(data).shape == (100, 3)
+        assert read.warnings == ["Only the largest matrix, 'prices', was read. Left out: objects."]
+
+
+def test_a_column_of_structs_is_left_out(read, play):
+    play(FRAME.assign(s=[{"a": 1}, None, [2]]))
+    assert play.warnings[0] == "Dropped 1 column: 's' (labels)."
+    pytest.importorskip("pyarrow")
+    frame = read((SMALL / "struct_column.parquet").read_bytes())
+    assert frame.to_dict("list") == {"A": [5.5, 4.5, 3.5, 2.5, 1.5]}
+    assert read.warnings[0] == "Dropped 1 column: 's' (labels)."
+
+
+@pytest.mark.parametrize("shape", [(11,), (11, 2), (1, 11)])
+def test_npy_and_mat_keep_to_the_limit_on_rows(read, monkeypatch, shape):
+    monkeypatch.setattr(limits, "MAX_ROWS", 10)
+    np.save(file := io.BytesIO(), np.ones(shape))
+    for content in (file.getvalue(), mat(a=np.ones(shape))):
+        with pytest.raises(ValueError, match="over the limit of 10 rows"):
+            read(content)

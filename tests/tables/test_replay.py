@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from tests.helpers import TABLE, losses_of, make, make_vec, replay
+from tests.tables.samples import SMALL
 
 quiet = pytest.mark.filterwarnings("ignore::hypercube_env.options.Notice")
 
@@ -103,3 +104,12 @@ def test_rows_share_one_table_which_the_caller_cannot_change():
 def test_bad_tables(source, options, cause):
     with pytest.raises(ValueError, match=cause):
         replay(source, **options)
+
+
+def test_a_column_that_sets_the_scale_is_named(play):
+    path = SMALL / "jester_count_column.csv"
+    play(path, missing=99)
+    assert sum("Column '0' sets the scale" in each for each in play.warnings) == 1
+    for options in ({"columns": ["1", "2", "3"]}, {"columns": ["0", "1", "2"]}, {"scale": 30}):
+        play(path, missing=99, **options)
+        assert not any("sets the scale" in each for each in play.warnings)

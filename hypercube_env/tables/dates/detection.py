@@ -7,7 +7,7 @@ import pandas as pd
 from hypercube_env.messages import notify
 from hypercube_env.tables.dates.from_columns import Dated, calendar_columns, split_dates, with_time
 from hypercube_env.tables.dates.from_numbers import may_be_amounts, numeric_dates
-from hypercube_env.tables.dates.from_text import LONG_FORM_REPEATS, parse_dates
+from hypercube_env.tables.dates.from_text import LONG_FORM_REPEATS, as_texts, parse_dates
 from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.text.cell_types import CLOCK
 from hypercube_env.tables.text.vocabulary import DATE_NAME
@@ -37,9 +37,9 @@ def _candidates(
     for at in written:
         column, used = raw.iloc[:, at], {at}
         if kinds[at + 1 : at + 2] == ["text"]:
-            times = raw.iloc[:, at + 1].map(str).str.strip()
+            times = as_texts(raw.iloc[:, at + 1])
             if times.str.fullmatch(_TIME_SPAN).all():
-                days = column.map(str).str.strip().str.removesuffix(" 00:00:00")
+                days = as_texts(column).str.removesuffix(" 00:00:00")
                 column, used = (days + " " + times).rename(column.name), {at, at + 1}
         if column.count() == len(raw) or at == written[0]:
             yield parse_dates(column, settings.dayfirst), used

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hypercube_env.messages import notify
-from hypercube_env.tables.dates.from_text import week_starts
+from hypercube_env.tables.dates.from_text import as_texts, week_starts
 from hypercube_env.tables.dates.row_order import direction
 from hypercube_env.tables.text.cell_types import CLOCK
 from hypercube_env.tables.text.vocabulary import CALENDAR, month_numbers
@@ -35,7 +35,8 @@ def calendar_columns(raw: pd.DataFrame, kinds: list[str]) -> dict[str, int]:
 
 def _is_time_of_day(column: pd.Series) -> bool:
     """Times of day repeat, unlike durations such as lap times."""
-    return bool(re.fullmatch(CLOCK, str(column.iloc[0]))) and 2 * column.nunique() <= len(column)
+    first = as_texts(column.iloc[:1]).item()
+    return bool(re.fullmatch(CLOCK, first)) and 2 * column.nunique() <= len(column)
 
 
 def split_dates(raw: pd.DataFrame, parts: dict[str, int]) -> Iterator[Dated]:
@@ -57,9 +58,7 @@ def split_dates(raw: pd.DataFrame, parts: dict[str, int]) -> Iterator[Dated]:
             dates = dates.where(dates.dt.year == cells["year"])
         if dates.notna().all() and (any(raw.columns) or direction(dates)):
             if not any(raw.columns):
-                notify(
-                    "Columns 0 to 2 were read as dates. If they are items, name them in columns=."
-                )
+                notify("Columns 0 to 2 were read as dates. To play them, name them in columns=.")
             yield dates, {parts[unit] for unit in cells}
             return
         if any(raw.columns) and dates.notna().mean() > 0.5:
@@ -70,7 +69,7 @@ def _part(column: pd.Series) -> pd.Series:
     """A part of a date as a number, also where it is written as "Mar", "M03", "Q1" or "22 - 23"."""
     if column.dtype.kind in "iuf":
         return column.astype(float)
-    texts = column.astype(object).map(str).str.strip()
+    texts = as_texts(column)
     starts = texts.str.lstrip("MQW").str.replace(_END_OF_SPAN, "", regex=True)
     numbers = pd.to_numeric(starts, errors="coerce").astype(float)
     return numbers.fillna(texts.map(month_numbers(texts.unique()[:100].tolist())).astype(float))
@@ -81,14 +80,13 @@ def with_time(raw: pd.DataFrame, dates: pd.Series, used: set[int], parts: dict[s
     if not dates.duplicated().any() or not dates.equals(dates.dt.normalize()):
         return dates, used
     if (at := parts.get("clock")) is not None and at not in used:
-        times = raw.iloc[:, at].map(str).str.strip()
+        times = as_texts(raw.iloc[:, at])
         if times.str.fullmatch(r"\d{1,6}").all():  # 930 or 93000
             digits = times.str.zfill(4 if times.str.len().max() <= 4 else 6)
             times = digits.str.replace(r"(\d\d)(?=\d)", r"\1:", regex=True)
         if times.str.fullmatch(CLOCK).all():
-            joined = pd.to_datetime(
-                dates.astype(str) + " " + times, format="mixed", errors="coerce"
-            )
+            texts = dates.astype(str) + " " + times
+            joined = pd.to_datetime(texts, format="mixed", errors="coerce")
             return (joined, used | {at}) if joined.notna().all() else (dates, used)
     for unit, most in _MAXIMA.items():
         count = _part(raw.iloc[:, parts[unit]]) if unit in parts else None

@@ -36,6 +36,11 @@ def parse_dates(column: pd.Series, dayfirst: bool | None) -> pd.Series:
     return dates.iloc[pd.factorize(texts)[0]].set_axis(column.index)
 
 
+def as_texts(column: pd.Series) -> pd.Series:
+    """The cells as stripped text, with ordinary spaces for no-break ones."""
+    return column.astype(object).map(str).str.normalize("NFKC").str.strip()
+
+
 def week_starts(years: pd.Series, weeks: pd.Series) -> pd.Series:
     """The Mondays of ISO weeks, of which the first holds 4 January."""
     fourth = _timestamps(years.astype(int).astype(str) + "-01-04", "ISO8601")

@@ -23,7 +23,7 @@ def load_npy(data: bytes) -> Array:
     shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
     if dtype.kind not in "biuf":
         raise ValueError(f"The array holds {dtype}, and is never unpickled. Save it as floats.")
-    _check_cells(shape)
+    _check_shape(shape)
     return np.load(io.BytesIO(data), allow_pickle=False)
 
 
@@ -35,17 +35,19 @@ def load_mat(data: bytes, items: str | None) -> Array:
         raise ValueError("MATLAB's format 7.3 is not read. Save the matrix with -v7, or as CSV.")
     try:
         _check_mat_size(data)
-        # Of two variables with one name, loadmat takes the first.
-        found = {name: rest for name, *rest in matlab.whosmat(io.BytesIO(data))[::-1]}
-        shapes = {name: size for name, (size, of) in found.items() if of.startswith(_MAT_NUMBERS)}
+        # Of two variables with one name the first counts. MATLAB's hidden workspace has no name.
+        found = dict(each for each in matlab.varmats_from_mat(io.BytesIO(data))[::-1] if each[0])
+        # An object, such as a datetime, is listed as "None", and whosmat fails on it.
+        listed = (matlab.whosmat(file)[0] for name, file in found.items() if name != "None")
+        shapes = {name: size for name, size, of in listed if of.startswith(_MAT_NUMBERS)}
         if not shapes:
             raise ValueError("The file has no full matrix of numbers. Save one as a variable.")
         name = max(reversed(shapes), key=lambda name: math.prod(shapes[name]))
-        _check_cells(shapes[name])
-        matrix = matlab.loadmat(io.BytesIO(data), variable_names=[name])[name]
+        _check_shape(shapes[name])
+        matrix = matlab.loadmat(found[name])[name]
     except (matlab.MatReadError, zlib.error, struct.error, OSError, TypeError) as error:
         raise damaged("MATLAB file", error) from error
-    if others := sorted(set(found) - {name}):
+    if others := sorted("objects" if each == "None" else each for each in found if each != name):
         notify(f"Only the largest matrix, {name!r}, was read. Left out: {listing(others)}.")
     # MATLAB keeps a series as a row.
     return matrix[0] if len(matrix) == 1 and items is None else matrix
@@ -68,7 +70,7 @@ def load_parquet(data: bytes) -> pd.DataFrame:
         chunks = [group.column(at) for group in groups for at in range(group.num_columns)]
         rows = max(file.metadata.num_rows, sum(group.num_rows for group in groups))
         check_size(rows, len(file.schema))
-        _check_cells((sum(chunk.num_values for chunk in chunks),))
+        _check_shape((rows, sum(chunk.num_values for chunk in chunks) // max(rows, 1)))
         size = sum(chunk.total_uncompressed_size for chunk in chunks)
         size += rows * sum(max(column.length, 0) for column in file.schema)
         check_unpacked(size, MAX_BYTES)
@@ -82,7 +84,8 @@ def load_parquet(data: bytes) -> pd.DataFrame:
         raise damaged("Parquet file", error) from error
 
 
-def _check_cells(shape: tuple[int, ...]) -> None:
+def _check_shape(shape: tuple[int, ...]) -> None:
+    check_size(max(shape, default=0), 1)  # any axis may become the rounds
     if math.prod(shape) > MAX_CELLS:
         raise ValueError(f"The array is over the limit of {MAX_CELLS:,} cells. Save a part of it.")
 

@@ -28,18 +28,19 @@ _USUAL_NAMES = re.compile(
 )
 
 
-def decode(data: bytes, encoding: str | None) -> str:
+def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
+    """The text, and whether its encoding is a guess."""
     if data.startswith(b"%PDF"):
         raise ValueError("The file is a PDF. Save the table as CSV or xlsx.")
     try:
-        text = data.decode(encoding or _unicode_encoding(data))
+        text, guessed = data.decode(encoding or _unicode_encoding(data)), False
     except UnicodeDecodeError as error:
         if encoding:
             raise ValueError(
                 f"Byte {error.start:,} is not {encoding}. Pass another encoding=, or none."
             ) from None
         encoding = _legacy_encoding(data)
-        text = data.decode(encoding, errors="replace")
+        text, guessed = data.decode(encoding, errors="replace"), True
         notify(
             f"The file is not UTF-8, and was read as {encoding}. If the column names look wrong, "
             "pass encoding=."
@@ -48,7 +49,7 @@ def decode(data: bytes, encoding: str | None) -> str:
         raise ValueError(
             "The file has NUL bytes, so it is not text. Save the table as CSV, xlsx or npy."
         )
-    return text.removeprefix("\ufeff")
+    return text.removeprefix("\ufeff"), guessed
 
 
 def _unicode_encoding(data: bytes) -> str:

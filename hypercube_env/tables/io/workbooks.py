@@ -38,15 +38,9 @@ def _open(data: bytes, sheet: str | int | None) -> Sheets:
             check_members(archive, MAX_UNPACKED)
             if "content.xml" not in archive.namelist():
                 return _open_xlsx(data)
-    command = [
-        sys.executable,
-        "-P",
-        str(Path(__file__).with_name("calamine_script.py")),
-        str(MAX_BYTES),
-    ]
-    done = subprocess.run(
-        command + [str(sheet)] * (sheet is not None), input=data, capture_output=True
-    )
+    script = Path(__file__).with_name("calamine_script.py")
+    arguments = [str(each) for each in (script, MAX_BYTES, sheet) if each is not None]
+    done = subprocess.run([sys.executable, "-P", *arguments], input=data, capture_output=True)
     if done.returncode:
         cause = done.stderr.decode(errors="replace").strip().partition("\n")[0]
         raise ValueError(

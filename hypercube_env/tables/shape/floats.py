@@ -81,12 +81,12 @@ def _floats(column: pd.Series, decimal: str, missing: frozenset[str]) -> Floats:
 
 
 def _cell_error(row: object, name: object, text: str, decimal: str) -> ValueError:
-    cell = f"Row {row}, column {name!r}: {text[:60]!r}"
+    problem = f"is not a number. Correct it, or pass missing=[{text[:60]!r}]."
     if is_number(text):
-        return ValueError(
-            f'{cell} does not fit the decimal mark "{decimal}". Correct it, or set decimal=.'
-        )
-    return ValueError(f"{cell} is not a number. Correct it, or pass missing=[{text[:60]!r}].")
+        problem = f'does not fit the decimal mark "{decimal}". Correct it, or set decimal=.'
+    elif text.lstrip("+-")[:1].isdigit():  # as in "-4.5 e", where missing= would lose a value
+        problem = "is not a number. Write it, and all cells like it, as plain numbers."
+    return ValueError(f"Row {row}, column {name!r}: {text[:60]!r} {problem}")
 
 
 def _warn_of_codes(values: Floats) -> None:

@@ -30,7 +30,7 @@ def find_long_form(
         return when, [settings.items]
     if when is None:
         _warn_of_labelled_rounds(raw, roles)
-    elif keys := _item_columns(raw, roles, when, settings):
+    elif keys := _item_keys(raw, roles, when, settings):
         return when, keys
     else:
         _warn_of_ids(raw)
@@ -49,9 +49,7 @@ def _round_column(raw: pd.DataFrame, settings: Settings) -> pd.Series | None:
     return None
 
 
-def _item_columns(
-    raw: pd.DataFrame, roles: Roles, when: pd.Series, settings: Settings
-) -> list[str]:
+def _item_keys(raw: pd.DataFrame, roles: Roles, when: pd.Series, settings: Settings) -> list[str]:
     """The columns that name the items. Their labels recur, but rarely within one date."""
     if (share := when.duplicated().mean()) < _REPEATS_WITH_ID:
         return []

@@ -25,6 +25,8 @@ _NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 _DIGITS = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")}
 _LONGEST_NUMBER = 400
 
+# A number with a spread, a mark or a flag, such as 61.0(2.0), 61 ± 2, 0.93* or -4.5 e.
+ANNOTATED = re.compile(r"-?\d+(?:[.,]\d+%?\s*(?:\(\d|[*†±]|\s[a-z]$|\+/?-)|\s*(?:±|\(\d+[.,])).*")
 _SUFFIXED = re.compile(r"(.*\d) ?([KMB])")
 _FACTORS = {"K": 1e3, "M": 1e6, "B": 1e9}
 

@@ -6,15 +6,8 @@ from collections import Counter
 from typing import NamedTuple
 
 from hypercube_env.tables.text.cell_types import is_date, is_number, is_value, is_word, name_as_date
-from hypercube_env.tables.text.lines import (
-    SAMPLE,
-    Line,
-    count_cells,
-    filled_cells,
-    is_comment,
-    is_empty,
-    split,
-)
+from hypercube_env.tables.text.lines import SAMPLE, Line, filled_cells, is_comment, is_empty, split
+from hypercube_env.tables.text.unreadable import reject_annotated
 from hypercube_env.tables.text.vocabulary import DATE_NAME
 
 _PLAIN_NUMBER = re.compile(r" *-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
@@ -84,6 +77,7 @@ class Layout:
         found = (at for at, line in enumerate(self.lines) if self.has_values(line.text))
         shapes = {at: self._shape_of(self.lines[at].text) for at in itertools.islice(found, SAMPLE)}
         if not shapes:
+            reject_annotated(self.lines[:SAMPLE], self.separator)
             raise ValueError("The file has no rows of numbers.")
         weights: Counter[Shape] = Counter()
         for at, shape in shapes.items():
@@ -129,7 +123,7 @@ class Layout:
                 continue
             if not self.has_values(text):
                 under_names = len(list(filled_cells(text, self.separator))) >= self.shape.width - 1
-                fits = count_cells(text, self.separator) <= self.shape.width
+                fits = len(split(text, self.separator)) <= self.shape.width
                 if under_names and fits and not is_comment(text):
                     odd = self.lines[at + 1 : start]
                     return start - sum(1 for _ in itertools.takewhile(self._is_row, odd[::-1]))

@@ -6,13 +6,8 @@ from collections import Counter
 from collections.abc import Iterable
 
 from hypercube_env.messages import notify
-from hypercube_env.tables.text.cell_types import CLOCK, is_date, is_value, is_word, to_number
+from hypercube_env.tables.text.cell_types import ANNOTATED, is_value, is_word, to_number
 from hypercube_env.tables.text.lines import SAMPLE, SPACES, Line, filled_cells, is_comment, split
-
-_SPACED_DATE = re.compile(
-    rf"(?<!\S)(?:(?:\d\d?\.? )?[^\W\d_]{{3,12}}\.? (?:\d\d?, ?|\d\d? )?\d{{4}}(?: {CLOCK})?"
-    rf"|\S+ {CLOCK}\S*)(?!\S)"
-)
 
 
 def find_separator(lines: list[Line], decimal: str | None) -> str:
@@ -29,17 +24,6 @@ def find_separator(lines: list[Line], decimal: str | None) -> str:
     quoted = 2 * sum('","' in text for text in sample) > len(sample)
     mark = "," if quoted else max(", ", key=scores.__getitem__)
     return "\t" if _is_one_column(sample, mark, decimal) else mark
-
-
-def quote_spaced_dates(lines: list[Line]) -> list[Line]:
-    """Keep ``5 Jan 2024`` and ``2024-01-05 10:00`` in one cell when spaces separate cells."""
-
-    def quoted(text: str) -> str:
-        return _SPACED_DATE.sub(lambda date: f'"{date[0]}"' if is_date(date[0]) else date[0], text)
-
-    if all(quoted(line.text) == line.text for line in lines[:SAMPLE]):
-        return lines
-    return [Line(line.number, quoted(line.text)) for line in lines]
 
 
 def find_decimal(rows: list[Line], separator: str) -> str:
@@ -68,15 +52,13 @@ def vote_on_decimal(cells: Iterable[object], separator: str = "\t") -> str:
         return "," if votes[","] > votes["."] else "."
     if "." in ambiguous and separator != ";":
         return "."
-    readings = " or ".join(f"{to_number(ambiguous, mark):.10g}" for mark in ".,")
-    choice = f"{ambiguous!r} can mean {readings}, and no other number settles it."
+    readings = {mark: f"{to_number(ambiguous, mark):.10g}" for mark in ".,"}
+    problem = f"{ambiguous!r} can mean {' or '.join(readings.values())}, and nothing settles it."
     if "," in ambiguous and separator in ",;":
         mark, other = ".," if separator == "," else ",."
-        notify(
-            f'{choice} It was read as {to_number(ambiguous, mark):.10g}. Or pass decimal="{other}".'
-        )
+        notify(f'{problem} It was read as {readings[mark]}. Or pass decimal="{other}".')
         return mark
-    raise ValueError(f'{choice} Pass decimal="." or decimal=",".')
+    raise ValueError(f'{problem} Pass decimal="." or decimal=",".')
 
 
 def _score(sample: list[str], mark: str) -> tuple[int, int]:
@@ -85,7 +67,7 @@ def _score(sample: list[str], mark: str) -> tuple[int, int]:
     rows = [cells[:50] for text in sample if len(cells := split(text, mark)) > 1]
     digits: Counter[int] = Counter()
     for cells in rows:
-        digits[len(cells)] += sum(len(cell) for cell in cells[:20] if is_value(cell))
+        digits[len(cells)] += sum(len(c) for c in cells[:20] if is_value(c) or ANNOTATED.match(c))
     if not digits.total():
         return 0, 0
     width = digits.most_common(1)[0][0]

@@ -7,6 +7,7 @@ from hypercube_env.messages import notify
 from hypercube_env.tables.text.cell_types import is_date, is_number, is_word, name_as_date
 from hypercube_env.tables.text.data_rows import Layout
 from hypercube_env.tables.text.lines import SAMPLE, SPACES, Line, is_comment, is_empty, split
+from hypercube_env.tables.text.unreadable import reject_annotated
 from hypercube_env.tables.text.vocabulary import DATE_NAME
 
 _AS_NAMES = "The first row was taken for column names. If it holds values, pass header=False."
@@ -25,6 +26,8 @@ def find_header(layout: Layout, wanted: bool | None) -> Header:
         return Header([], [])
     sample = [split(row.text, layout.separator) for row in layout.rows[:SAMPLE]]
     levels = _header_rows(layout)
+    labelled = [line for line, cells in list(levels.items())[1:] if any(cells[:1])]
+    reject_annotated(labelled, layout.separator)
     dates_on_top = len(sample) > 1 and _dates_on_top(sample)
     if dates_on_top and all(row.count("") > 1 for row in levels.values()):
         levels = {}  # a caption that spans the dates

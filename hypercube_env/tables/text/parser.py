@@ -10,14 +10,20 @@ import pandas as pd
 from hypercube_env.messages import counted, listing, notify
 from hypercube_env.tables.io.limits import check_size
 from hypercube_env.tables.settings import Settings
+from hypercube_env.tables.text.cell_types import CLOCK, is_date
 from hypercube_env.tables.text.data_rows import Layout
-from hypercube_env.tables.text.dialect import find_decimal, find_separator, quote_spaced_dates
+from hypercube_env.tables.text.dialect import find_decimal, find_separator
 from hypercube_env.tables.text.header import Header, find_header
 from hypercube_env.tables.text.lines import SAMPLE, SPACES, Line, count_cells, is_empty, split
+from hypercube_env.tables.text.unreadable import reject_other_forms
 from hypercube_env.tables.text.vocabulary import ID_NAME
 
 _BLANKS = ["", "NA", "NaN", "nan"]
 _ODD_ID = re.compile(r"(?<![\w.:/-])(?:0\d+|NA)(?![\w.:/-])")
+_SPACED_DATE = re.compile(
+    rf"(?<!\S)(?:(?:\d\d?\.? )?[^\W\d_]{{3,12}}\.? (?:\d\d?, ?|\d\d? )?\d{{4}}(?: {CLOCK})?"
+    rf"|\S+ {CLOCK}\S*)(?!\S)"
+)
 
 
 class _Rows(io.TextIOBase):
@@ -35,9 +41,10 @@ def parse_lines(
     lines: list[Line], settings: Settings, separator: str | None = None
 ) -> tuple[pd.DataFrame, str]:
     """The raw columns and the decimal mark. Columns that are not plain numbers stay text."""
+    reject_other_forms(lines)
     separator = separator or find_separator(lines, settings.decimal)
     if separator == SPACES:
-        lines = quote_spaced_dates(lines)
+        lines = _quote_spaced_dates(lines)
     check_size(1, max(count_cells(line.text, separator) for line in lines[:1000]))
     layout = Layout(lines, separator, settings.missing_words)
     header = find_header(layout, settings.header)
@@ -68,6 +75,17 @@ def parse_lines(
     raw.index = pd.Index([row.number for row in layout.rows])
     raw.columns = pd.Index(header.names + [""] * (width - len(header.names)))
     return raw, decimal
+
+
+def _quote_spaced_dates(lines: list[Line]) -> list[Line]:
+    """Keep ``5 Jan 2024`` and ``2024-01-05 10:00`` in one cell when spaces separate cells."""
+
+    def quoted(text: str) -> str:
+        return _SPACED_DATE.sub(lambda date: f'"{date[0]}"' if is_date(date[0]) else date[0], text)
+
+    if all(quoted(line.text) == line.text for line in lines[:SAMPLE]):
+        return lines
+    return [Line(line.number, quoted(line.text)) for line in lines]
 
 
 def _id_columns(layout: Layout, names: list[str], items: str | None) -> list[int]:
