@@ -13,6 +13,7 @@ from tests.tables.samples import SMALL
 
 FILE = SMALL / "forecasts_with_target.csv"
 WIDE = pd.read_csv(FILE)
+BESIDE = WIDE.melt(["date", "Real price"])
 ERRORS = np.array([[1, 3], [0.5, 3], [2, 0.5], [1, 3]])
 FORMS = {
     "file": (FILE, {}),
@@ -22,7 +23,8 @@ FORMS = {
     "dates across": (WIDE.set_index("date").T, {"items": "rows", "columns": "model*"}),
     "long, an item": (WIDE.melt("date"), {"items": "variable", "columns": "value"}),
     "long, picked": (WIDE.melt("date"), {"items": "variable", "columns": ["value", "model*"]}),
-    "long, a column": (WIDE.melt(["date", "Real price"]), {"items": "variable"}),
+    "long, a picked column": (BESIDE, {"items": "variable", "columns": ["value", "Real price"]}),
+    "long, a column": (BESIDE, {"items": "variable"}),
 }
 
 

@@ -25,6 +25,7 @@ def pivoted(raw: pd.DataFrame, roles: Roles, settings: Settings) -> pd.DataFrame
     truth = [at for at in roles.items if raw.columns[at] == settings.target]
     numbers = [at for at in roles.items if raw.columns[at] not in used and at not in truth]
     chosen, patterns = _values(raw, numbers, items, settings)
+    patterns = [each for each in patterns if each not in raw.columns[truth]]
     values = as_floats(raw, chosen, settings)
     names = [f"{item}/{name}" for item in items.categories for name in values]
     names = unique_names(names if chosen[1:] else list(items.categories))
