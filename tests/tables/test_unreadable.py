@@ -1,5 +1,7 @@
 """Forms and cells that are not read, and the errors that name them."""
 
+import re
+
 import pytest
 
 from tests.tables.samples import DATED, FRAME, PLAIN, SMALL, VALUES
@@ -37,9 +39,8 @@ def test_a_form_that_is_not_read_is_named(read, content, form):
         '{"saved": true}\n\n' + PLAIN,
         "<html><pre>\n\n" + PLAIN + "\n</pre></html>\n",
         PLAIN.replace("a,b", "<TABLES>,<DIVIDEND>"),
-        PLAIN.replace("a,b", "Depth,Depth\n0.5 m,1.0 m").replace("\n", "\n,").replace("D", ",D", 1),
     ],
-    ids=range(4),
+    ids=range(3),
 )
 def test_a_table_that_only_resembles_such_a_form_is_read(read, text):
     assert read(text).to_numpy().tolist() == VALUES
@@ -54,12 +55,22 @@ def test_means_with_spreads_are_an_error_that_names_a_cell(read):
         read(sample("mean_std_cells.csv"))
 
 
-@pytest.mark.parametrize("cell", ["6.1 (0.2)", "61 ± 2", "6.1+/-0.2", "61(2.0)", "0.9**", "-4.5 e"])
+@pytest.mark.parametrize(
+    "cell",
+    "6.1 (0.2)|6100 ± 2|6.1+/-0.2|61(2)|.61 (.02)|6.1 [5-7]|0.9**|-4.5 e|12.5s".split("|"),  # noqa: SIM905
+)
 @pytest.mark.parametrize("below", ["", "rank,1.5,2.5\nwins,0,2\n"])
 def test_rows_of_data_never_become_the_header(read, cell, below):
-    with pytest.raises(ValueError, match="Row 2") as error:
-        read(f"set,A,B\niris,{cell},{cell}\n{below}")
-    assert repr(cell) in str(error.value)
+    for sets in [["iris", "wine"]] + [["iris"]] * (not cell[-1].isalpha()):
+        rows = "".join(f"{name},{cell},{cell}\n" for name in sets)
+        with pytest.raises(ValueError, match=re.escape(f"Row 2: {cell!r}")):
+            read(f"set,A,B\n{rows}{below}")
+
+
+@pytest.mark.parametrize("cell", ["1.5 m", "2023 (1)", "2023*", "10Y"])
+def test_names_that_begin_with_a_number_stay_names(read, cell):
+    frame = read(DATED.replace("b\n", f"b\nlevel,{cell},{cell}\n"))
+    assert list(frame.columns) == [f"a/{cell}", f"b/{cell}"]
 
 
 def test_the_advice_for_a_flagged_number_loses_no_value(read):

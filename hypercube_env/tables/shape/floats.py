@@ -85,7 +85,7 @@ def _cell_error(row: object, name: object, text: str, decimal: str) -> ValueErro
     if is_number(text):
         problem = f'does not fit the decimal mark "{decimal}". Correct it, or set decimal=.'
     elif text.lstrip("+-")[:1].isdigit():  # as in "-4.5 e", where missing= would lose a value
-        problem = "is not a number. Write it, and all cells like it, as plain numbers."
+        problem = "is not a number. Write all such cells as plain numbers."
     return ValueError(f"Row {row}, column {name!r}: {text[:60]!r} {problem}")
 
 

@@ -25,8 +25,9 @@ _NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 _DIGITS = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")}
 _LONGEST_NUMBER = 400
 
-# A number with a spread, a mark or a flag, such as 61.0(2.0), 61 ± 2, 0.93* or -4.5 e.
-ANNOTATED = re.compile(r"-?\d+(?:[.,]\d+%?\s*(?:\(\d|[*†±]|\s[a-z]$|\+/?-)|\s*(?:±|\(\d+[.,])).*")
+# A number with a spread, a mark or a flag: 61.0(2.0), 61 ± 2, 0.93* or -4.5 e, but not 2023 (1).
+_SPREAD = r"(?<!^19\d\d)(?<!^20\d\d)%?\s*(?:[(\[][-\d.,%\s]+[)\]]|(?:±|\+/?-)\s*[\d.,%]+)\**"
+ANNOTATED = re.compile(rf"-?(?:\d+{_SPREAD}|\d*[.,]\d+(?:{_SPREAD}|[*†]+|\s?[a-z]{{1,2}}))$")
 _SUFFIXED = re.compile(r"(.*\d) ?([KMB])")
 _FACTORS = {"K": 1e3, "M": 1e6, "B": 1e9}
 

@@ -26,8 +26,7 @@ def find_header(layout: Layout, wanted: bool | None) -> Header:
         return Header([], [])
     sample = [split(row.text, layout.separator) for row in layout.rows[:SAMPLE]]
     levels = _header_rows(layout)
-    labelled = [line for line, cells in list(levels.items())[1:] if any(cells[:1])]
-    reject_annotated(labelled, layout.separator)
+    reject_annotated(list(levels)[1:], layout.separator)
     dates_on_top = len(sample) > 1 and _dates_on_top(sample)
     if dates_on_top and all(row.count("") > 1 for row in levels.values()):
         levels = {}  # a caption that spans the dates

@@ -29,7 +29,8 @@ def reject_other_forms(lines: list[Line]) -> None:
 
 def reject_annotated(lines: list[Line], separator: str) -> None:
     """Rows of such cells have no plain number, and so would pass for a header or a title."""
-    for line in lines:
-        if cell := next(filter(ANNOTATED.fullmatch, filled_cells(line.text, separator)), None):
-            fix = "Write it, and all cells like it, as plain numbers."
-            raise ValueError(f"Row {line.number}: {cell[:60]!r} is not a number. {fix}")
+    cells = ((line.number, cell) for line in lines for cell in filled_cells(line.text, separator))
+    if found := [(row, cell) for row, cell in cells if ANNOTATED.match(cell)]:
+        row, cell = found[0]
+        if row < found[-1][0] or not cell[-1].isalpha():  # one row such as "1.5 m" may hold names
+            raise ValueError(f"Row {row}: {cell!r} is not a number. Write plain numbers only.")
