@@ -1,13 +1,7 @@
-"""A user's file -> lines -> a layout -> columns of floats -> losses.
+"""Reads a user's table, and turns it into losses.
 
-``reader`` leads a source through the steps:
-
-- to text or an array: ``files``, ``archives``, ``charsets``, ``sheets``, ``binary``
-- to raw columns: ``text``, with ``dialect``, ``layout`` and ``header``
-- to dates and items: ``roles``, with ``stamps``, ``dates``, ``numbered`` and ``parts``
-- to floats, oldest row first: ``tidy``, with ``long``, ``across``, ``values`` and ``order``
-
-``losses`` then applies the kind, with ``candles`` and ``looks``.
+``reader`` leads a source through ``io``, ``text``, ``dates`` and ``shape``, each of which imports
+only those before it. ``losses`` then applies the kind and the scale.
 
 pandas loads with the first table, not with this package.
 """
@@ -30,6 +24,8 @@ def read_table(
     header: bool | None = None,
     encoding: str | None = None,
     items: str | None = None,
+    rounds: str | None = None,
+    sheet: str | int | None = None,
 ) -> "pd.DataFrame":
     """Read a table from a file as floats, one column per item, oldest row first.
 
@@ -45,9 +41,11 @@ def read_table(
         encoding: The code page of a text file, such as ``"gbk"``, if the guess is wrong.
         items: Where the items are, for a file that does not show it: in the ``"columns"``, in the
             ``"rows"``, or in long form, named by the column with this name.
+        rounds: In long form, the column that names the rounds. It need not hold dates.
+        sheet: The name of a workbook's sheet, or its number among the visible ones, from 0.
     """
     from hypercube_env.tables.reader import read_file
     from hypercube_env.tables.settings import Settings
 
-    settings = Settings.checked(columns, missing, decimal, dayfirst, header, encoding, items)
-    return read_file(path, settings)
+    options = (columns, missing, decimal, dayfirst, header, encoding, items, rounds, sheet)
+    return read_file(path, Settings.parse(*options))

@@ -1,15 +1,23 @@
-"""What the user said about a table."""
+"""The options that say how to read a table."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
-from hypercube_env.tables.cells import MISSING
+# fmt: off
+MISSING_WORDS = frozenset({
+    "", "-", "--", "\u2013", "\u2014", ".", "..", "...", "?", "na", "n/a", "n.a.", "n.a", "nan",
+    "-nan", "nd", "<na>", "#n/a", "#na", "#nv", "#n/a n/a", "null", "none", "nil", "missing", "\\n",
+    "\u2026", "\u2015", "\uff0d", ":", "n.d.", "n/d", "n/e", "k.a.",
+})
+# fmt: on
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The options of ``Replay``. The reader sets ``from_file``, and ``decimal`` if unset."""
+
     columns: tuple[str, ...] | None
     missing: tuple[str, ...]
     decimal: str | None
@@ -17,43 +25,42 @@ class Settings:
     header: bool | None
     encoding: str | None
     items: str | None
+    rounds: str | None
+    sheet: str | int | None
+    target: str | None = None
+    from_file: bool = False
+
+    @classmethod
+    def parse(cls, columns: Any, missing: Any, *others: Any) -> Self:
+        """Take ``columns`` and ``missing`` as users give them: as one value, or as several."""
+        names = None if columns is None else _texts(columns)
+        return cls(names, _texts(() if missing is None else missing), *others)
+
+    def __post_init__(self) -> None:
+        try:
+            "".encode("utf-8" if self.encoding is None else self.encoding)
+        except (LookupError, TypeError):
+            raise ValueError(f"Unknown encoding {self.encoding!r}. Try 'cp1252'.") from None
+        if self.decimal not in (None, ".", ","):
+            raise ValueError(f'decimal must be "." or ",", not {self.decimal!r}.')
+        for name, value in [("dayfirst", self.dayfirst), ("header", self.header)]:
+            if not isinstance(value, bool | None):
+                raise ValueError(f"{name} must be True or False, not {value!r}.")
+        for name in ("items", "rounds", "target"):
+            if not isinstance(text := getattr(self, name), str | None):
+                raise ValueError(f"{name} must be a string, as in {name}={str(text)!r}.")
+        if self.rounds is not None and self.items in (None, "columns", "rows", self.rounds):
+            raise ValueError("rounds= is for long form. Name the items' column in items= too.")
+        if self.columns == ():
+            raise ValueError("columns is empty. Name at least one, or leave it out to keep all.")
 
     @property
     def mark(self) -> str:
-        """The decimal mark. The reader fills in ``decimal`` once it has seen the cells."""
         return self.decimal or "."
 
     @cached_property
     def missing_words(self) -> frozenset[str]:
-        return MISSING | {word.lower() for word in self.missing}
-
-    @classmethod
-    def checked(
-        cls,
-        columns: Any,
-        missing: Any,
-        decimal: Any,
-        dayfirst: Any,
-        header: Any,
-        encoding: Any,
-        items: Any,
-    ) -> Self:
-        try:
-            "".encode("utf-8" if encoding is None else encoding)
-        except (LookupError, TypeError):
-            raise ValueError(f"Unknown encoding {encoding!r}. Try 'cp1252' or 'gbk'.") from None
-        if decimal not in (None, ".", ","):
-            raise ValueError(f'decimal must be "." or ",", not {decimal!r}.')
-        for name, value in [("dayfirst", dayfirst), ("header", header)]:
-            if not isinstance(value, bool | None):
-                raise ValueError(f"{name} must be True or False, not {value!r}.")
-        if not isinstance(items, str | None):
-            raise ValueError(f'items must be "columns", "rows" or the name of a column: {items!r}.')
-        chosen = None if columns is None else _texts(columns)
-        if chosen == ():
-            raise ValueError("columns is empty. Name at least one, or leave it out to keep all.")
-        words = () if missing is None else _texts(missing)
-        return cls(chosen, words, decimal, dayfirst, header, encoding, items)
+        return MISSING_WORDS | {word.lower() for word in self.missing}
 
 
 def _texts(given: Any) -> tuple[str, ...]:
