@@ -17,10 +17,12 @@ from agents.fixed_share import FixedShare
 from agents.ftl import FTL
 from agents.ftpl import FTPL
 from agents.ftrl import FTRL
+from agents.glr_klucb import GLRKLUCB
 from agents.hybrid import Hybrid
 from agents.minimax import Minimax
 from agents.omd import OMD
 from agents.polyexp import PolyExp
+from agents.sw_klucb import SlidingWindowKLUCB
 from agents.thompson import Thompson
 from agents.tsallis import Tsallis
 from agents.tsallis_inf import TsallisINF
@@ -31,6 +33,7 @@ __all__ = [
     "FTL",
     "FTPL",
     "FTRL",
+    "GLRKLUCB",
     "OMD",
     "AdaHedge",
     "Agent",
@@ -45,6 +48,7 @@ __all__ = [
     "Policy",
     "PolyExp",
     "Regularizer",
+    "SlidingWindowKLUCB",
     "Thompson",
     "Tsallis",
     "TsallisINF",

@@ -5,16 +5,16 @@ import math
 import numpy as np
 
 from agents.core.decision import Round
-from agents.core.learner import Learner
+from agents.core.ranged_learner import RangedLearner
 from hypercube_env.arrays import Floats
 
 
-class CombUCB(Learner):
+class CombUCB(RangedLearner):
     """The best subset for lower bounds on the mean losses, as published. Unseen items come first.
 
-        bound = mean - 2 sqrt(1.5 ln t / N),   for an item that was seen N times
+        bound = mean - w sqrt(1.5 ln t / N),   for an item that was seen N times
 
-    The factor 2 is the width of [-1, 1].
+    w is the width of the game's ``loss_range``.
 
     >>> from hypercube_env import Game
     >>> agent = CombUCB(Game(n=2, feedback="semi-bandit"), seed=0)
@@ -37,7 +37,8 @@ class CombUCB(Learner):
     @property
     def probabilities(self) -> Floats:
         counts = np.maximum(self._counts, 1)
-        bounds = self._sums / counts - 2 * np.sqrt(1.5 * math.log(self.t + 1) / counts)
+        low, high = self.game.loss_range
+        bounds = self._sums / counts - (high - low) * np.sqrt(1.5 * math.log(self.t + 1) / counts)
         return self.game.subsets.leader(np.where(self._counts > 0, bounds, -np.inf))
 
     def _learn(self, last: Round) -> None:

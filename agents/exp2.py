@@ -9,7 +9,7 @@ from agents.core.decision import Decision, Round
 from agents.core.maths.bounds import Theorem, proven, weights_theorem
 from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Floats, total
-from hypercube_env.game import Game, UnplayableError, edge_length, point_of
+from hypercube_env.game import Game, UnplayableError, edge_length, feedback_kind, point_of
 from hypercube_env.runs import uniform
 from hypercube_env.subsets import Subsets
 
@@ -58,7 +58,7 @@ class Exp2(TunedLearner):
         return Decision(bits, lambda: self._marginals(distribution))
 
     def _learn(self, last: Round) -> None:
-        if self.game.feedback != "bandit":
+        if feedback_kind(self.game) != "bandit":
             super()._learn(last)
             return
         points = point_of(self.game, _vertices(self.game.subsets))

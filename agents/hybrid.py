@@ -5,18 +5,21 @@ import math
 import numpy as np
 
 from agents.core.decision import Round
-from agents.core.learner import Learner
-from agents.core.maths.estimators import semi_bandit_estimate, stated
+from agents.core.maths.estimators import importance_weighted, stated
+from agents.core.ranged_learner import RangedLearner, cost_range
 from hypercube_env.arrays import Floats
 
 _NEWTON_STEPS = 5
 
 
-class Hybrid(Learner):
+class Hybrid(RangedLearner):
     """FTRL with a hybrid regulariser, as published. Its bound has no stated constant.
 
         x = argmin of  L . x / sqrt(t) + sum of -sqrt(x) + (1 - x) ln(1 - x)
         L += (l + 1) X / x - 1
+
+    A narrower ``loss_range`` is stretched to the width of [-1, 1]. The weight of the regulariser's
+    second term stays 1, which the authors lower for k above n / 2.
 
     >>> from hypercube_env import Game
     >>> Hybrid(Game(n=2, feedback="semi-bandit"), seed=0).probabilities.round(3)
@@ -37,7 +40,9 @@ class Hybrid(Learner):
         return self.game.subsets.project(_argmin, self._sums / math.sqrt(self.t + 1))
 
     def _learn(self, last: Round) -> None:
-        self._sums += semi_bandit_estimate(last.seen, last.bits, stated(last.probabilities))
+        low, high = cost_range(self.game)
+        excess = importance_weighted(last.seen - low, last.bits, stated(last.probabilities))
+        self._sums += (excess + low) * (2 / (high - low))
 
 
 def _argmin(slope: Floats) -> Floats:

@@ -5,18 +5,19 @@ from typing import Any
 import numpy as np
 
 from agents.core.decision import Decision, Round
-from agents.core.learner import Learner
+from agents.core.ranged_learner import RangedLearner
 from hypercube_env.arrays import Floats, dot
-from hypercube_env.game import UnplayableError, point_of
+from hypercube_env.game import UnplayableError, feedback_kind, point_of
 from hypercube_env.runs import normal
 
 MAX_BANDIT_N = 2000
 
 
-class Thompson(Learner):
+class Thompson(RangedLearner):
     """The best vertex for one draw from a Gaussian posterior over the mean losses.
 
-    Each mean has the prior N(0, 1), and each loss is taken to have variance 1, the most it can.
+    With the game's ``loss_range`` mapped to [-1, 1], each mean has the prior N(0, 1), and each loss
+    is taken to have variance 1, the most it can.
     Under semi-bandit feedback the items stay independent. Under bandit feedback this is Bayesian
     linear regression, at O(n^2) per round. It assumes fixed means, and can do worse than coin flips
     when they change.
@@ -34,13 +35,15 @@ class Thompson(Learner):
 
     def _start(self) -> None:
         n = self.game.n
-        self._coupled = self.game.feedback == "bandit"
+        self._coupled = feedback_kind(self.game) == "bandit"
         if self._coupled and n > MAX_BANDIT_N:
             raise UnplayableError(
                 f"Under bandit feedback Thompson keeps an n x n covariance, and n={n:,} is over "
-                f"its limit of {MAX_BANDIT_N:,}. Tsallis needs O(n)."
+                f"its limit of {MAX_BANDIT_N:,}. Tracker needs O(n)."
             )
-        self._mean, self._draws = self._zeros(), self._stream(normal)
+        low, high = self.game.loss_range
+        # The state is in units of half the range's width.
+        self._mean, self._draws = self._zeros() + (low + high) / (high - low), self._stream(normal)
         # A square root S of the covariance S S^T, or just its diagonal. Drawing needs the root, and
         # updating it directly keeps the covariance positive.
         self._root = self._zeros(n, n) + np.eye(n) if self._coupled else self._zeros() + 1
@@ -55,11 +58,13 @@ class Thompson(Learner):
         return Decision(self.game.subsets.best(mean + shift), lambda: self._marginals(mean, root))
 
     def _learn(self, last: Round) -> None:
+        low, high = self.game.loss_range
+        unit = (high - low) / 2
         if self._coupled:
-            self._regress(point_of(self.game, last.bits), last.paid)
+            self._regress(point_of(self.game, last.bits), last.paid / unit)
         else:
             variance = 1 / (1 / self._root**2 + last.bits)
-            self._mean = self._mean + last.bits * variance * (last.seen - self._mean)
+            self._mean = self._mean + last.bits * variance * (last.seen / unit - self._mean)
             self._root = np.sqrt(variance)
 
     def _regress(self, point: Floats, paid: Floats) -> None:

@@ -1,18 +1,19 @@
-"""The published best-of-both-worlds bandit algorithm, with one bandit per item."""
+"""The published best-of-both-worlds bandit algorithm."""
 
 import math
 
 import numpy as np
 
 from agents.core.decision import Round
-from agents.core.learner import Learner
 from agents.core.maths.bounds import proven
 from agents.core.maths.estimators import importance_weighted, stated
-from agents.core.maths.tsallis_entropy import tsallis_minimiser
+from agents.core.maths.tsallis_entropy import tsallis_minimiser, tsallis_weights
+from agents.core.ranged_learner import RangedLearner, cost_range
 from hypercube_env.arrays import Array, Floats
+from hypercube_env.game import UnplayableError, feedback_kind
 
 
-class TsallisINF(Learner):
+class TsallisINF(RangedLearner):
     """Tsallis-INF as published, with the estimator of reduced variance.
 
     Each bit is a bandit with two arms. Its loss y in [0, 1] is (1 + l X) / 2, or (total + n) / 2n
@@ -20,6 +21,9 @@ class TsallisINF(Learner):
 
         L += [played] (y - B) / w + B,   B = 1/2 if w >= eta^2, else 0
         x = argmin of  eta (L_1 - L_0) x / 4 - sqrt(x) - sqrt(1 - x)
+
+    With k = 1 there is one bandit, whose arms are the items: x = 4 / (eta (L - z))^2, for the z at
+    which these add up to 1. A narrower ``loss_range`` is stretched to [0, 1].
 
     >>> from hypercube_env import Game
     >>> agent = TsallisINF(Game(n=2, feedback="semi-bandit"), seed=0)
@@ -32,27 +36,40 @@ class TsallisINF(Learner):
     Bandits".
     """
 
-    batched = True
+    batched = exactly_k = True
     feedbacks = ("bandit", "semi-bandit")
 
     @proven
-    def regret_bound(self) -> float:
+    def regret_bound(self) -> float | None:
+        if not self.game.subsets.independent:
+            return None
         # The paper prints 20 ln T. A transcription of its proof gives 28, so we take that.
         n, rounds = self.game.n, self.game.horizon
         per_bandit = 2 * math.sqrt(2 * rounds) + 28 * math.log(rounds) + 16
-        return 2 * n * per_bandit * (n if self.game.feedback == "bandit" else 1)
+        low, high = cost_range(self.game)
+        return (high - low) * n * per_bandit * (n if self.game.feedback == "bandit" else 1)
 
     def _start(self) -> None:
-        self._lead = self._zeros()  # L_1 - L_0
+        if self.game.k not in (None, 1):
+            raise UnplayableError(
+                "Tsallis-INF plays one arm, so k must be 1. Use Tracker or Hybrid."
+            )
+        self._lead = self._zeros()  # L_1 - L_0 for each bit, or with k each arm's L
 
     @property
     def probabilities(self) -> Floats:
-        return tsallis_minimiser(self._eta * self._lead / 2)[0]
+        if self.game.subsets.independent:
+            return tsallis_minimiser(self._eta * self._lead / 2)[0]
+        return tsallis_weights(self._eta * self._lead)
 
     def _learn(self, last: Round) -> None:
-        y = (1 + (last.paid / self.game.n if self.game.feedback == "bandit" else last.seen)) / 2
-        x = stated(last.probabilities)
-        self._lead += self._estimate(y, last.bits, x) - self._estimate(y, 1 - last.bits, 1 - x)
+        (low, high), x = cost_range(self.game), stated(last.probabilities)
+        loss = last.paid / self.game.n if feedback_kind(self.game) == "bandit" else last.seen
+        y = (loss - low) / (high - low)
+        estimate = self._estimate(y, last.bits, x)
+        if self.game.subsets.independent:
+            estimate -= self._estimate(y, 1 - last.bits, 1 - x)
+        self._lead += estimate
 
     def _estimate(self, y: Floats, played: Array, w: Floats) -> Floats:
         baseline = np.where(w >= self._eta**2, 0.5, 0.0)

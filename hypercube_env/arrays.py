@@ -35,6 +35,11 @@ def total(values: Array) -> Floats:
     return np.add.reduceat(values.ravel(), starts).reshape(values.shape[:-1])
 
 
+def item_sums(values: Array) -> Floats:
+    """``total``, with a last axis of length 1 that broadcasts over the items."""
+    return total(values)[..., None]
+
+
 @functools.lru_cache(16)
 def _row_starts(size: int, width: int) -> Array:
     return np.arange(0, size, width)

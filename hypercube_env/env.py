@@ -34,7 +34,8 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
 
     ## Arguments
     ``n`` and ``horizon`` default to 8 and 1,000, or to the size of a replayed table. ``adversary``
-    is a name, ``"module:attr"``, a class, an instance or a function.
+    is a name, ``"module:attr"``, a class, an instance or a function. ``loss_range`` is (-1, 1),
+    unless the adversary sets it.
 
     >>> env = gym.make("HypercubeOLO-v0", n=3, adversary="anti-leader")
     >>> _ = env.reset(seed=0)
@@ -54,8 +55,16 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
         adversary_kwargs: Mapping[str, Any] | None = None,
         render_mode: str | None = None,
         k: int | None = None,
+        loss_range: tuple[float, float] | None = None,
     ) -> None:
-        asked = {"n": n, "horizon": horizon, "domain": domain, "feedback": feedback, "k": k}
+        asked: dict[str, Any] = {
+            "n": n,
+            "horizon": horizon,
+            "domain": domain,
+            "feedback": feedback,
+            "k": k,
+        }
+        asked["loss_range"] = loss_range
         self._referee = Referee((), adversary, adversary_kwargs, render_mode, **asked)
         self.game = self._referee.game
         self.render_mode = render_mode

@@ -8,7 +8,7 @@ import numpy as np
 from gymnasium import spaces
 
 from hypercube_env.arrays import BOOL, FLOAT32, FLOAT64, INT8, ZERO, Array, Bits, Floats, dot, total
-from hypercube_env.options import integer, one_of
+from hypercube_env.options import integer, interval, one_of
 from hypercube_env.subsets import Subsets, subsets_of
 
 DOMAINS = ("binary", "signed")
@@ -26,6 +26,8 @@ class UnplayableError(ValueError):
 class Game:
     """What both sides know before the first round. With ``k``, a subset has exactly k items.
 
+    All losses lie in ``loss_range``, which is within [-1, 1].
+
     >>> Game(n=4, feedback="bandit")
     Game(n=4, horizon=1000, domain='binary', feedback='bandit')
     """
@@ -35,6 +37,7 @@ class Game:
     domain: str = "binary"
     feedback: str = "full"
     k: int | None = None
+    loss_range: tuple[float, float] = (-1.0, 1.0)
 
     def __post_init__(self) -> None:
         _validate_fields(self)
@@ -86,6 +89,7 @@ def _validate_fields(game: Game) -> None:
         domain=one_of("domain", game.domain, DOMAINS),
         feedback=one_of("feedback", game.feedback, FEEDBACKS),
         k=None if game.k is None else integer("k", game.k),
+        loss_range=interval("loss_range", game.loss_range),
     )
 
 
@@ -107,6 +111,7 @@ def describe(game: Game, without: str | None = None) -> str:
         "n": f"n = {game.n:,}",
         "k": game.k and f"k = {game.k:,}",
         "horizon": f"T = {game.horizon:,}",
+        "loss_range": is_set(game, "loss_range") and "losses {:g} to {:g}".format(*game.loss_range),
         "domain": game.domain,
         "feedback": f"{game.feedback} feedback",
     }
@@ -133,6 +138,11 @@ def batch_of(env: Any) -> tuple[int, ...]:
 def edge_length(game: Game) -> int:
     """The length of the cube's edges, which scales every regret."""
     return 2 if game.domain == "signed" else 1
+
+
+def feedback_kind(game: Game) -> str:
+    """With k = 1 the total is one item's loss, so bandit feedback is semi-bandit feedback."""
+    return "semi-bandit" if game.k == 1 and game.feedback == "bandit" else game.feedback
 
 
 def block_rounds(game: Game) -> int:

@@ -3,7 +3,7 @@
 import inspect
 import math
 import numbers
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 from hypercube_env.messages import suggest
@@ -28,6 +28,15 @@ def fraction(name: str, value: Any) -> float:
     if not (_is_real(value) and 0 <= value <= 1):
         raise ValueError(f"{name} must be a number from 0 to 1, not {value!r}.")
     return float(value)
+
+
+def interval(name: str, value: Any) -> tuple[float, float]:
+    ends = list(value) if isinstance(value, Iterable) else []
+    if not (len(ends) == 2 and all(map(_is_real, ends)) and -1 <= ends[0] < ends[1] <= 1):
+        raise ValueError(
+            f"{name} must be a pair (low, high) with -1 <= low < high <= 1, not {value!r}."
+        )
+    return float(ends[0]) + 0.0, float(ends[1]) + 0.0
 
 
 def one_of(name: str, value: Any, choices: Collection[str]) -> str:

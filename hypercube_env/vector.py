@@ -40,9 +40,17 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
         max_episode_steps: int | None = None,
         disable_env_checker: bool | None = None,  # make_vec hands it on; there is no checker here
         k: int | None = None,
+        loss_range: tuple[float, float] | None = None,
     ) -> None:
         self.num_envs = integer("num_envs", num_envs)
-        asked = {"n": n, "horizon": horizon, "domain": domain, "feedback": feedback, "k": k}
+        asked: dict[str, Any] = {
+            "n": n,
+            "horizon": horizon,
+            "domain": domain,
+            "feedback": feedback,
+            "k": k,
+        }
+        asked["loss_range"] = loss_range
         self._referee = Referee((self.num_envs,), adversary, adversary_kwargs, render_mode, **asked)
         self.game = self._referee.game
         if max_episode_steps is not None and 0 <= max_episode_steps < self.game.horizon:

@@ -29,9 +29,9 @@ PLAYABLE = [
     if feedback in kind.feedbacks
 ]
 TABLE = np.random.default_rng(0).uniform(-1, 1, (60, 5))
+NEEDED = {"replay": {"source": TABLE}, "piecewise": {"means": TABLE[:2]}}
 ADVERSARY_OPTIONS = {
-    name: {"adversary": name, "adversary_kwargs": {"source": TABLE} if name == "replay" else None}
-    for name in ADVERSARIES.built_in
+    name: {"adversary": name, "adversary_kwargs": NEEDED.get(name)} for name in ADVERSARIES.built_in
 }
 
 fed_a_log = pytest.mark.filterwarnings("ignore:.*a round that it did not play")

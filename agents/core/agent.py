@@ -11,7 +11,15 @@ from agents.core.decision import Round
 from agents.core.environment import EnvInfo
 from agents.core.predict import Predictor
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import BLOCK_CELLS, FEEDBACKS, Game, UnplayableError, batch_of, game_of
+from hypercube_env.game import (
+    BLOCK_CELLS,
+    FEEDBACKS,
+    Game,
+    UnplayableError,
+    batch_of,
+    feedback_kind,
+    game_of,
+)
 from hypercube_env.moved import formerly
 from hypercube_env.options import integer, one_of
 from hypercube_env.runs import declared
@@ -57,7 +65,7 @@ class Agent(ABC):
         self._run_shape_ = batch_of(env) if self._can_batch_() else ()
         given = [self.feedbacks] if isinstance(self.feedbacks, str) else self.feedbacks
         usable = [one_of("entry in feedbacks", each, FEEDBACKS) for each in given]
-        if self.game.feedback not in usable:
+        if self.game.feedback not in usable and not self._converts_feedback_(usable):
             raise UnplayableError(
                 f"{type(self).__name__} needs {' or '.join(usable)} feedback. "
                 f"Under {self.game.feedback} feedback, use {suggested_agents(self.game)}."
@@ -121,6 +129,9 @@ class Agent(ABC):
         """About how many floats one run needs. A benchmark sizes its batches by this."""
         return self.game.n
 
+    def _converts_feedback_(self, usable: list[str]) -> bool:
+        return False
+
     def _can_batch_(self) -> bool:
         return False
 
@@ -141,10 +152,10 @@ class Agent(ABC):
 def suggested_agents(game: Game) -> str:
     """The agents to suggest in place of one that cannot play this game."""
     if game.feedback == "full":
-        return "Blend or PolyExp"
-    if game.k:
-        return "Thompson" if game.feedback == "bandit" else "Thompson or Hybrid"
-    return "Tsallis or PolyExp"
+        return "Tracker, Blend or PolyExp"
+    if game.subsets.independent:
+        return "Tracker, Tsallis or PolyExp"
+    return "Tracker or Thompson" if feedback_kind(game) == "bandit" else "Tracker or Hybrid"
 
 
 def env_info(agent: Agent) -> EnvInfo:

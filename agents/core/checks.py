@@ -15,7 +15,15 @@ from hypercube_env.checks.batches import ROUNDS, Seeds, check_batch, env_for_see
 from hypercube_env.checks.expected_losses import is_biased
 from hypercube_env.checks.reproducibility import CHECKED_ROUNDS, audit
 from hypercube_env.env import env_for
-from hypercube_env.game import DOMAINS, FEEDBACKS, Game, UnplayableError, game_of, observation_size
+from hypercube_env.game import (
+    DOMAINS,
+    FEEDBACKS,
+    Game,
+    UnplayableError,
+    game_of,
+    is_set,
+    observation_size,
+)
 from hypercube_env.messages import notify
 from hypercube_env.runs import is_batched
 
@@ -52,7 +60,7 @@ def check_agent(agent: Any, game: Any = None) -> None:
 
 
 def _check(who: str, recipe: Recipe, game: Game) -> None:
-    env = env_for(game)
+    env = env_for(game, _Uneven if is_set(game, "loss_range") else "stochastic")
     size = f"k={game.k} and " if game.k else ""
     where = f"{who}, on the {game.domain} cube with {size}{game.feedback} feedback,"
 
@@ -111,7 +119,9 @@ class _Uneven(ObliviousAdversary):
     """Each run has a scale of its own, so that even a maximum over all runs shows."""
 
     def losses(self, start: int, stop: int) -> Floats:
-        return self.rng.uniform(0.2, 1) * self.rng.uniform(-1, 1, (stop - start, self.game.n))
+        low, high = self.game.loss_range
+        values = self.rng.uniform(0.2, 1) * self.rng.uniform(-1, 1, (stop - start, self.game.n))
+        return (low + high + (high - low) * values) / 2
 
 
 def _check_probabilities(where: str, agent: Agent, t: int) -> None:

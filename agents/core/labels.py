@@ -9,6 +9,7 @@ import numpy as np
 
 from agents.core.agent import Agent
 from hypercube_env.adversaries import is_pair
+from hypercube_env.game import DEFAULTS
 from hypercube_env.registry import name_of
 
 _LITERALS = (str, int, float, list, tuple, type(None))
@@ -30,6 +31,16 @@ def listed(noun: str, given: Any) -> list[Any]:
     if not (values := list(given) if many else [given]):
         raise ValueError(f"Give at least one {noun}.")
     return values
+
+
+def field_values(field: str, given: Any) -> list[Any]:
+    """One value or a list of them, where the value of a field like ``loss_range`` is a pair."""
+    if not isinstance(DEFAULTS.get(field), tuple):
+        return listed(field, given)
+    values = listed(field, given)
+    if all(np.isscalar(each) for each in values):
+        return [tuple(values)]
+    return [tuple(each) if np.iterable(each) else each for each in values]
 
 
 def labelled(noun: str, given: Any, label: Callable[[Any], str]) -> list[tuple[str, Any]]:

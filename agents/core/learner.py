@@ -9,7 +9,7 @@ import numpy as np
 from agents.core.agent import Agent
 from agents.core.decision import Decision, Round, is_lazy, read_round
 from agents.core.environment import require_own_spaces
-from hypercube_env.arrays import BOOL, INT8, Bits, Floats
+from hypercube_env.arrays import BOOL, INT8, Bits, Floats, total
 from hypercube_env.game import read_action
 from hypercube_env.messages import notify
 from hypercube_env.moved import formerly
@@ -50,6 +50,7 @@ class Learner(Agent, PerRun):
     _draws_: Any = formerly("_draws")
     _decision_: Decision | None = None
     _action_: Any = formerly("_played")  # as bytes, which the caller of act cannot change
+    _converts_ = False
     _warned_: frozenset[str] = frozenset()
 
     def __init__(self, env: Any, seed: Seed = None) -> None:
@@ -131,6 +132,10 @@ class Learner(Agent, PerRun):
             own_act = overrides(self, Learner, "act")  # whose class may state no probabilities
             x = (lambda: self.probabilities) if own_act else self.probabilities
             decision = Decision(last.bits, x)
+        if self._converts_:
+            bandit = self.game.feedback == "bandit"
+            seen = last.seen * last.bits + 0.0 if bandit else total(last.seen)[..., None]
+            last = last._replace(seen=seen)
         last.decision = decision
         self._learn(last)
         self._decision_ = self._action_ = None
@@ -141,6 +146,14 @@ class Learner(Agent, PerRun):
             super()._teach_(last, probabilities)
         else:  # this spares the checks of a round that is checked already
             self._take_in_(last, Decision(last.bits, probabilities))
+
+    def _converts_feedback_(self, usable: list[str]) -> bool:
+        """With k = 1 either partial feedback gives the other.
+
+        A class that also takes full feedback is left out, as it may branch on ``game.feedback``.
+        """
+        self._converts_ = self.game.k == 1 and "full" not in (self.game.feedback, *usable)
+        return self._converts_
 
     def _can_batch_(self) -> bool:
         return is_batched(self)
@@ -168,8 +181,8 @@ class Learner(Agent, PerRun):
                 "log",
                 f"was fed a round that it did not play. An agent that weights {self.game.feedback} "
                 "feedback by its own probabilities can learn the wrong subset from another "
-                "player's log. Thompson can learn from logs. If a class of yours can too, set "
-                "_on_policy = False in it.",
+                "player's log. Tracker and Thompson can learn from logs. If a class of yours can "
+                "too, set _on_policy = False in it.",
             )
 
     def _warn_once_(self, topic: str, message: str) -> None:

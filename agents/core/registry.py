@@ -36,13 +36,25 @@ AGENTS = Registry(
         "tsallis-inf": "agents:TsallisINF",
         "hybrid": "agents:Hybrid",
         "comb-ucb": "agents:CombUCB",
+        "sw-klucb": "agents:SlidingWindowKLUCB",
+        "glr-klucb": "agents:GLRKLUCB",
         "ppo": "agents.core.registry:ppo",
         "a2c": "agents.core.registry:a2c",
         "dqn": "agents.core.registry:dqn",
         "sac": "agents.core.registry:sac",
         "td3": "agents.core.registry:td3",
     },
-    replaceable={"blend", "tsallis-inf", "hybrid", "comb-ucb", "sac", "td3"},
+    replaceable={
+        "blend",
+        "tsallis-inf",
+        "hybrid",
+        "comb-ucb",
+        "sac",
+        "td3",
+        "tracker",
+        "sw-klucb",
+        "glr-klucb",
+    },
 )
 
 

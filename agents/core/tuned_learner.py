@@ -17,7 +17,7 @@ from agents.core.maths.estimators import (
     with_exploration,
 )
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game, UnplayableError, edge_length, game_of, point_of
+from hypercube_env.game import Game, UnplayableError, edge_length, feedback_kind, game_of, point_of
 from hypercube_env.messages import notify
 from hypercube_env.moved import formerly
 from hypercube_env.options import fraction, positive
@@ -61,18 +61,18 @@ class TunedLearner(Learner):
         needed = _papers_gamma(game, self.eta)
         self.gamma = min(needed, 1.0) if gamma is None else fraction("gamma", gamma)
         super().__init__(env, seed)
-        if game.k and game.feedback == "bandit":
+        if feedback_kind(game) == "bandit" and not game.subsets.independent:
             raise UnplayableError(
                 f"{type(self).__name__} has the paper's bandit estimate, which needs independent "
-                "items, and so cannot play with k. Use Thompson."
+                "items, and so cannot play with a k above 1. Use Tracker or Thompson."
             )
-        if game.feedback == "bandit" and self.gamma == 0:
+        if feedback_kind(game) == "bandit" and self.gamma == 0:
             raise ValueError("Bandit feedback needs gamma above 0, or the estimates are unbounded.")
         if gamma is None and needed > 1:
             notify(
                 f"With n={game.n:,} and horizon={game.horizon:,}, the paper's gamma = 4 n^2 eta is "
                 f"{needed:.3g}. It is capped at 1, so play is uniform. Lengthen the game, pass "
-                "gamma=, or use Tsallis."
+                "gamma=, or use Tracker."
             )
 
     def reset(self, seed: Seed = None) -> None:
@@ -93,7 +93,7 @@ class TunedLearner(Learner):
             own = last.decision.own if type(last.decision) is Exploration else last.decision
             # A schedule that has moved eta since act counts from this round on.
             x = stated(own.probabilities) if self.eta == self._eta_played_ else self.probabilities
-            if game.feedback == "bandit":
+            if game.feedback == "bandit" and game.k is None:
                 solve = solve_signed if game.domain == "signed" else solve_binary
                 estimate = last.paid * solve(x, self.gamma, point_of(game, last.bits))
             else:
@@ -123,4 +123,4 @@ def papers_bound(agent: TunedLearner) -> float | None:
 
 
 def _papers_gamma(game: Game, eta: float) -> float:
-    return 4 * game.n**2 * edge_length(game) * eta if game.feedback == "bandit" else 0.0
+    return 4 * game.n**2 * edge_length(game) * eta if feedback_kind(game) == "bandit" else 0.0

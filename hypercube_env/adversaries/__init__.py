@@ -36,9 +36,10 @@ ADVERSARIES = Registry(
         "steady": f"{__name__}.steady:Steady",
         "corrupted": f"{__name__}.coins:Corrupted",
         "phased": f"{__name__}.coins:Phased",
+        "piecewise": f"{__name__}.piecewise:Piecewise",
         "mix": f"{__name__}.mix:Mix",
     },
-    replaceable={"steady", "corrupted", "phased", "mix"},
+    replaceable={"steady", "corrupted", "phased", "mix", "piecewise"},
 )
 
 

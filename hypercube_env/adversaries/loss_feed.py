@@ -66,10 +66,15 @@ class Feed(ABC):
 
     def _check_range(self, block: Array, start: int) -> None:
         """``block`` has axes of rounds, runs and items. NaN fails both comparisons."""
-        if not (block.min() >= -1 and block.max() <= 1):
-            t, run, item = np.argwhere(~((block >= -1) & (block <= 1)))[0]
+        low, high = self.game.loss_range
+        # The allowance is for rounding, as in a float32. Nothing may pass -1 or 1.
+        least, most = max(low - 1e-7, -1), min(high + 1e-7, 1)
+        if not (block.min() >= least and block.max() <= most):
+            t, run, item = np.argwhere(~((block >= least) & (block <= most)))[0]
             found = f"{block[t, run, item]} for item {item}"
-            raise self._bad_answer(start + t, found, "finite losses in the range [-1, 1]")
+            raise self._bad_answer(
+                start + t, found, f"finite losses in the range [{low:g}, {high:g}]"
+            )
 
     def _bad_answer(self, t: int, found: str, wanted: str) -> ValueError:
         return ValueError(

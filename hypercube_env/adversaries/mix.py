@@ -54,7 +54,7 @@ class Mix(Adversary):
         self.current.observe(action)
 
     def _game_fields(self, asked: Mapping[str, Any]) -> Mapping[str, Any]:
-        """All must play one game: with any n that one of them sets, and the shortest horizon."""
+        """All must play one game: with one n, the shortest horizon, and all of their ranges."""
         wanted = [part._game_fields(asked) for part in self._parts_]
         fields = {
             name: min(sizes)
@@ -63,7 +63,8 @@ class Mix(Adversary):
         }
         for part in self._parts_:
             game_against(part, **{**asked, **fields})  # which raises if they cannot agree
-        return fields
+        ranges = [each.get("loss_range", Game.loss_range) for each in wanted]
+        return {"loss_range": asked.get("loss_range", (np.min(ranges), np.max(ranges))), **fields}
 
 
 class ObliviousMix(Mix, ObliviousAdversary):

@@ -12,6 +12,7 @@ import numpy as np
 from agents.benchmark.analysis.records import Cell, Failure, Manifest, Piece, Problem
 from agents.benchmark.analysis.statistics import Estimate, estimate, growth
 from agents.benchmark.measures import MEASURES, Measure
+from agents.core.labels import field_values
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import describe
 from hypercube_env.messages import counted, listing
@@ -108,7 +109,7 @@ class RegretBoard:
         board, grid = copy.copy(self), self.manifest.grid()
         for column, given in wanted.items():
             known = grid[one_of("column", column, grid)]
-            values = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+            values = field_values(column, given)
             if unknown := [value for value in values if value not in known]:
                 raise ValueError(
                     f"No cell has {column}={unknown[0]!r}. Choose from {listing(known, 20)}."
@@ -148,7 +149,11 @@ class RegretBoard:
         else:
             more = ", ..." if size > len(facts["best"]) else ""
             found = f"{size:,} of {problem.game.n:,} items: {names}{more}"
-        return f"The best fixed subset is {found}."
+        hint = (
+            " All values have one sign, so there is nothing to learn. To pick the best few items, "
+            "pass k. To score forecasts by their errors, pass target."
+        )
+        return f"The best fixed subset is {found}.{hint if facts.get('one_sign') else ''}"
 
     def skip_notes(self) -> list[str]:
         """One line for each agent and reason, however large the grid."""

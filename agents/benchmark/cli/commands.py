@@ -95,17 +95,31 @@ def bench(
     k: Annotated[
         Numbers, flag(GRID, "Items in each subset: any number, by default.", "--k")
     ] = None,
+    loss_range: Annotated[
+        tuple[float, float] | None, flag(GRID, "The least and the largest loss: -1 1 by default.")
+    ] = None,
+    target: Annotated[str | None, flag(TABLE, "The column that the others forecast.")] = None,
+    rounds: Annotated[str | None, flag(TABLE, "The column of rounds in long form.")] = None,
+    sheet: Annotated[str | None, flag(TABLE, "A workbook's sheet, by name or number.")] = None,
 ) -> None:
     """Compare agents against adversaries, or on your own table."""
     _load(imports)
     options = {"kind": kind, "columns": columns, "missing": missing, "scale": scale}
     options |= {"decimal": decimal, "dayfirst": dayfirst, "header": header}
     options |= {"encoding": encoding, "items": items}
+    options |= {"target": target, "rounds": rounds, "sheet": sheet}
     adversaries = adversaries_from(adversary or [], table or [], options)
     feedback = feedback or ["full"]
     models = trained_models(model or [], normalize or [], batched=False)
     players = with_models(agent or default_agents(feedback, k), models)
-    games = {"n": n, "horizon": horizon, "domain": domain, "feedback": feedback, "k": k}
+    games: dict[str, Any] = {
+        "n": n,
+        "horizon": horizon,
+        "domain": domain,
+        "feedback": feedback,
+        "k": k,
+    }
+    games["loss_range"] = loss_range
     measure = measure or ("expected" if context.obj == ["bench"] else "sampled")
     plan = make_plan(players, adversaries, games, seeds, seed, measure, _command(context))
     for facts in plan.manifest.tables.values():

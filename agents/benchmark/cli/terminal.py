@@ -30,7 +30,8 @@ from hypercube_env.messages import Notice
 _PIPED_WIDTH = 200
 _IN_ASCII = {"µ": "u", "\u2013": "-", "±": "+-"}
 _TABLE_OPTION = re.compile(
-    r"\b(columns|missing|scale|decimal|dayfirst|header|kind|encoding|items)="
+    r"\b(columns|missing|scale|decimal|dayfirst|header|kind|encoding|items|target|rounds|sheet"
+    r"|loss_range)="
 )
 
 
@@ -55,7 +56,9 @@ def say(message: str, style: str = "", stderr: bool = False) -> None:
 
 def complain(kind: str, message: str) -> None:
     """One line. The library's messages name Python's options, so add the flags that match."""
-    flags = dict.fromkeys(f"--{option}" for option in _TABLE_OPTION.findall(message))
+    flags = dict.fromkeys(
+        f"--{option.replace('_', '-')}" for option in _TABLE_OPTION.findall(message)
+    )
     hint = f" (Here: {', '.join(flags)}.)" if flags else ""
     line = " ".join(message.split("\n"))
     say(f"{kind}: {line}{hint}", "red" if kind == "error" else "yellow", stderr=True)

@@ -22,6 +22,7 @@ def bandit_bound(quick: bool) -> Iterator[Claim]:
         name: kind for name, kind in kinds.items() if issubclass(kind, ObliviousAdversary)
     }
     adversaries["replay"] = "replay", {"source": steady}
+    adversaries["piecewise"] = "piecewise", {"means": [steady[0] / 2, -steady[0] / 4]}
     for domain in DOMAINS:
         found = compare(
             "polyexp",

@@ -11,7 +11,7 @@ from agents.benchmark.measures import MEASURES
 from agents.benchmark.sweep.batch_sizes import BatchSizer, needs_replay
 from agents.benchmark.sweep.versions import library_versions
 from agents.core.agent import Agent, env_info
-from agents.core.labels import label_of, labelled, listed
+from agents.core.labels import field_values, label_of, labelled
 from agents.core.registry import Recipe, recipes_for
 from hypercube_env.adversaries import Adversary, ObliviousAdversary, is_pair, make_adversary
 from hypercube_env.adversaries.base import components, game_against, require_expectations
@@ -75,7 +75,7 @@ def make_plan(
     problems = [
         Problem(label, game_against(adversary, **dict(zip(games, values, strict=True))))
         for label, adversary in built.items()
-        for values in itertools.product(*(listed(field, games[field]) for field in games))
+        for values in itertools.product(*(field_values(field, games[field]) for field in games))
     ]
     if not command:
         options = {**games, "seeds": seeds, "seed": seed, "measure": measure}

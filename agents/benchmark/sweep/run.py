@@ -38,6 +38,7 @@ def compare(
     resume: bool = False,
     measure: str = "sampled",
     k: Any = None,
+    loss_range: Any = None,
 ) -> Results:
     """Play every agent against every adversary, in every game, on the same seeds.
 
@@ -47,7 +48,7 @@ def compare(
         agents: Specs such as ``"polyexp(eta=0.1)"``, classes, instances, or functions from an
             environment to an agent. A dict gives them labels.
         adversaries: What ``gym.make`` takes, or pairs of that and its options. Or a dict.
-        n, horizon, domain, feedback, k: As in ``gym.make``. Lists make a grid.
+        n, horizon, domain, feedback, k, loss_range: As in ``gym.make``. Lists make a grid.
         seeds: The number of runs in each cell.
         seed: Picks the runs. Two values share none.
         workers: The number of processes. -1 uses every core.
@@ -61,6 +62,7 @@ def compare(
     [True, False]
     """
     games = {"n": n, "horizon": horizon, "domain": domain, "feedback": feedback, "k": k}
+    games["loss_range"] = loss_range
     plan = make_plan(agents, adversaries, games, seeds, seed, measure)
     results = run_plan(plan, workers, scheduler, out, resume)
     warn_of_skips_and_failures(board_of(results))

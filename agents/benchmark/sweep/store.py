@@ -22,7 +22,7 @@ from hypercube_env.game import DEFAULTS, requested_game
 from hypercube_env.messages import counted, listing, notify
 from hypercube_env.options import one_of
 
-FORMAT = 2
+FORMAT = 3
 MANIFEST = "manifest.json"
 _OUR_NAMES = (
     MANIFEST,
@@ -89,13 +89,13 @@ class Store:
             )
         try:
             fields = json.loads(path.read_bytes())
-            if (version := fields["format"]) in (1, FORMAT):
+            if (version := fields["format"]) in (1, 2, FORMAT):
                 rest = {
                     key: fields[key] for key in ("seeds", "seed", "tables", "versions", "command")
                 }
                 cells, measure = list(map(_cell, fields["cells"])), fields.get("measure", "sampled")
                 manifest = Manifest(cells, **rest, measure=one_of("measure", measure, MEASURES))
-                return manifest if version == FORMAT else _from_format_1(manifest)
+                return _from_format_1(manifest) if version == 1 else manifest
         except (ValueError, KeyError, TypeError) as error:
             raise ValueError(f"{path} is damaged ({error!r}). Restore it from a copy.") from error
         raise ValueError(
