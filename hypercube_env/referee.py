@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from gymnasium.error import ResetNeeded
 
-from hypercube_env.adversaries import make_adversary
+from hypercube_env.adversaries import Adversary, make_adversary
 from hypercube_env.adversaries.base import game_against, require_expectations
 from hypercube_env.adversaries.loss_feed import make_feed
 from hypercube_env.arrays import Array, Bits, Floats, keep_freed_memory, total
@@ -99,13 +99,17 @@ class Referee:
             self.recording.add(losses, bits, regret)
         return feedback_of(game, losses, costs, paid), 0.0 - paid, regret
 
+    def adversary(self) -> Adversary:
+        """That of the first run. All others are copies of it."""
+        return self.feed.adversaries[0]
+
     def last_round(self) -> TrueRound:
         return TrueRound(self.last_bits, self.last_losses, self.feed.expected)
 
     def expect(self, wanted: bool) -> None:
         """Whether the games from the next one on should ask for the expected losses too."""
         if wanted:
-            require_expectations(self.feed.adversaries[0])
+            require_expectations(self.adversary())
         self.feed.expects = wanted
 
     def render(self, run: int) -> Any:

@@ -1,13 +1,14 @@
 """Writes files whole or not at all."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 
-def write_all(folder: Path, files: dict[str, bytes], command: str) -> None:
+def write_all(folder: Path, files: Iterable[tuple[str, bytes]], command: str) -> None:
     """One file that cannot be written does not keep the others from it."""
     errors = []
-    for name, data in files.items():
+    for name, data in files:
         try:
             write_atomically(folder / name, data, f"run {command}")
         except OSError as error:

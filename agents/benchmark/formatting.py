@@ -39,14 +39,16 @@ def shell_line(words: list[str]) -> str:
 
 
 def pieces(label: str) -> list[str]:
-    """A label in the parts between which a line may break. A number is never cut.
+    """A label in the parts between which a line may break. A number stays with its name.
 
     >>> pieces("polyexp(eta=0.003, gamma=1e-05)")
-    ['polyexp(', 'eta=', '0.003, ', 'gamma=', '1e-05)']
+    ['polyexp(', 'eta=0.003, ', 'gamma=1e-05)']
     """
-    words = filter(None, re.split(r"(?<=[(=/: ])", printable(label)))
+    words = filter(None, re.split(r"(?<=[(/: ])", printable(label)))
     return [
-        part for word in words for part in re.findall(r".{1,20}(?:(?<=[\d.e+-])[\d.e+-]*)?", word)
+        part
+        for word in words
+        for part in re.findall(r".{1,20}(?:(?<==).)?(?:(?<=[\d.e+-])[\d.e+-]*)?", word)
     ]
 
 
@@ -83,14 +85,19 @@ def score_text(value: Any) -> str:
     return f"{value:z.2f}" if math.isfinite(value) else NOTHING
 
 
+def has_spread(estimate: Estimate) -> bool:
+    """Whether its runs differ by more than rounding."""
+    return bool(estimate.high - estimate.mean > 1e-9 * abs(estimate.mean) + 1e-12)
+
+
 def margin_text(estimate: Estimate) -> str:
     """Half the interval of a score."""
     half = estimate.high - estimate.mean
-    return f"±{half:.3f}" if math.isfinite(half) else ""
+    return f"±{half:.3f}" if has_spread(estimate) else ""
 
 
 def interval(estimate: Estimate | None) -> str:
-    if estimate is None or math.isnan(estimate.low):
+    if estimate is None or not has_spread(estimate):
         return NOTHING
     return f"{number(estimate.low)} to {number(estimate.high)}"
 

@@ -10,7 +10,8 @@ import numpy as np
 from gymnasium.vector import AutoresetMode
 
 from agents.benchmark.measures import MEASURES, Meter
-from agents.benchmark.wrapper_effects import WrapperCheck
+from agents.benchmark.trace import Trace, Tracer
+from agents.benchmark.wrapper_effects import WrapperCheck, ask_referee
 from agents.core.agent import FOR_POLICIES, Agent, env_info
 from agents.core.batching import Clones, clone
 from agents.core.checks import check_agent_batch
@@ -37,6 +38,7 @@ class Run:
         curve: The regret after each of ``rounds``, on the last axis.
         seconds: The time spent playing.
         measure: Which regret it is.
+        trace: Every round, if that was asked for.
     """
 
     regret: Any
@@ -44,12 +46,16 @@ class Run:
     curve: Floats
     seconds: float
     measure: str = "sampled"
+    trace: Trace | None = None
 
 
-def play(env: Any, agent: Agent, seed: Seed = 0, measure: str = "sampled") -> Run:
+def play(
+    env: Any, agent: Agent, seed: Seed = 0, measure: str = "sampled", trace: bool = False
+) -> Run:
     """Reset both with ``seed``, whatever the agent was built with, and play one whole game.
 
-    ``measure`` is "sampled", "expected", "pseudo" or "dynamic". It never changes what is played.
+    ``measure`` is "sampled", "expected", "pseudo" or "dynamic". With ``trace``, the result keeps
+    every round. Neither changes what is played.
 
     >>> import gymnasium as gym
     >>> from agents import FTL
@@ -60,18 +66,22 @@ def play(env: Any, agent: Agent, seed: Seed = 0, measure: str = "sampled") -> Ru
     one_of("measure", measure, MEASURES)
     if isinstance(agent, Learner) and agent._run_shape_ and not is_ours(agent):
         passes(lambda: check_agent_batch(f"The agent {type(agent).__name__!r}", agent))
-    return run_game(env, agent, seed, measure)
+    return run_game(env, agent, seed, measure, trace)
 
 
-def run_game(env: Any, agent: Agent, seed: Seed, measure: str) -> Run:
+def run_game(env: Any, agent: Agent, seed: Seed, measure: str, trace: bool = False) -> Run:
     """The loop itself, for a caller that has checked the agent's batches."""
     env, player = _bind(env, agent, seed)
     step, watchers = _stepper(env), _watchers(env, agent)
     meter = None if measure == "sampled" else Meter(env, player, measure)
-    watchers += [meter] if meter else []
+    tracer = Tracer(env, player) if trace else None
+    watchers += filter(None, [meter, tracer])
+    on_means = MEASURES[measure].on_means or (tracer and tracer.wants_means)
     rounds = kept_rounds(agent.game.horizon)
     curve = []
     try:
+        if on_means:
+            ask_referee(env, "expect", True)
         obs, info = env.reset(seed=seed)
         started = time.perf_counter()
         for start, stop in itertools.pairwise([0, *rounds.tolist()]):
@@ -88,9 +98,16 @@ def run_game(env: Any, agent: Agent, seed: Seed, measure: str) -> Run:
         seconds = time.perf_counter() - started
     finally:
         player.close()
-        if meter:
-            meter.close()
-    return Run(curve[-1], rounds, np.array(curve).T, seconds, measure)
+        if on_means:
+            ask_referee(env, "expect", False)
+    return Run(
+        curve[-1],
+        rounds,
+        np.array(curve).T,
+        seconds,
+        measure,
+        tracer.trace(measure) if tracer else None,
+    )
 
 
 def kept_rounds(horizon: int) -> Array:

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from agents.benchmark.wrapper_effects import ask_referee, true_rounds
+from agents.benchmark.wrapper_effects import true_rounds
 from agents.core.environment import wrapper_names
 from agents.core.maths.estimators import as_played
 from hypercube_env.arrays import dot
@@ -47,13 +47,12 @@ class Meter:
     """
 
     def __init__(self, env: Any, player: Any, measure: str) -> None:
-        self.env, self.game, self.truth = env, game_of(env), true_rounds(env)
+        self.game, self.truth = game_of(env), true_rounds(env)
         self.measure = MEASURES[measure]
         # A wrapper may change an action on its way.
         self.player = None if wrapper_names(env) else player
         self.paid: Any = 0.0
         self.sums: Any = 0.0
-        ask_referee(env, "expect", self.measure.on_means)
 
     def __call__(self, action: Any, obs: Any, reward: Any) -> None:
         last = self.truth()
@@ -69,6 +68,3 @@ class Meter:
     def regret(self) -> Any:
         regret = self.paid - (best_loss(self.game, self.sums) if self.measure.fixed else 0)
         return regret if regret.ndim else float(regret)
-
-    def close(self) -> None:
-        ask_referee(self.env, "expect", False)

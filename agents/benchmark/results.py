@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from agents.benchmark.analysis.options import panels_along
 from agents.benchmark.analysis.records import Failure, Manifest, Piece
 from agents.benchmark.analysis.regrets import RegretBoard
 
@@ -23,6 +24,10 @@ class Results:
     def summary(self) -> "pd.DataFrame":
         """One row per cell: mean regret, its 95% interval, the bound, the time and warnings."""
         return _frames().summary(self._board)
+
+    def options(self) -> "pd.DataFrame":
+        """``summary()``, and a column for each option in the labels of agents and adversaries."""
+        return _frames().options(self._board)
 
     def runs(self) -> "pd.DataFrame":
         """One row per run. ``regret * scale`` is in the units of a replayed table."""
@@ -54,14 +59,19 @@ class Results:
 
         return latex_table(self._board)
 
-    def plot(self, **columns: Any) -> "Figure":
+    def plot(self, *, x: str | None = None, **columns: Any) -> "Figure":
         """Mean regret over time, with 95% bands: one panel for each adversary and game.
 
+        With ``x``, it is the final regret against that option, or against n, horizon or k.
         Any column of a cell narrows it, as in ``plot(adversary="switching", n=[8, 16])``.
         """
-        from agents.benchmark.report.plots import overview
+        from agents.benchmark.report import option_plots, plots, style
 
-        return overview(self._board.narrowed(columns))
+        board = self._board.narrowed(columns)
+        with style.own_style():
+            if x is None:
+                return plots.overview(board)
+            return option_plots.against(board, x, panels_along(board, x), style.SCREEN)
 
     def __repr__(self) -> str:
         table = self.summary().drop(columns="warnings")

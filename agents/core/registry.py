@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from agents.core.agent import FOR_POLICIES, Agent, env_info
 from agents.core.labels import label_of, labelled
+from hypercube_env.adversaries import is_pair
 from hypercube_env.game import UnplayableError, game_of
 from hypercube_env.messages import listing
 from hypercube_env.options import check_call
@@ -117,7 +118,8 @@ class Recipe:
 
 
 def make_recipe(spec: Any) -> Recipe:
-    source, options = AGENTS.resolve(spec)
+    source, options = AGENTS.resolve(spec[0] if is_pair(spec) else spec)
+    options |= spec[1] if is_pair(spec) else {}
     name = label_of(spec)
     if "seed" in options:
         raise ValueError(f"{name}: each run has its own seed. Set the benchmark's seed instead.")
@@ -142,7 +144,7 @@ def make_recipe(spec: Any) -> Recipe:
 
 
 def recipes_for(agents: Any) -> dict[str, Recipe]:
-    return {label: make_recipe(spec) for label, spec in labelled("agent", agents, label_of)}
+    return {label: make_recipe(spec) for label, spec in labelled("agent", agents)}
 
 
 def _seed_option(source: Any, seed: Seed) -> dict[str, Seed]:

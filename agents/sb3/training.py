@@ -27,7 +27,7 @@ def training_envs(env: Any, algorithm: Any, history: bool, actions: gym.Space[An
     referee = referee_of(env)
     if referee is None:
         raise ValueError("pretrain needs an adversary: pass an environment from gym.make.")
-    game, adversary = referee.game, referee.feed.adversaries[0]
+    game, adversary = referee.game, referee.adversary()
     if any(isinstance(each, Replay) for each in components(adversary)):
         notify("A table is the same on every seed, so pretraining sees the rounds that are scored.")
     games = ON_POLICY_GAMES if issubclass(algorithm, OnPolicyAlgorithm) else 1

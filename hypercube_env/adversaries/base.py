@@ -57,7 +57,8 @@ class Adversary(PerRun, ABC):
 class ObliviousAdversary(Adversary):
     """Never sees the actions, so it is asked for many rounds at once, which is far faster.
 
-    It states its means as ``expected_losses(start, stop)``.
+    It states its means as ``expected_losses(start, stop)``. If they are settled by ``reset``, and
+    do not depend on its earlier losses, ``fixed_means = True`` lets bounds show under ``pseudo``.
     """
 
     @abstractmethod

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hypercube_env.adversaries.base import ObliviousAdversary
-from hypercube_env.arrays import Floats
+from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game
 from hypercube_env.messages import collected_warnings, counted, notify
 
@@ -83,8 +83,14 @@ class Replay(ObliviousAdversary):
         if (times := getattr(self.table, "times", None)) is None:
             return facts
         rounds = np.unique(np.linspace(1, game.horizon, DATES_KEPT).round().astype(int))
-        for unit in "MDms":  # the coarsest that tells them apart
-            dates = np.datetime_as_string(times[rounds - 1], unit)  # type: ignore[call-overload]
-            if len(set(dates)) == len(dates):
-                break
-        return facts | {"dates": list(zip(rounds.tolist(), dates.tolist(), strict=True))}
+        dates = date_labels(times[rounds - 1])
+        return facts | {"dates": list(zip(rounds.tolist(), dates, strict=True))}
+
+
+def date_labels(times: Array) -> list[str]:
+    """Dates as text, in the coarsest unit that tells them apart."""
+    for unit in "MDms":
+        dates = np.datetime_as_string(times, unit)  # type: ignore[call-overload]
+        if len(set(dates)) == len(dates):
+            break
+    return dates.tolist()

@@ -1,17 +1,29 @@
 """Tests an adversary's expected losses against the losses that it draws."""
 
+import functools
+
 import numpy as np
 
 from hypercube_env.adversaries import Adversary
-from hypercube_env.adversaries.base import adversary_name, require_expectations
+from hypercube_env.adversaries.base import adversary_name, components, require_expectations
 from hypercube_env.arrays import Floats
-from hypercube_env.checks.outcome import AuditError
+from hypercube_env.checks.outcome import AuditError, passes
 from hypercube_env.env import env_for
 from hypercube_env.game import Game, UnplayableError
+from hypercube_env.registry import is_ours
 
 GAMES = 4
+AUDITED_ROUNDS, AUDITED_CELLS = 250, 2**18
 # An empirical Bernstein bound allows so many standard deviations, plus so many largest steps.
 DEVIATIONS, STEPS = 5.5, 8
+
+
+def audit_expectations(adversary: Adversary, game: Game) -> None:
+    """A short check of each adversary in play that is a user's."""
+    rounds = min(AUDITED_ROUNDS, AUDITED_CELLS // game.n + 1)
+    for each in components(adversary):
+        if not is_ours(each):
+            passes(functools.partial(check_expectations, each, game, rounds))
 
 
 def check_expectations(adversary: Adversary, game: Game, rounds: int) -> None:

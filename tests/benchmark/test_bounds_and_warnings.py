@@ -11,6 +11,7 @@ import pytest
 
 from agents import Uniform
 from agents.benchmark import compare, load_results
+from hypercube_env import ObliviousAdversary
 from hypercube_env.messages import Notice
 from tests.benchmark.sweeps import TINY, sweep
 from tests.helpers import TABLE
@@ -106,3 +107,35 @@ def test_a_warning_in_play_comes_once_and_outlives_a_resume(tmp_path):
             sweep(tmp_path, [Grumbler, "ftl"])
         assert len(caught) == 1
     assert load_results(tmp_path).summary().warnings.tolist() == ["overflow in my update", ""]
+
+
+def test_under_pseudo_a_bound_needs_means_that_no_draw_can_move():
+    class Reverting(ObliviousAdversary):
+        """Its means could depend on its earlier losses, for all that a benchmark knows."""
+
+        def losses(self, start, stop):
+            return np.zeros((stop - start, self.game.n))
+
+        expected_losses = losses
+
+    specs = {
+        "ours": "drifting",
+        "unknown": Reverting,
+        "declared": type("Fixed", (Reverting,), {"fixed_means": True}),
+        "mixed": ("mix", {"of": ["steady", Reverting]}),
+    }
+    for measure, shown in [("pseudo", [1, 0, 1, 0]), ("expected", [1, 1, 1, 1])]:
+        results = compare("minimax", specs, n=2, horizon=5, seeds=1, measure=measure)
+        assert results.summary().bound.notna().tolist() == shown
+
+
+def test_a_mean_above_its_bound_has_a_footnote(command):
+    line = "bench --agent minimax --adversary rademacher --n 1 --horizon 12 --seeds 1 --seed"
+    outputs = [command(line, seed)[1] for seed in range(8)]
+    regrets = [float(re.search(r"minimax +(\S+)", text)[1]) for text in outputs]
+    over = [regret > 1.353515625 for regret in regrets]
+    assert [("1.35*" in text, "lies above" in text) for text in outputs] == list(
+        zip(over, over, strict=True)
+    )
+    assert 0 < sum(over) < 8
+    assert "lies above" not in command(line, 0, "--measure", "expected")[1]

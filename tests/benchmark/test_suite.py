@@ -125,3 +125,15 @@ def test_a_saved_model_plays_the_scenarios_that_it_fits_in_batches(monkeypatch, 
     assert [seeds for *_, seeds in games] == [[0, 1]] * 20
     assert re.search(r"overall \(10 of 11\)( +-?\d\.\d\d.*){2}", printed)
     assert "3.zip cannot play Game(n=16" in command("suite --model 3.zip")[2]
+
+
+def test_a_piped_suite_shows_that_it_is_working(monkeypatch, command, project):
+    monkeypatch.setattr(run, "HORIZON", 3)
+    _, printed, errors = command("suite --no-baselines --seeds 2")
+    lines = errors.splitlines()
+    assert (lines[0], lines[-1], len(lines)) == (
+        "Played 0 of 22 runs.",
+        "Played 22 of 22 runs.",
+        11,
+    )
+    assert "Played" not in printed

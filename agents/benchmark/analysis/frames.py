@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from agents.benchmark.analysis.options import option_names, option_of
 from agents.benchmark.analysis.regrets import SIZES, RegretBoard, growth_of
 from agents.benchmark.analysis.statistics import estimate
 from hypercube_env.game import DEFAULTS, OPTIONAL, is_set
@@ -24,6 +25,13 @@ def summary(board: RegretBoard) -> pd.DataFrame:
     ]
     columns = ("runs", "regret_mean", "ci_low", "ci_high", "bound", "seconds", "warnings")
     return _frame(board, rows, *columns).astype({"bound": float})
+
+
+def options(board: RegretBoard) -> pd.DataFrame:
+    frame = summary(board)
+    for column, (side, option) in option_names(board).items():
+        frame[column] = [option_of(each.cell, side, option) for each in board.scores]
+    return frame
 
 
 def runs(board: RegretBoard) -> pd.DataFrame:

@@ -19,6 +19,7 @@ from hypercube_env.messages import counted, listing
 from hypercube_env.options import one_of
 
 MARK = "(!)"  # beside an agent whose cell has a warning
+OVER = "*"  # beside a bound that a mean lies above
 SIZES = {"n": "n", "horizon": "T"}  # the columns that regret grows with, and their symbols
 
 
@@ -44,6 +45,12 @@ class CellRegrets:
     @property
     def regret(self) -> Estimate:
         return estimate(self.regrets)
+
+    @property
+    def is_over_bound(self) -> bool:
+        return self.cell.bound is not None and bool(
+            self.regrets.mean() > self.cell.bound * (1 + 1e-9)
+        )
 
     @property
     def seconds_per_round(self) -> float:
@@ -182,6 +189,11 @@ class RegretBoard:
     def notes(self) -> list[str]:
         """Whatever the tables leave out."""
         notes = self.warning_notes() + self.skip_notes()
+        if any(score.is_over_bound for score in self.scores):
+            notes.append(
+                f"{OVER} The mean lies above this bound. A bound is on expected regret, so the "
+                "mean of a few runs can. With more seeds it should come down to the bound."
+            )
         notes += [
             f"Failed: {cell}. {text.strip().splitlines()[-1]}" for cell, text in self.failures
         ]

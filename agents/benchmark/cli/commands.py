@@ -22,6 +22,7 @@ from agents.benchmark.cli.terminal import (
     complain,
     plain_warnings,
     progress_bar,
+    progress_lines,
     say,
     show_results,
     show_scores,
@@ -159,7 +160,7 @@ def suite(
     scenarios = scenario or (scenarios_for(models, feedback) if models else None)
     players = with_models(agent or [], models)
     plan = suite_plan(players, feedback, seeds, seed, baselines, scenarios, _command(context))
-    card = Card(_play(plan, workers, scheduler, out, resume))
+    card = Card(_play(plan, workers, scheduler, out, resume, progress_lines))
     show_scores(board_of(card.results))
     page = out / "suite.html" if out else Path("results", f"suite-{feedback}.html")
     if out:
@@ -227,10 +228,15 @@ def _command(context: typer.Context) -> str:
 
 
 def _play(
-    plan: Plan, workers: int, scheduler: str | None, out: Path | None, resume: bool
+    plan: Plan,
+    workers: int,
+    scheduler: str | None,
+    out: Path | None,
+    resume: bool,
+    show: Any = progress_bar,
 ) -> Results:
     try:
-        with progress_bar("runs") as progress:
+        with show("runs") as progress:
             return run_plan(plan, workers, scheduler, out, resume, progress)
     except KeyboardInterrupt:
         way_on = f"Finished runs are stored. Go on with: {plan.manifest.command} --resume"

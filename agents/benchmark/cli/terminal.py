@@ -14,7 +14,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from rich.table import Table
 from rich.text import Text
 
-from agents.benchmark.analysis.regrets import RegretBoard
+from agents.benchmark.analysis.regrets import OVER, RegretBoard
 from agents.benchmark.formatting import (
     duration,
     interval,
@@ -82,6 +82,23 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
+@contextmanager
+def progress_lines(unit: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal. In a pipe or a log, where that would not show, a line per tenth."""
+    if console(stderr=True).is_terminal:
+        with progress_bar(unit) as progress:
+            yield progress
+        return
+    shown: set[int] = set()
+
+    def report(done: int, total: int) -> None:
+        if (tenth := 10 * done // total) not in shown:
+            shown.add(tenth)
+            say(f"Played {done:,} of {total:,} {unit}.", stderr=True)
+
+    yield report
+
+
 def show_table(headings: list[str], rows: list[list[Any]], numbers: bool = False) -> None:
     screen = console()
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
@@ -112,7 +129,7 @@ def show_results(board: RegretBoard) -> None:
                 score.label,
                 number(score.regret.mean),
                 interval(score.regret),
-                number(score.cell.bound),
+                number(score.cell.bound) + OVER * score.is_over_bound,
                 len(score.seeds),
                 duration(score.seconds_per_round),
             ]

@@ -7,7 +7,7 @@ from agents.benchmark.files import write_atomically
 from agents.benchmark.paper import bandit_feedback, equivalence, exactly_k, full_feedback
 from agents.benchmark.paper.claim import Claim
 from agents.benchmark.report.page import render
-from agents.benchmark.report.style import to_bytes
+from agents.benchmark.report.style import own_style, to_bytes
 from agents.benchmark.sweep.store import MANIFEST
 from agents.benchmark.sweep.versions import library_versions
 
@@ -35,7 +35,8 @@ def reproduce(quick: bool, out: Path, progress: Callable[[int, int], None]) -> l
     for done, check in enumerate(CHECKS):
         progress(done, len(CHECKS))
         try:
-            claims += check(quick)
+            with own_style():
+                claims += check(quick)
         except Exception as error:  # a broken agent may well raise, and that is a verdict too
             claims.append(Claim(check.__name__.replace("_", " "), "it runs", repr(error), False))
     page = render(

@@ -38,8 +38,8 @@ def upper_bound(quick: bool) -> Iterator[Claim]:
         axes = figure.add_subplot()
         lines = {
             "polyexp": axes.plot(np.arange(1, rounds + 1), curve, color=COLOURS[0], lw=1)[0],
-            "the paper's bound": axes.axhline(bound, color=COLOURS[1], linestyle="--"),
-            "the game's value": axes.axhline(value, color=COLOURS[1], linestyle=":"),
+            "the paper's bound": axes.axhline(bound, color=COLOURS[2], linestyle="--"),
+            "the game's value": axes.axhline(value, color=COLOURS[2], linestyle=":"),
         }
         label_axes(
             axes, "The worst sequence", f"one item, T = {rounds:,}", "round", "expected regret"
@@ -103,7 +103,7 @@ def lower_bound(quick: bool) -> Iterator[Claim]:
     axes = figure.add_subplot()
     for at, (mean, _, high) in enumerate(means):
         axes.errorbar(mean, -at, xerr=high - mean, marker="o", ms=4, capsize=2, color=COLOURS[0])
-    line = axes.axvline(value, color=COLOURS[1], linestyle=":")
+    line = axes.axvline(value, color=COLOURS[2], linestyle=":")
     label_axes(axes, "rademacher", f"n = {n}, T = {rounds:,}, {seeds:,} runs", "mean regret", "")
     labels = [f"{score.cell.agent}, {score.cell.problem.game.feedback}" for score in scores]
     axes.set_yticks(-np.arange(len(scores)), labels)

@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from agents.benchmark.analysis.options import Panel, option_names, panels_along
 from agents.benchmark.analysis.records import Problem
 from agents.benchmark.analysis.regrets import SIZES, RegretBoard
+from agents.benchmark.report.option_plots import against
 from agents.benchmark.report.plots import overview
 from agents.benchmark.report.scaling import scaling
-from agents.benchmark.report.style import PRINT, SCREEN, Medium, to_bytes
+from agents.benchmark.report.style import PRINT, SCREEN, Medium, own_style, to_bytes
 from hypercube_env.game import describe
 
 
@@ -36,10 +37,21 @@ def pictures(board: RegretBoard, medium: Medium = SCREEN) -> Iterator[Picture]:
             name = f"scaling-{axis}-{_position(board, problem)}"
             title = f"growth-in-{SIZES[axis]}-{_title(board, problem, axis)}"
             yield Picture(name, title, scaling(board, axis, family, medium))
+    for at, (name, panel) in enumerate(_numeric_panels(board), start=1):
+        title = f"against-{_slug(name)}-{at}-{_slug(panel.adversary)}"
+        yield Picture(f"option-{at}", title, against(board, name, [panel], medium))
+
+
+def _numeric_panels(board: RegretBoard) -> Iterator[tuple[str, Panel]]:
+    """Those in which some agent has several numbers for an option."""
+    for name in option_names(board):
+        for panel in panels_along(board, name):
+            if panel.is_numeric and any(len(line) > 1 for line in panel.lines.values()):
+                yield name, panel
 
 
 def for_print(board: RegretBoard) -> dict[str, bytes]:
-    with mpl.rc_context({"font.size": PRINT.font}):
+    with own_style(PRINT.font):
         return {each.title: to_bytes(each.figure, "pdf") for each in pictures(board, PRINT)}
 
 
@@ -53,14 +65,17 @@ def _position(board: RegretBoard, problem: Problem) -> int:
 
 
 def _title(board: RegretBoard, problem: Problem, axis: str | None = None) -> str:
-    def slug(label: str) -> str:
-        return "-".join(re.findall("[a-z0-9]+", label.lower()))[:60] or "adversary"
-
     alike = [
-        each for each in board.manifest.grid()["adversary"] if slug(each) == slug(problem.adversary)
+        each
+        for each in board.manifest.grid()["adversary"]
+        if _slug(each) == _slug(problem.adversary)
     ]
     place = f"_{alike.index(problem.adversary) + 1}" if alike[0] != problem.adversary else ""
     game = re.sub(
         r"[,= ]+", "", describe(problem.game, axis).replace(", ", "-").removesuffix(" feedback")
     )
-    return f"{slug(problem.adversary)}{place}-{game}"
+    return f"{_slug(problem.adversary)}{place}-{game}"
+
+
+def _slug(label: str) -> str:
+    return "-".join(re.findall("[a-z0-9]+", label.lower()))[:60] or "adversary"

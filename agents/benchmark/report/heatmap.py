@@ -5,9 +5,10 @@ from matplotlib.figure import Figure
 
 from agents.benchmark.analysis.statistics import Estimate
 from agents.benchmark.formatting import for_plot, score_text
-from agents.benchmark.report.style import ASIDE, new_figure
+from agents.benchmark.report.style import ASIDE, new_figure, own_style
 
 
+@own_style()
 def heatmap(table: dict[str, dict[str, Estimate]], subtitle: str) -> Figure:
     """The first column is the overall score. Each column's best is in bold."""
     columns = list(next(iter(table.values())))

@@ -7,7 +7,7 @@ from collections import defaultdict
 
 from agents.benchmark.analysis.records import Problem
 from agents.benchmark.analysis.regrets import CellRegrets, RegretBoard
-from agents.benchmark.formatting import wrapped
+from agents.benchmark.formatting import has_spread, wrapped
 from hypercube_env.game import describe
 
 HEAD = r"% Written by hypercube-olo. It needs \usepackage{booktabs}."
@@ -103,7 +103,6 @@ def _entry(score: CellRegrets, best: CellRegrets, warned: bool) -> str:
     """To the second digit of the interval, or to the mean's fourth if that comes first."""
     mean, _, high = map(float, score.regret)
     half = high - mean
-    noisy = half > 1e-9 * abs(mean)
     places = [
         digits - math.floor(math.log10(size))
         for size, digits in [(abs(mean), 3), (half, 1)]
@@ -116,5 +115,5 @@ def _entry(score: CellRegrets, best: CellRegrets, warned: bool) -> str:
 
     is_best = math.isclose(mean, best.regret.mean, rel_tol=1e-9, abs_tol=1e-12)
     text = rf"\mathbf{{{shown(mean)}}}" if is_best else shown(mean)
-    text += rf" \pm {shown(half)}" if noisy else ""
+    text += rf" \pm {shown(half)}" if has_spread(score.regret) else ""
     return f"${text}^\\dagger$" if warned else f"${text}$"

@@ -31,6 +31,7 @@ def report_page(board: RegretBoard, pictures: dict[str, bytes]) -> str:
         failures=board.failures,
         pictures=pictures,
         scaling=[name for name in pictures if name.startswith("scaling")],
+        options=[name for name in pictures if name.startswith("option")],
         **_rankings(board),
     )
 

@@ -1,6 +1,5 @@
 """Figures of regret over time."""
 
-import math
 from collections import defaultdict
 
 import numpy as np
@@ -20,6 +19,7 @@ from agents.benchmark.report.style import (
     add_legend,
     label_axes,
     new_figure,
+    new_panels,
 )
 
 # A bound is drawn only this far above the curves, as a higher one would flatten them.
@@ -28,17 +28,13 @@ HEADROOM = 1.6
 
 def overview(board: RegretBoard, medium: Medium = SCREEN) -> Figure:
     """One panel for each problem."""
-    rankings, (width, height) = board.rankings(), medium.panel
-    if not rankings:
-        figure = new_figure(width, height)
+    if not (rankings := board.rankings()):
+        figure = new_figure(*medium.panel)
         figure.text(0.5, 0.5, "No run has finished.", ha="center")
         return figure
-    columns = len(rankings) if len(rankings) <= 3 else math.ceil(len(rankings) ** 0.5)
-    rows = math.ceil(len(rankings) / columns)
-    figure = new_figure(width * columns, height * rows)
+    figure, panels = new_panels(len(rankings), medium)
     styles, labels, entries = agent_styles(board, medium), legend_labels(board.scores), {}
-    for at, (problem, scores) in enumerate(rankings.items(), start=1):
-        axes = figure.add_subplot(rows, columns, at)
+    for axes, (problem, scores) in zip(panels, rankings.items(), strict=True):
         for score in scores:
             entries[score.cell.agent] = _draw_curve(axes, score, styles, medium)
         _draw_bounds(axes, problem, scores, styles, medium)

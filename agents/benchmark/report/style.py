@@ -2,26 +2,30 @@
 
 import io
 import itertools
+import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
+import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import NullFormatter
 
 from agents.benchmark.formatting import for_plot
 
 # Okabe and Ito's palette for colour-blind readers, with Tol's wine for their yellow, which is too
-# pale on white. Dashes and markers tell apart the agents that share a colour.
-COLOURS = ("#0072B2", "#000000", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255")
+# pale on white. The first lie farthest apart. Dashes and markers tell apart those that are reused.
+COLOURS = ("#0072B2", "#D55E00", "#000000", "#009E73", "#CC79A7", "#E69F00", "#882255", "#56B4E9")
 _DASHES = (("-", "o"), ("--", "s"), (":", "^"), ("-.", "D"))
 _IN_PRINT = ("-", "--", ":", "-.", (0, (5, 1.5, 1, 1.5, 1, 1.5)))
 _LONGEST_SIDE = 6000  # pixels
 # Publishers refuse Type 3 fonts, which are matplotlib's default.
 _SAVING: Any = {"svg.fonttype": "none", "svg.hashsalt": "0", "pdf.fonttype": 42}
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+NUMBERS = "{x:z,.10g}"
 ASIDE: dict[str, Any] = {"size": "small", "color": "#555555"}
 
 
@@ -32,28 +36,17 @@ class Style(NamedTuple):
 
 
 _STYLES = [Style(colour, *dashes) for dashes in _DASHES for colour in COLOURS]
-# A built-in agent looks the same in every report.
-_BUILT_IN = dict(
-    zip(
-        "polyexp uniform ftl adahedge minimax tsallis thompson ppo "  # noqa: SIM905
-        "a2c dqn exp2 omd ftrl ftpl fixed-share tsallis-inf".split(),
-        _STYLES,
-        strict=False,
-    )
-) | {"blend": Style("#332288", "-.", "D")}  # Tol's indigo, as it stands beside all the others
 
 
 def styles_for(labels: Iterable[str]) -> dict[str, Style]:
-    """Other agents take the least used colours."""
-    labels = list(dict.fromkeys(labels))
-    styles = {label: _BUILT_IN[label] for label in labels if label in _BUILT_IN}
-    spare = itertools.cycle(_STYLES)
-    for label in labels:
-        if label not in styles:
-            used = [style.color for style in styles.values()]
-            free = [style for style in _STYLES if style not in styles.values()] or [next(spare)]
-            styles[label] = min(free, key=lambda style: used.count(style.color))
-    return {label: styles[label] for label in labels}
+    return dict(zip(dict.fromkeys(labels), itertools.cycle(_STYLES)))
+
+
+@contextmanager
+def own_style(font: float = 10) -> Iterator[None]:
+    """Matplotlib's defaults in place of the user's settings, such as ``text.usetex``."""
+    with matplotlib.style.context(["default", {"font.size": font, **_SAVING}]):
+        yield
 
 
 class Medium(NamedTuple):
@@ -78,12 +71,28 @@ SCREEN, PRINT = Medium((5.6, 3.8), 10, in_grey=False), Medium((3.25, 2.4), 7, in
 class NotebookFigure(Figure):
     """Shows itself in a notebook, where a figure that pyplot did not make would stay text."""
 
+    font = 10.0
+
+    def draw(self, renderer: Any) -> None:
+        with own_style(self.font):  # ticks are made only now
+            super().draw(renderer)
+
     def _repr_png_(self) -> bytes:
         return to_bytes(self, "png", dpi=100)
 
 
 def new_figure(width: float, height: float) -> Figure:
-    return NotebookFigure((width, height), layout="constrained")
+    """Call it within ``own_style``."""
+    figure = NotebookFigure((width, height), layout="constrained")
+    figure.font = mpl.rcParams["font.size"]
+    return figure
+
+
+def new_panels(count: int, medium: Medium) -> tuple[Figure, list[Axes]]:
+    columns = count if count <= 3 else math.ceil(count**0.5)
+    rows, (width, height) = math.ceil(count / columns), medium.panel
+    figure = new_figure(width * columns, height * rows)
+    return figure, [figure.add_subplot(rows, columns, at + 1) for at in range(count)]
 
 
 def label_axes(axes: Axes, title: str, subtitle: str, x_label: str, y_label: str) -> None:
@@ -95,7 +104,7 @@ def label_axes(axes: Axes, title: str, subtitle: str, x_label: str, y_label: str
     axes.grid(color="#e6e6e6", linewidth=0.7)
     axes.set_axisbelow(True)
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+        axis.set_major_formatter(NUMBERS)
         axis.set_minor_formatter(NullFormatter())
 
 
@@ -122,7 +131,7 @@ def to_bytes(figure: Figure, form: str, dpi: float = 150) -> bytes:
     """An SVG or a PDF keeps its text as text, and is the same for the same results."""
     file = io.BytesIO()
     dpi = min(dpi, _LONGEST_SIDE / max(figure.get_size_inches()))
-    with mpl.rc_context(_SAVING), warnings.catch_warnings():
+    with own_style(getattr(figure, "font", 10)), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(file, format=form, dpi=dpi, metadata=_UNDATED.get(form))
     return file.getvalue()

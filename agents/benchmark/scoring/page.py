@@ -1,5 +1,6 @@
 """The suite's page and files."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from agents.benchmark.files import write_all
@@ -12,12 +13,12 @@ from agents.benchmark.scoring.scenarios import HORIZON, SCENARIOS
 
 
 def write_card(card: Card, folder: Path) -> None:
-    files = {
-        "suite.html": suite_page(card, has_report=True),
-        "scores.csv": csv_of(card.scores()),
-        "scores.pdf": to_bytes(card.plot(), "pdf"),
-    }
-    write_all(folder, files, "the suite again with --resume")
+    def files() -> Iterator[tuple[str, bytes]]:
+        yield "scores.csv", csv_of(card.scores())
+        yield "suite.html", suite_page(card, has_report=True)
+        yield "scores.pdf", to_bytes(card.plot(), "pdf")
+
+    write_all(folder, files(), "the suite again with --resume")
     write_report(board_of(card.results), folder)
 
 

@@ -1,6 +1,5 @@
 """From what the user asked for to cells, each checked before anything is played."""
 
-import functools
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -11,23 +10,22 @@ from agents.benchmark.measures import MEASURES
 from agents.benchmark.sweep.batch_sizes import BatchSizer, needs_replay
 from agents.benchmark.sweep.versions import library_versions
 from agents.core.agent import Agent, env_info
-from agents.core.labels import field_values, label_of, labelled
+from agents.core.labels import field_values, labelled
 from agents.core.registry import Recipe, recipes_for
 from hypercube_env.adversaries import Adversary, ObliviousAdversary, is_pair, make_adversary
 from hypercube_env.adversaries.base import components, game_against, require_expectations
 from hypercube_env.adversaries.replay import Replay
-from hypercube_env.checks.expected_losses import check_expectations
-from hypercube_env.checks.outcome import passes
+from hypercube_env.checks.expected_losses import audit_expectations
 from hypercube_env.env import env_for
-from hypercube_env.game import Game, UnplayableError
+from hypercube_env.game import UnplayableError
 from hypercube_env.messages import collected_warnings, notify
 from hypercube_env.options import integer, one_of
 from hypercube_env.registry import is_ours
+from hypercube_env.runs import declared
 
 MAX_SEEDS = 1_000_000
 MAX_SEED = 10**12
 PIECE_ROUNDS = 10_000
-AUDITED_ROUNDS, AUDITED_CELLS = 250, 2**18
 
 
 @dataclass(frozen=True)
@@ -91,7 +89,7 @@ def adversaries_for(adversaries: Any) -> dict[str, Adversary]:
         )
     return {
         label: make_adversary(*spec) if is_pair(spec) else make_adversary(spec)
-        for label, spec in labelled("adversary", adversaries, _adversary_label)
+        for label, spec in labelled("adversary", adversaries)
     }
 
 
@@ -126,7 +124,7 @@ def plan_problems(
             cells.append(Cell(label, problem, bound, warnings=tuple(warned)))
     if MEASURES[measure].on_means:
         for problem in dict.fromkeys(job.problem for job in jobs.values()):
-            _audit_means(adversaries[problem.adversary], problem.game)
+            audit_expectations(adversaries[problem.adversary], problem.game)
     for message in dict.fromkeys(f"{c.agent}: {text}" for c in cells for text in c.warnings):
         notify(message)
     if not jobs:
@@ -165,26 +163,21 @@ def _probe(label: str, job: Job, sizer: BatchSizer) -> tuple[Job, float | None]:
     return job, None if env_info(agent).with_wrappers(env) is not env else _bound(agent, job)
 
 
-def _audit_means(adversary: Adversary, game: Game) -> None:
-    rounds = min(AUDITED_ROUNDS, AUDITED_CELLS // game.n + 1)
-    for each in components(adversary):
-        if not is_ours(each):
-            passes(functools.partial(check_expectations, each, game, rounds))
-
-
 def _bound(agent: Agent, job: Job) -> float | None:
     """The agent's bound, where its theorem applies.
 
     Under partial feedback an adversary that sees the actions can steer the agent's estimates.
-    A bound carries over to pseudo-regret against an oblivious one, and never to dynamic regret.
+    A bound carries over to pseudo-regret only if no expected loss depends on an earlier draw, and
+    never to dynamic regret.
     """
     measure = MEASURES[job.measure]
     any_adversary = job.problem.game.feedback == "full" and not measure.on_means
     oblivious = isinstance(job.adversary, ObliviousAdversary)
-    applies = measure.fixed and (any_adversary or oblivious)
+    fixed_means = all(
+        is_ours(each) or declared(each, "fixed_means") is True for each in components(job.adversary)
+    )
+    applies = (
+        measure.fixed and (any_adversary or oblivious) and (fixed_means or not measure.on_means)
+    )
     bound = agent.regret_bound if applies else None
     return None if bound is None else float(bound)
-
-
-def _adversary_label(spec: Any) -> str:
-    return label_of(*spec) if is_pair(spec) else label_of(spec)

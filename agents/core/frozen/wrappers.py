@@ -77,7 +77,7 @@ def _rewrap_batch(envs: Any, wrappers: list[Any]) -> Any:
         )
     if all_ours:
         return wrapped_in(envs, [COUNTERPARTS[type(each)] for each in wrappers])
-    game, adversary = referee.game, referee.feed.adversaries[0]
+    game, adversary = referee.game, referee.adversary()
     makers = [lambda: rewrap(env_for(game, adversary), wrappers)] * envs.num_envs
     return gym.vector.SyncVectorEnv(makers)
 

@@ -1,0 +1,121 @@
+"""The picture that explains one run. In each map, dark means to choose, chosen or costly."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from agents.benchmark.formatting import for_plot
+from agents.benchmark.measures import MEASURES
+from agents.benchmark.report.style import ASIDE, COLOURS, NUMBERS, new_figure, own_style
+from hypercube_env.adversaries.replay import date_labels
+from hypercube_env.arrays import Array, Floats, dot
+from hypercube_env.game import best_loss, describe, edge_length, point_of
+from hypercube_env.options import integer
+
+MOST_COLUMNS, MOST_LINES, MOST_NAMES = 200, 256, 32
+
+
+@own_style()
+def trace_figure(trace: Any, run: int) -> Figure:
+    game, batched = trace.game, trace.actions.ndim == 3
+    run = integer("run", run, 0, len(trace.actions) - 1 if batched else 0)
+    bits, losses, x, means = (
+        values[run] if batched and values is not None else values
+        for values in (trace.actions, trace.losses, trace.probabilities, trace.expected_losses)
+    )
+    chosen, shown = bits if x is None else x, losses if means is None else means
+    is_table = means is None or np.array_equal(means, losses)
+    # A table's best subset of each round is mostly noise, which nobody could have followed.
+    per_round = not is_table or trace.measure == "dynamic"
+
+    names = trace.items if game.n <= MOST_NAMES else None
+    height = np.clip(game.n * (0.13 if names else 0.07), 0.9, 4.2 if names else 2.0)
+    figure = new_figure(8, 3 * height + 3)
+    grid = figure.add_gridspec(4, 2, height_ratios=[height] * 3 + [1.2], width_ratios=[50, 1])
+    panels = [figure.add_subplot(grid[at, 0]) for at in range(4)]
+    maps = [
+        (shown, "cividis", "Loss" if is_table else "Expected loss", "dark is best to choose"),
+        (chosen, "Greys", "Choices" if x is None else "Probability of choosing", "dark is chosen"),
+        (
+            _mistakes(game, chosen, shown if per_round else shown.mean(0)),
+            "Oranges",
+            "Cost of mistakes per round",
+            f"against {'the best subset of each round' if per_round else 'the best fixed subset'}",
+        ),
+    ]
+    for at, (values, colours, title, aside) in enumerate(maps):
+        cells = _averaged(_averaged(values, MOST_COLUMNS).T, MOST_LINES)
+        # A few wild rounds would leave the rest of a real table blank.
+        top = 1 if at == 1 else np.quantile(abs(cells), 0.99) or abs(cells).max() or 1
+        low = 0 if at else max(-top, cells.min())
+        extent = (0, game.horizon, game.n - 0.5, -0.5)
+        image = panels[at].imshow(
+            cells, colours, aspect="auto", interpolation="nearest", extent=extent
+        )
+        image.set_clim(low, top if at or low == -top else max(min(top, cells.max()), low + 1e-12))
+        figure.colorbar(image, figure.add_subplot(grid[at, 1]), ticks=MaxNLocator(3))
+        _label(panels[at], title, aside)
+        _tick_items(panels[at], names)
+        panels[at].tick_params(labelbottom=False)
+
+    measure = MEASURES[trace.measure]
+    charged = bits if trace.measure == "sampled" else chosen
+    curve = _regret(game, charged, means if measure.on_means else losses, measure.fixed)
+    rounds = np.unique(np.linspace(0, game.horizon, 2000).astype(int))
+    panels[3].plot(rounds, np.insert(curve, 0, 0)[rounds], color=COLOURS[0])
+    panels[3].spines[["top", "right"]].set_visible(False)
+    panels[3].yaxis.set_major_formatter(NUMBERS)
+    _label(panels[3], measure.name.capitalize(), describe(game))
+    _tick_time(panels, game.horizon, trace.dates)
+    return figure
+
+
+def _mistakes(game: Any, chosen: Floats, losses: Floats) -> Floats:
+    """Each item's part of what the choices cost more than the best subset for ``losses``."""
+    margin = losses
+    if game.k:  # what counts is how far an item lies from the border of the best k
+        margin = losses - np.sort(losses)[..., game.k - 1 : game.k + 1].mean(-1, keepdims=True)
+    return edge_length(game) * abs(chosen - game.subsets.best(losses)) * abs(margin)
+
+
+def _regret(game: Any, chosen: Array, losses: Floats, fixed: bool) -> Floats:
+    paid = dot(point_of(game, chosen), losses).cumsum()
+    return paid - (best_loss(game, losses.cumsum(0)) if fixed else best_loss(game, losses).cumsum())
+
+
+def _averaged(values: Array, most: int) -> Floats:
+    """The means of up to ``most`` equal stretches of the first axis."""
+    edges = np.unique(np.linspace(0, len(values), most + 1).astype(int))
+    return np.add.reduceat(values, edges[:-1], dtype=np.float64) / np.diff(edges)[:, None]
+
+
+def _label(axes: Axes, title: str, aside: str) -> None:
+    axes.set_title(title, loc="left", weight="bold", size="medium")
+    axes.set_title(aside, loc="right", **ASIDE)
+
+
+def _tick_items(axes: Axes, names: list[str] | None) -> None:
+    if names:
+        axes.set_yticks(
+            range(len(names)), [for_plot(name, 24, 1) for name in names], size="x-small"
+        )
+    else:
+        axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+        axes.set_ylabel("item")
+
+
+def _tick_time(panels: list[Axes], horizon: int, dates: Array | None) -> None:
+    for axes in panels:
+        axes.set_xlim(0, horizon)
+        if dates is None:
+            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+            axes.xaxis.set_major_formatter(NUMBERS)
+        else:
+            rounds = np.unique(np.linspace(0, horizon - 1, 5).astype(int))
+            axes.set_xticks(
+                rounds + 0.5, [d.replace("T", "\n") for d in date_labels(dates[rounds])]
+            )
+    panels[-1].set_xlabel("round" if dates is None else "date")
