@@ -33,6 +33,10 @@ _GAMES = [
     for feedback in FEEDBACKS
     if (domain, feedback) != ("signed", "semi-bandit")
 ] + [Game(5, 100, feedback=feedback, k=2) for feedback in FEEDBACKS]
+_ONE_GAME = (
+    "To check an agent that plays only some games, such as those with k = 1, pass one: "
+    'check_agent(agent, Game(n=3, k=1, feedback="bandit")).'
+)
 
 
 def check_agent(agent: Any, game: Any = None) -> None:
@@ -55,8 +59,12 @@ def check_agent(agent: Any, game: Any = None) -> None:
             _check(who, recipe, each)
         except UnplayableError as refusal:
             refusals.append(refusal)
+        except Exception as error:
+            if game is None:
+                error.add_note(_ONE_GAME)
+            raise
     if len(refusals) == len(games):
-        raise refusals[0]
+        raise UnplayableError(f"{refusals[0]} {_ONE_GAME}") if game is None else refusals[0]
 
 
 def _check(who: str, recipe: Recipe, game: Game) -> None:

@@ -10,14 +10,16 @@ from agents.core.agent import Agent
 from agents.core.decision import Decision, Round, is_lazy, read_round
 from agents.core.environment import require_own_spaces
 from hypercube_env.arrays import BOOL, INT8, Bits, Floats, total
-from hypercube_env.game import read_action
-from hypercube_env.messages import notify
+from hypercube_env.game import paid_for, read_action
+from hypercube_env.messages import counted, notify
 from hypercube_env.moved import formerly
 from hypercube_env.runs import PerRun, definer, is_batched, uniform
 from hypercube_env.seeding import Seed, agent_rng, run_generators
 
 # Probabilities that go wrong mostly stay so, and a check in every round would slow a small game.
 VALIDATED_EVERY = 64
+# After so many rounds in which the reward has the sign of the loss, the caller is warned.
+CONTRADICTIONS = 10
 # Release 0.2 called these undocumented methods, whose work _decide now does.
 _RETIRED = ("_sample", "_sample_k", "_explore", "_explored", "_probabilities_to_see")
 
@@ -51,6 +53,7 @@ class Learner(Agent, PerRun):
     _decision_: Decision | None = None
     _action_: Any = formerly("_played")  # as bytes, which the caller of act cannot change
     _converts_ = False
+    _contradictions_: int | None = 0  # None once a reward has agreed with its observation
     _warned_: frozenset[str] = frozenset()
 
     def __init__(self, env: Any, seed: Seed = None) -> None:
@@ -76,6 +79,8 @@ class Learner(Agent, PerRun):
         except AttributeError as error:
             error.add_note("If _start needs an option, set it before you call super().__init__.")
             raise
+        except MemoryError as error:
+            raise self._too_large_() from error
 
     @property
     @abstractmethod
@@ -83,7 +88,10 @@ class Learner(Agent, PerRun):
         """The probability that each bit is 1 now, before uniform exploration is mixed in."""
 
     def act(self, obs: Any = None) -> Bits:
-        decision = self._decide()
+        try:
+            decision = self._decide()
+        except MemoryError as error:
+            raise self._too_large_() from error
         if not isinstance(decision, Decision):
             raise ValueError(f"{type(self).__name__}._decide must return an agents.Decision.")
         if getattr(decision.bits, "dtype", None) is not BOOL:
@@ -99,12 +107,15 @@ class Learner(Agent, PerRun):
         shape = (*self._run_shape_, self.game.n)
         as_given = type(action) is np.ndarray and action.dtype is INT8 and action.shape == shape
         if as_given and action.tobytes() == self._action_:
-            self._take_in_(read_round(self.game, action.copy(), obs, reward), self._decision_)
-            return
-        last = read_round(self.game, read_action(self.game, action, self._run_shape_), obs, reward)
-        unknown = self._action_ is None and overrides(self, Learner, "act")
-        if last.bits.tobytes() != self._action_ and not unknown:
-            self._warn_of_log_()
+            last = read_round(self.game, action.copy(), obs, reward)
+        else:
+            bits = read_action(self.game, action, self._run_shape_)
+            last = read_round(self.game, bits, obs, reward)
+            unknown = self._action_ is None and overrides(self, Learner, "act")
+            if bits.tobytes() != self._action_ and not unknown:
+                self._warn_of_log_()
+        if self._contradictions_ is not None:
+            self._check_signs_(last, self._contradictions_)
         self._take_in_(last, self._decision_)
 
     @abstractmethod
@@ -137,7 +148,10 @@ class Learner(Agent, PerRun):
             seen = last.seen * last.bits + 0.0 if bandit else total(last.seen)[..., None]
             last = last._replace(seen=seen)
         last.decision = decision
-        self._learn(last)
+        try:
+            self._learn(last)
+        except MemoryError as error:
+            raise self._too_large_() from error
         self._decision_ = self._action_ = None
         self.t += 1
 
@@ -163,6 +177,14 @@ class Learner(Agent, PerRun):
             return None
         return self._decision_.probabilities
 
+    def _too_large_(self) -> MemoryError:
+        (runs,) = self._run_shape_ or (1,)
+        return MemoryError(
+            f"{type(self).__name__} has too little memory for {counted(runs, 'run')} at "
+            f"n={self.game.n:,}. Play fewer runs at once, as compare does, or use an agent that "
+            "needs O(n), such as Tracker."
+        )
+
     def _validate_(self, decision: Decision) -> None:
         if is_lazy(decision) or decision.probabilities is None:
             return
@@ -183,6 +205,19 @@ class Learner(Agent, PerRun):
                 "feedback by its own probabilities can learn the wrong subset from another "
                 "player's log. Tracker and Thompson can learn from logs. If a class of yours can "
                 "too, set _on_policy = False in it.",
+            )
+
+    def _check_signs_(self, last: Round, so_far: int) -> None:
+        agreement = paid_for(self.game, last.bits, last.seen) * last.paid[..., 0]
+        count = so_far + bool(np.any(agreement < 0))
+        settled = np.any(agreement > 0) or count == CONTRADICTIONS or self.t > 50 * CONTRADICTIONS
+        self._contradictions_ = None if settled else count
+        if count == CONTRADICTIONS and not np.any(agreement > 0):
+            self._warn_once_(
+                "signs",
+                "got rewards that contradict its observations in every round so far, so it may "
+                "learn the worst subset. An observation holds losses, and the reward is minus the "
+                "loss of the action. For gains, pass update(action, -gains, action @ gains).",
             )
 
     def _warn_once_(self, topic: str, message: str) -> None:

@@ -3,14 +3,16 @@
 Each yields outcomes as they finish. Only the caller ever writes them down.
 """
 
+import multiprocessing.resource_tracker
 import os
 import signal
 import threading
 import time
 import uuid
 import warnings
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
 
 from agents.benchmark.analysis.records import Failure, Piece
 from agents.benchmark.sweep.digest import code_digests
@@ -36,8 +38,11 @@ def run_on_cores(tasks: Iterable[Task], workers: int) -> Outcomes:
     with warnings.catch_warnings():
         # A worker that has grown, as by loading torch, is replaced between tasks. Nothing is lost.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-        outcomes = pool(joblib.delayed(_run_checked)(task, _code_of(task.job)) for task in tasks)
+        calls = (joblib.delayed(_run_checked)(task, _code_of(task.job)) for task in tasks)
+        outcomes: Outcomes = run_here([])
         try:
+            with _interrupts_blocked():
+                outcomes = pool(calls)
             for outcome in outcomes:  # noqa: UP028 (closing it is left to the lines below)
                 yield outcome
         except BrokenExecutor as error:
@@ -48,6 +53,23 @@ def run_on_cores(tasks: Iterable[Task], workers: int) -> Outcomes:
         finally:
             warnings.simplefilter("ignore")  # that unfinished tasks are cancelled
             outcomes.close()
+
+
+@contextmanager
+def _interrupts_blocked() -> Iterator[None]:
+    """Workers that start within this inherit the block, so Ctrl-C cannot break their imports."""
+    if os.name != "posix":
+        yield
+        return
+    from joblib.externals.loky.backend import resource_tracker
+
+    for tracker in (resource_tracker, multiprocessing.resource_tracker):
+        tracker.ensure_running()  # as starting one lifts the block
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def check_portable(plan: Plan) -> None:

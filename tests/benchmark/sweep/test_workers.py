@@ -185,3 +185,16 @@ def test_threads_of_one_worker_share_no_first_import_and_no_global_generator(clu
     assert command(*words, "--out", "alone")[0] == 0
     assert run(*words, "--scheduler", address, "--out", "threads")[0] == 0
     assert_stored("threads", load_results("alone").runs())
+
+
+def test_an_interrupt_while_workers_start_prints_no_traceback(project, sweep, monkeypatch):
+    (project / "site").mkdir()
+    (project / "site/sitecustomize.py").write_text("""
+import os, signal, sys, time
+if any("popen_loky" in word for word in sys.orig_argv):
+    os.kill(os.getpid(), signal.SIGINT)
+    if "LokyProcess-1" in sys.orig_argv:
+        os.kill(os.getppid(), signal.SIGINT)
+""")
+    monkeypatch.setenv("PYTHONPATH", str(project / "site"), prepend=os.pathsep)
+    assert run(*sweep, "--workers", 2) == (130, "Stopped. Pass --out DIR to be able to resume.\n")
