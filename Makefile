@@ -9,14 +9,18 @@ STOCKS = $$($(BIN)/python -c 'import matplotlib; print(matplotlib.get_data_path(
 demo: .venv/demo
 	rm -rf results/demo
 	$(BIN)/hypercube-olo bench \
-	    --agent blend --agent polyexp --agent exp2 --agent omd --agent ftrl --agent ftpl \
+	    --agent tracker --agent blend --agent polyexp --agent exp2 --agent omd --agent ftrl --agent ftpl \
 	    --agent adahedge --agent uniform --agent ppo \
 	    --adversary stochastic --adversary anti-leader --adversary reactive \
 	    --table "$(STOCKS)" --kind prices --measure expected \
 	    --seeds 16 --workers 2 --out results/demo
+	$(BIN)/hypercube-olo bench \
+	    --agent tracker --agent tsallis --agent thompson --agent polyexp --agent uniform \
+	    --adversary 'switching(gap=0.4)' --feedback bandit --horizon 5000 --measure dynamic \
+	    --seeds 16 --out results/demo/bandit
 
 test: .venv/dev
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 
 clients: .venv/clients
 	$(BIN)/pytest --quiet tests/clients

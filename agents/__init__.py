@@ -24,6 +24,7 @@ from agents.omd import OMD
 from agents.polyexp import PolyExp
 from agents.sw_klucb import SlidingWindowKLUCB
 from agents.thompson import Thompson
+from agents.tracker import Tracker
 from agents.tsallis import Tsallis
 from agents.tsallis_inf import TsallisINF
 from agents.uniform import Uniform
@@ -50,6 +51,7 @@ __all__ = [
     "Regularizer",
     "SlidingWindowKLUCB",
     "Thompson",
+    "Tracker",
     "Tsallis",
     "TsallisINF",
     "TunedLearner",

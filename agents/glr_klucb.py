@@ -52,6 +52,7 @@ class GLRKLUCB(RangedLearner):
             )
         share = 0.05 * math.sqrt(n * self.changes * math.log(max(rounds, 2)) / rounds)
         self._period = max(int(n / share), n)
+        self._turns = self._uniform().argsort(-1)  # in a random order, to favour no position
         self._sums, self._counts, self._restarts = self._zeros(), self._zeros(), self._zeros()
         self._splits = self._zeros(n, rounds // SPLIT_EVERY + 1)  # the sums at 5, 10, ... rewards
 
@@ -59,8 +60,7 @@ class GLRKLUCB(RangedLearner):
     def probabilities(self) -> Floats:
         level = self.bonus * np.log(self.t + 1 - self._restarts)
         bounds = klucb_losses(self.game, self._sums, self._counts, level)
-        if (forced := (self.t + 1) % self._period) < self.game.n:
-            bounds[..., forced] = -np.inf
+        bounds[self._turns == (self.t + 1) % self._period] = -np.inf
         return self.game.subsets.leader(bounds)
 
     def _learn(self, last: Round) -> None:

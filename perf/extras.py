@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from ratios import Ratio, comparing, playing
 
-from agents import Blend, PolyExp, TunedLearner
+from agents import Blend, PolyExp, Tracker, TunedLearner
 from hypercube_env import Adversary, Game
 from hypercube_env.arrays import Floats
 
@@ -56,3 +56,10 @@ def measures() -> Iterator[Ratio]:
 def blend() -> Iterator[Ratio]:
     sides = (playing(agent, 256, 16, 1000, adversary="stochastic") for agent in (Blend, PolyExp))
     yield Ratio("Blend / PolyExp, 256 rows", *sides, most=8)
+
+
+def tracker() -> Iterator[Ratio]:
+    for feedback in ("full", "semi-bandit", "bandit"):
+        game = {"adversary": "stochastic", "feedback": feedback}
+        sides = (playing(agent, 256, 16, 500, **game) for agent in (Tracker, PolyExp))
+        yield Ratio(f"Tracker / PolyExp, 256 rows, {feedback}", *sides, most=12)

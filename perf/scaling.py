@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ratios import Ratio, Work, memory_ratio, playing, tenfold, wall_time
 
-from agents import FTRL, Blend, PolyExp
+from agents import FTRL, Blend, PolyExp, Tracker
 from agents.benchmark import compare
 
 
@@ -18,6 +18,12 @@ def million_items() -> Iterator[Ratio]:
 def blend_items() -> Iterator[Ratio]:
     sides = (playing(Blend, 1, n, 30) for n in (10**5, 10**4))
     yield from tenfold("Blend, n = 100,000 / n = 10,000", *sides)
+
+
+def tracker_items() -> Iterator[Ratio]:
+    for feedback in ("full", "bandit"):
+        sides = (playing(Tracker, 1, n, 30, feedback=feedback) for n in (10**5, 10**4))
+        yield from tenfold(f"Tracker, n = 100,000 / n = 10,000, {feedback}", *sides)
 
 
 def exactly_k() -> Iterator[Ratio]:

@@ -37,6 +37,7 @@ AGENTS = Registry(
         "tsallis-inf": "agents:TsallisINF",
         "hybrid": "agents:Hybrid",
         "comb-ucb": "agents:CombUCB",
+        "tracker": "agents:Tracker",
         "sw-klucb": "agents:SlidingWindowKLUCB",
         "glr-klucb": "agents:GLRKLUCB",
         "ppo": "agents.core.registry:ppo",

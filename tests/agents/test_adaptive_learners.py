@@ -154,5 +154,5 @@ def test_thompson_has_the_exact_posterior(domain, feedback):
 
 
 def test_thompson_states_its_limit():
-    with pytest.raises(ValueError, match=r"limit of 2,000\. Tsallis"):
+    with pytest.raises(ValueError, match=r"limit of 2,000\. Tracker"):
         Thompson(Game(10**6, feedback="bandit"))

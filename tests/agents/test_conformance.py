@@ -1,6 +1,7 @@
 """What holds of every built-in learner, in every game that it plays."""
 
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -114,8 +115,8 @@ def test_feedback_that_it_cannot_use_names_an_agent_that_can(name):
         if feedback not in LEARNERS[name].feedbacks:
             with pytest.raises(ValueError, match=f"Under {feedback} feedback, use") as refusal:
                 LEARNERS[name](Game(3, 100, domain, feedback))
-            able = str(refusal.value).split("use ")[1].split()[0].lower()
-            assert feedback in LEARNERS[able].feedbacks
+            for able in re.findall(r"[A-Z]\w+", str(refusal.value).split("use ")[1]):
+                assert feedback in LEARNERS[able.lower()].feedbacks
 
 
 class Flipper(Agent):

@@ -17,9 +17,10 @@ from hypercube_env import Game
 from tests.agents.river_oracle import rivers_weights
 from tests.helpers import LEARNERS, TABLE, make, make_vec
 
-FULL = ["polyexp", "exp2", "omd", "ftrl", "ftpl", "ftl", "uniform", "blend"]
+FULL = ["polyexp", "exp2", "omd", "ftrl", "ftpl", "ftl", "uniform", "blend", "tracker"]
 SEMI = ["polyexp", "exp2", "omd", "ftrl", "ftpl", "uniform", "hybrid", "comb-ucb", "thompson"]
-ABLE = {"full": FULL, "semi-bandit": SEMI, "bandit": ["uniform", "thompson"]}
+SEMI += ["tracker", "sw-klucb", "glr-klucb"]
+ABLE = {"full": FULL, "semi-bandit": SEMI, "bandit": ["uniform", "thompson", "tracker"]}
 each_able = pytest.mark.parametrize(
     ("name", "feedback"), [(name, feedback) for feedback, names in ABLE.items() for name in names]
 )
@@ -95,7 +96,7 @@ def test_a_row_is_the_single_run_and_plays_the_probabilities_that_it_states(name
     batch, single = LEARNERS[name](envs), LEARNERS[name](env)
     together, alone = play(envs, batch, 5, "expected"), play(env, single, 7, "expected")
     np.testing.assert_array_equal(together.curve[2], alone.curve)
-    if name in ("ftpl", "thompson"):
+    if name in ("ftpl", "thompson", "tracker"):
         assert single.probabilities is None
     else:
         share = np.mean([single.act() for _ in range(1000)], 0)
@@ -113,7 +114,7 @@ def test_every_other_pair_is_skipped_with_its_reason():
     reasons = results.skipped().set_index(["agent", "feedback"]).reason
     assert "exactly_k = True" in reasons["Unaware", "full"]
     assert "needs independent items" in reasons["polyexp", "bandit"]
-    assert reasons["ftl", "bandit"].endswith("use Thompson.")
+    assert reasons["ftl", "bandit"].endswith("use Tracker or Thompson.")
 
 
 def test_exploration_is_uniform_over_the_k_subsets():

@@ -73,7 +73,7 @@ def test_glr_restarts_an_item_at_a_change_and_forces_each_in_turn():
     period = math.floor(3 / (0.05 * math.sqrt(3 * 2 * math.log(ROUNDS) / ROUNDS)))
     for t in range(1, ROUNDS + 1):
         indices = [
-            9 if t % period == i else index(rewards[i], 3 * math.log(t - restarts[i]))
+            9 if t % period == agent._turns[i] else index(rewards[i], 3 * math.log(t - restarts[i]))
             for i in range(3)
         ]
         arm, reward = play_round(agent, t, indices)

@@ -76,7 +76,7 @@ def test_format_2_opens_whole():
 
 
 @pytest.mark.usefixtures("no_report")
-@pytest.mark.filterwarnings("ignore::hypercube_env.options.Notice")
+@pytest.mark.filterwarnings("ignore::hypercube_env.messages.Notice")
 def test_format_2_resumes_and_grows(project):
     folder = shutil.copytree(FORMAT_2, project / "old")
     sys.path.append(str(project))
@@ -84,7 +84,8 @@ def test_format_2_resumes_and_grows(project):
     grid = {"feedback": ["full", "bandit"], "k": [None, 1], "seeds": 4, "measure": "expected"}
     grown, fresh = compare(*players, **grid, out=folder, resume=True), compare(*players, **grid)
     runs, stored = grown.runs(), load_results(FORMAT_2).runs()
-    is_old = runs.seed.isin(stored.seed)
+    # With k = 1, PolyExp can now play under bandit feedback too.
+    is_old = runs.seed.isin(stored.seed) & ~((runs.feedback == "bandit") & runs.k.notna())
     assert runs.regret[is_old].tolist() == stored.regret.tolist()
     assert runs.regret[~is_old].tolist() == fresh.runs().regret[~is_old].tolist() != []
     # Another CPU played the stored runs, and NumPy's last bit depends on the instruction set.

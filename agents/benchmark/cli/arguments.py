@@ -11,12 +11,21 @@ from hypercube_env.game import Game, UnplayableError
 from hypercube_env.messages import collected_warnings
 
 DEFAULT_ADVERSARIES = ["stochastic", "anti-leader", "switching"]
-FULL_AGENTS = ["blend", "uniform", "ftl", "polyexp", "minimax", "adahedge", "fixed-share"]
-BANDIT_AGENTS = ["uniform", "polyexp", "tsallis", "thompson"]
+FULL_AGENTS = [
+    "tracker",
+    "blend",
+    "uniform",
+    "ftl",
+    "polyexp",
+    "minimax",
+    "adahedge",
+    "fixed-share",
+]
+BANDIT_AGENTS = ["tracker", "uniform", "polyexp", "tsallis", "thompson"]
 AGENTS_WITH_K = {
-    "full": ["blend", "uniform", "ftl", "polyexp", "ftrl"],
-    "semi-bandit": ["uniform", "polyexp", "hybrid", "comb-ucb", "thompson"],
-    "bandit": ["uniform", "thompson"],
+    "full": ["tracker", "blend", "uniform", "ftl", "polyexp", "ftrl"],
+    "semi-bandit": ["tracker", "uniform", "polyexp", "hybrid", "comb-ucb", "thompson"],
+    "bandit": ["tracker", "uniform", "thompson"],
 }
 
 

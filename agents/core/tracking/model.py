@@ -1,0 +1,73 @@
+"""A loss is an item's changing mean, plus the effects of the last round, plus noise."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from agents.core.tracking.changes import ChangingMeans
+from agents.core.tracking.lags import Lags
+from agents.core.tracking.noise import Noise
+from hypercube_env.arrays import Floats, item_sums
+from hypercube_env.game import Game, feedback_kind
+
+USUAL_MEMORY = 50
+
+
+class _Reading(NamedTuple):
+    """A round's observations: one for each item, or one total. All is 0 where nothing was seen."""
+
+    seen: Floats  # 1 for each observation that was made
+    effects: Floats  # the part of it that the last round explains
+    residuals: Floats  # what neither those nor the means explain
+    spread: Floats  # the variance of that, in units of the noise's
+    features: Floats  # the last round's features behind it
+    surprise: Floats  # each item's share of the residuals
+
+
+class LossModel:
+    def __init__(self, game: Game, shape: tuple[int, ...]) -> None:
+        self.feedback = feedback_kind(game)
+        totals, signed = self.feedback == "bandit", game.domain == "signed"
+        self.centre = 0.0 if signed else game.subsets.share  # the mean of a uniform action
+        in_a_total = game.n * (1 if signed else game.subsets.share)
+        self.means = ChangingMeans(shape, in_a_total if totals else None, game.subsets.independent)
+        self.noise = Noise((*shape[:-1], 1) if totals else shape)
+        self.lags = Lags(shape)
+        self.usual = np.full(shape, self.centre)  # the mean of the recent actions
+        self.t = 0
+
+    def predict(self) -> tuple[Floats, Floats]:
+        """The mean and the standard deviation of each item's expected loss in this round."""
+        deviation = np.sqrt(self.means.variance * self.noise.variance)
+        return self.means.mean + self.lags.offset, deviation
+
+    @np.errstate(under="ignore")
+    def observe(self, point: Floats, losses: Floats) -> None:
+        read = self._read_total if self.feedback == "bandit" else self._read_items
+        seen, effects, residuals, spread, features, surprise = read(point, losses)
+        self.noise.add(residuals / np.sqrt(spread), seen)
+        redundancy = self.noise.redundancy(seen)
+
+        involved = seen if self.feedback == "full" else point
+        self.means.observe(involved, losses - effects, self.noise.variance, redundancy, self.t)
+        self.means.pass_time(self.noise.variance)
+        self.lags.fit(features, residuals + effects, self.noise.pooled, redundancy)
+        self.lags.advance(surprise, point - self.centre)
+        self.t += 1
+
+    def _read_items(self, point: Floats, losses: Floats) -> _Reading:
+        seen = np.ones_like(point) if self.feedback == "full" else point
+        effects = self.lags.offset * seen
+        residuals = (losses - self.means.mean) * seen - effects
+        features = self.lags.features * seen
+        return _Reading(seen, effects, residuals, 1 + self.means.variance, features, residuals)
+
+    def _read_total(self, point: Floats, total: Floats) -> _Reading:
+        effects = item_sums(self.lags.offset * point)
+        residual = total - effects - item_sums(self.means.mean * point)
+        # The total of the usual action is well known, so only what differs from it is in doubt.
+        spread = 1 + item_sums(self.means.variance * (point - self.usual) ** 2)
+        self.usual += (point - self.usual) / min(self.t + 2, USUAL_MEMORY)
+        features = item_sums(self.lags.features * point)
+        surprise = point * (residual / np.maximum(item_sums(point * point), 1))
+        return _Reading(np.ones_like(total), effects, residual, spread, features, surprise)

@@ -1,0 +1,43 @@
+"""How noisy the losses are, and how much of the noise the items share."""
+
+import numpy as np
+
+from hypercube_env.arrays import Floats, item_sums
+
+MEMORY, PRIOR_COUNT = 2000, 20
+SHARED_MEMORY = 500
+
+
+class Noise:
+    """Takes in residuals that are scaled to have the variance of the noise alone.
+
+    Attributes:
+        variance: For each item, shrunk towards that of all. It is 1 until a residual is not 0.
+        pooled: That of all items.
+        correlation: Between the noise of two items.
+    """
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.squares, self.counts, self.variance = np.zeros(shape), np.zeros(shape), np.ones(shape)
+        self.cross = self.pairs = self.peak = self.correlation = np.zeros((*shape[:-1], 1))
+        self.pooled = self.peak + 1
+
+    def add(self, residuals: Floats, seen: Floats) -> None:
+        """``residuals`` are 0 where ``seen`` is."""
+        keep = 1 - seen / MEMORY
+        self.squares = keep * self.squares + residuals**2
+        self.counts = keep * self.counts + seen
+        pooled = item_sums(self.squares) / np.maximum(item_sums(self.counts), 1)
+        self.peak = np.maximum(self.peak, pooled)  # a floor, for losses that turn constant
+        self.pooled = np.where(self.peak > 0, np.maximum(pooled, 1e-12 * self.peak), 1.0)
+        self.variance = (self.squares + PRIOR_COUNT * self.pooled) / (self.counts + PRIOR_COUNT)
+
+        z, keep = residuals / np.sqrt(self.variance), 1 - 1 / SHARED_MEMORY
+        size = item_sums(z * z)
+        self.cross = keep * self.cross + item_sums(z) ** 2 - size
+        self.pairs = keep * self.pairs + size * (item_sums(seen) - 1)
+        self.correlation = np.clip(self.cross / (self.pairs + PRIOR_COUNT), 0, 0.99)
+
+    def redundancy(self, seen: Floats) -> Floats:
+        """How many of the losses that are seen together count as much as one independent loss."""
+        return 1 + self.correlation * np.maximum(item_sums(seen) - 1, 0)

@@ -1,0 +1,68 @@
+"""Tracker as a whole."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from agents import Blend, Tracker
+from agents.benchmark import compare, play
+from hypercube_env import Game
+from tests.agents.test_loss_range import actions
+from tests.helpers import MODES, make
+
+GAMES = [{"domain": domain, "feedback": feedback} for domain, feedback in MODES]
+GAMES += [{"k": 2, "feedback": feedback} for feedback in ("full", "semi-bandit", "bandit")]
+
+
+@pytest.mark.parametrize("game", GAMES, ids=str)
+@settings(max_examples=3)
+@given(power=st.integers(1, 60), zeros=st.integers(0, 3))
+def test_a_scale_that_is_a_power_of_two_changes_no_action(game, power, zeros):
+    losses = np.random.default_rng(power).uniform(-0.6, 0.6, (50, 4)) + np.linspace(-0.3, 0.3, 4)
+    losses[:zeros] = 0
+    assert actions(Tracker, losses / 2**power, **game) == actions(Tracker, losses, **game)
+
+
+@pytest.mark.parametrize("game", GAMES, ids=str)
+@pytest.mark.parametrize("row", [[0, 0, 0], [0.5, 0.5, 0.5], [-1, 1e-30, 1]])
+def test_constant_losses_and_a_jump_from_them_raise_no_error(game, row):
+    losses = np.repeat([row, [1e-20, -1, 1]], [150, 100], 0)
+    with np.errstate(all="raise"):
+        played = np.array(actions(Tracker, losses, **game))
+    if game["feedback"] != "bandit":  # where a total that stays constant tells nothing
+        assert played[-20:, 1].mean() > played[-20:, 2].mean() + 0.5
+
+
+@pytest.mark.parametrize(
+    ("feedback", "least"), [("full", 0.9), ("semi-bandit", 0.8), ("bandit", 0.5)]
+)
+def test_it_follows_changes_that_a_fixed_subset_cannot(feedback, least):
+    game = {"n": 4, "horizon": 900, "seeds": 8, "feedback": feedback, "measure": "dynamic"}
+    ours, coins = (
+        compare(["tracker", "uniform"], "switching(gap=0.6, switches=2)", **game)
+        .summary()
+        .regret_mean
+    )
+    assert 1 - ours / coins > least
+
+
+@pytest.mark.parametrize("adversary", ["anti-leader", "reactive"])
+def test_it_learns_the_effects_of_the_last_round(adversary):
+    env = make(n=8, horizon=400, adversary=adversary, feedback="semi-bandit")
+    curve = play(env, Tracker(env), measure="dynamic").curve
+    assert curve[-1] - curve[99] < 0.05 * 8 * 200 / 2
+
+
+def test_it_pools_items_that_are_alike():
+    agent, rng = Tracker(Game(n=200)), np.random.default_rng(0)
+    for losses in rng.uniform(-0.55, 0.45, (10, 200)):  # too few to tell any one item's sign
+        agent.update(np.zeros(200), losses, 0.0)
+    assert agent.probabilities.min() > 0.9
+
+
+def test_it_can_be_a_member_of_blend():
+    env = make(n=3, horizon=200, adversary="anti-leader")
+    blend = Blend(env, members=["tracker", "ftl"])
+    play(env, blend)
+    assert blend.weights["tracker"] > 0.99
