@@ -32,6 +32,9 @@ def trace_figure(trace: Any, run: int) -> Figure:
     per_round = not is_table or trace.measure == "dynamic"
 
     names = trace.items if game.n <= MOST_NAMES else None
+    # Many items show a pattern only if those that are alike lie together.
+    early = shown[: game.horizon // 10 + 1].mean(0)
+    order = early.argsort(kind="stable") if game.n > MOST_NAMES else np.arange(game.n)
     height = np.clip(game.n * (0.13 if names else 0.07), 0.9, 4.2 if names else 2.0)
     figure = new_figure(8, 3 * height + 3)
     grid = figure.add_gridspec(4, 2, height_ratios=[height] * 3 + [1.2], width_ratios=[50, 1])
@@ -47,18 +50,15 @@ def trace_figure(trace: Any, run: int) -> Figure:
         ),
     ]
     for at, (values, colours, title, aside) in enumerate(maps):
-        cells = _averaged(_averaged(values, MOST_COLUMNS).T, MOST_LINES)
-        # A few wild rounds would leave the rest of a real table blank.
-        top = 1 if at == 1 else np.quantile(abs(cells), 0.99) or abs(cells).max() or 1
-        low = 0 if at else max(-top, cells.min())
+        cells = _averaged(_averaged(values, MOST_COLUMNS).T[order], MOST_LINES)
         extent = (0, game.horizon, game.n - 0.5, -0.5)
         image = panels[at].imshow(
             cells, colours, aspect="auto", interpolation="nearest", extent=extent
         )
-        image.set_clim(low, top if at or low == -top else max(min(top, cells.max()), low + 1e-12))
+        image.set_clim((0, 1) if values is chosen else _limits(cells, from_zero=at == 2))
         figure.colorbar(image, figure.add_subplot(grid[at, 1]), ticks=MaxNLocator(3))
         _label(panels[at], title, aside)
-        _tick_items(panels[at], names)
+        _tick_items(panels[at], names, game.n)
         panels[at].tick_params(labelbottom=False)
 
     measure = MEASURES[trace.measure]
@@ -92,19 +92,30 @@ def _averaged(values: Array, most: int) -> Floats:
     return np.add.reduceat(values, edges[:-1], dtype=np.float64) / np.diff(edges)[:, None]
 
 
+def _limits(cells: Floats, from_zero: bool) -> tuple[float, float]:
+    """The ends of a colour scale. A few wild cells would leave the rest of a real table blank."""
+    low, high = np.quantile(cells, [0.01, 0.99])
+    if low == high:
+        low, high = cells.min(), cells.max()
+    if from_zero:
+        return 0, high or 1
+    reach = max(-low, high) or 1
+    return (low, high) if low < high and low * high > 0 else (-reach, reach)
+
+
 def _label(axes: Axes, title: str, aside: str) -> None:
     axes.set_title(title, loc="left", weight="bold", size="medium")
     axes.set_title(aside, loc="right", **ASIDE)
 
 
-def _tick_items(axes: Axes, names: list[str] | None) -> None:
+def _tick_items(axes: Axes, names: list[str] | None, n: int) -> None:
     if names:
         axes.set_yticks(
             range(len(names)), [for_plot(name, 24, 1) for name in names], size="x-small"
         )
     else:
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
-        axes.set_ylabel("item")
+        axes.set_ylabel("items, by early loss" if n > MOST_NAMES else "item")
 
 
 def _tick_time(panels: list[Axes], horizon: int, dates: Array | None) -> None:

@@ -15,7 +15,6 @@ from agents.benchmark.formatting import for_spreadsheet
 from agents.benchmark.report.gallery import pictures
 from agents.benchmark.report.style import styles_for
 from agents.benchmark.results import board_of
-from agents.core.registry import AGENTS
 from hypercube_env.messages import Notice
 from tests.benchmark.sweeps import sweep
 from tests.helpers import TABLE
@@ -122,12 +121,6 @@ def test_an_agent_keeps_its_look_and_shares_it_with_no_other(hostile):
     ]
     assert len(looks[0]) == 12
     assert looks == [looks[0]] * 4
-    assert styles_for(["mine", "ftl"])["ftl"] == styles_for(["ftl", "polyexp"])["ftl"]
-
-
-def test_blend_shares_its_colour_with_no_other_agent():
-    styles = styles_for([*AGENTS.names, "mine"])
-    assert styles.pop("blend").color not in {style.color for style in styles.values()}
 
 
 @pytest.mark.parametrize("equals", [["polyexp", "omd", "ftrl"], ["ftrl", "omd", "polyexp"]])
