@@ -5,7 +5,7 @@ import pytest
 from tests.helpers import TABLE, losses_of, make, make_vec, replay
 from tests.tables.samples import SMALL
 
-quiet = pytest.mark.filterwarnings("ignore::hypercube_env.options.Notice")
+quiet = pytest.mark.filterwarnings("ignore::hypercube_env.messages.Notice")
 
 
 @quiet
