@@ -20,7 +20,8 @@ demo: .venv/demo
 	    --seeds 16 --out results/demo/bandit
 
 test: .venv/dev
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/python -m compileall -q agents hypercube_env  # once, for the many tests that start Python
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 clients: .venv/clients
 	$(BIN)/pytest --quiet tests/clients

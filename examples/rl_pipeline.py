@@ -8,10 +8,8 @@ from stable_baselines3.common.callbacks import BaseCallback
 
 from agents.benchmark import suite
 from agents.sb3 import SB3Agent, make_vec_env
-from hypercube_env import Game
 
 steps = int(sys.argv[1]) if len(sys.argv) > 1 else 3_000_000
-short = steps < 100_000  # only a try of the script
 
 
 class LogRegret(BaseCallback):
@@ -34,5 +32,5 @@ model.learn(steps, LogRegret(), log_interval=100)
 
 # The scenario "wide" has another n, so this model cannot play it.
 scenarios = "noisy faint quiet tiny corrupted switching restless drifting anti-leader reactive"
-agent = SB3Agent.from_model(model, Game(n=16, horizon=5000), batched=True)
-print(suite([agent], scenarios=scenarios.split()[: 1 if short else None], baselines=False))
+trained = {"ppo(mix)": lambda env: SB3Agent.from_model(model, env, batched=True)}
+print(suite(trained, scenarios=scenarios.split(), baselines=False))

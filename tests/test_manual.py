@@ -30,7 +30,10 @@ def test_code_runs_without_a_warning(name, tmp_path):
     needs = re.findall(r"^(?:from|import) (stable_baselines3|torch)\b", SCRIPTS[name], re.M)
     if not all(map(importlib.util.find_spec, needs)):
         pytest.skip("it needs the extra rl")
-    (tmp_path / "script.py").write_text(SCRIPTS[name], "utf-8")
+    # An example that takes its length as an argument also gets a short suite.
+    short = "import agents.benchmark.scoring.run as run; run.HORIZON = 20\n"
+    start = short if "sys.argv" in SCRIPTS[name] and "suite(" in SCRIPTS[name] else ""
+    (tmp_path / "script.py").write_text(start + SCRIPTS[name], "utf-8")
     horizon = ["200"] if "sys.argv" in SCRIPTS[name] else []
     printed = python("-X", "utf8", "-W", "error", "script.py", *horizon, cwd=tmp_path)
     assert bool(printed) == ("print(" in SCRIPTS[name])

@@ -19,6 +19,8 @@ from hypercube_env.messages import Notice
 from tests.benchmark.sweeps import sweep
 from tests.helpers import TABLE
 
+pytestmark = pytest.mark.xdist_group("report")  # so that its costly fixtures are made once
+
 MARKUP = "<img src=x onerror=\"document.title='run'\"><script>alert(1)</script>"
 LABELS = [MARKUP, "=1+1", r"$\oops$", "_hidden", "[bold]\x1b[2J[/x]", "{{ 7 * 7 }}", "日本"]
 
