@@ -169,7 +169,7 @@ def _member(model: Agent, seeds: list[int], shape: tuple[int, ...]) -> Clones:
 def _default_members(game: Game) -> dict[str, Any]:
     recent = {f"memory-{span}": functools.partial(RecentLeader, memory=span) for span in MEMORIES}
     contrarian = functools.partial(RecentLeader, memory=1, contrary=True)
-    cautious = {"ftrl": FTRL} if game.k else {"adahedge": AdaHedge}
+    cautious = {"adahedge": AdaHedge} if game.subsets.independent else {"ftrl": FTRL}
     return {**cautious, "ftl": FTL, **recent, "contrarian": contrarian}
 
 

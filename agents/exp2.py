@@ -78,7 +78,7 @@ class Exp2(TunedLearner):
 
     def _theorem(self) -> Theorem:
         eta, bound = weights_theorem(self.game)
-        if self.game.feedback != "full" or self.game.k or bound is None:
+        if self.game.feedback != "full" or not self.game.subsets.independent or bound is None:
             return Theorem(eta, bound)
         return Theorem(eta / math.sqrt(self.game.n), bound * math.sqrt(self.game.n))
 

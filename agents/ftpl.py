@@ -47,7 +47,8 @@ class FTPL(TunedLearner):
     ) -> None:
         self.distribution = _checked(distribution)
         super().__init__(env, seed, eta=eta, gamma=gamma)
-        if self.game.k and self.game.feedback != "full" and _has_ties(self.distribution):
+        needs_cutoffs = self.game.feedback != "full" and not self.game.subsets.independent
+        if needs_cutoffs and _has_ties(self.distribution):
             raise UnplayableError(
                 'With k and semi-bandit feedback, FTPL needs continuous noise, such as "norm".'
             )

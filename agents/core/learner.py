@@ -21,7 +21,7 @@ VALIDATED_EVERY = 64
 # After so many rounds in which the reward has the sign of the loss, the caller is warned.
 CONTRADICTIONS = 10
 # Release 0.2 called these undocumented methods, whose work _decide now does.
-_RETIRED = ("_sample", "_sample_k", "_explore", "_explored", "_probabilities_to_see")
+_RETIRED = ("_sample", "_sample_k", "_explore", "_explored", "_chances_to_see")
 
 
 def overrides(agent: Agent, base: type, name: str) -> bool:
