@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from gymnasium.vector import AutoresetMode
 
+from agents.benchmark.calibration import CalibrationCheck
 from agents.benchmark.measures import MEASURES, Meter
 from agents.benchmark.trace import Trace, Tracer
 from agents.benchmark.wrapper_effects import WrapperCheck, ask_referee
@@ -23,6 +24,7 @@ from hypercube_env.game import batch_of, game_of
 from hypercube_env.messages import listing, notify
 from hypercube_env.options import one_of
 from hypercube_env.registry import is_ours
+from hypercube_env.runs import definer
 from hypercube_env.seeding import Seed
 
 CURVE_POINTS = 200
@@ -76,6 +78,8 @@ def run_game(env: Any, agent: Agent, seed: Seed, measure: str, trace: bool = Fal
     meter = None if measure == "sampled" else Meter(env, player, measure)
     tracer = Tracer(env, player) if trace else None
     watchers += filter(None, [meter, tracer])
+    if (meter or tracer) and isinstance(agent, Learner) and not is_ours(definer(agent, "_decide")):
+        watchers.append(CalibrationCheck(player, type(agent).__name__))
     on_means = MEASURES[measure].on_means or (tracer and tracer.wants_means)
     rounds = kept_rounds(agent.game.horizon)
     curve = []

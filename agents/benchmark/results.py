@@ -2,9 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
-from agents.benchmark.analysis.options import panels_along
+from agents.benchmark.analysis.options import Panel, panels_along
 from agents.benchmark.analysis.records import Failure, Manifest, Piece
 from agents.benchmark.analysis.regrets import RegretBoard
+from hypercube_env.messages import counted, notify
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,7 +72,7 @@ class Results:
         with style.own_style():
             if x is None:
                 return plots.overview(board)
-            return option_plots.against(board, x, panels_along(board, x), style.SCREEN)
+            return option_plots.against(board, x, _all_panels(board, x), style.SCREEN)
 
     def __repr__(self) -> str:
         table = self.summary().drop(columns="warnings")
@@ -95,6 +96,17 @@ class Results:
 def board_of(results: Results) -> RegretBoard:
     """What the report and the command line read."""
     return results._board
+
+
+def _all_panels(board: RegretBoard, axis: str) -> list[Panel]:
+    panels = panels_along(board, axis)
+    drawn = sum(len(each) for panel in panels for each in (panel.levels, *panel.lines.values()))
+    if panels and (left := len(board.scores) - drawn):
+        notify(
+            f"The figure leaves out {counted(left, 'cell')} with no {axis} given. To draw a "
+            "default value, spell it out in the spec."
+        )
+    return panels
 
 
 def _frames() -> Any:

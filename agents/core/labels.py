@@ -35,8 +35,9 @@ def vary(spec: Any, **options: Any) -> list[tuple[Any, dict[str, Any]]]:
     >>> [label_of(each) for each in vary("polyexp(gamma=0.1)", eta=[0.5, 2])]
     ['polyexp(gamma=0.1, eta=0.5)', 'polyexp(gamma=0.1, eta=2)']
     """
-    fixed: dict[str, Any]
-    spec, fixed = spec if is_pair(spec) else (spec, {})
+    fixed: dict[str, Any] = {}
+    if is_pair(spec):
+        spec, fixed = spec
     if isinstance(spec, functools.partial) and not spec.args:
         spec, fixed = spec.func, {**spec.keywords, **fixed}
     if isinstance(spec, str):

@@ -94,8 +94,9 @@ class Recipe:
         if isinstance(self.source, Agent):
             if self.source.game != game_of(env):
                 raise UnplayableError(
-                    f"This instance was built for {self.source.game}. Pass its class, or a "
-                    "function from env to an agent, to play other games."
+                    f"This instance was built for {self.source.game}, and plays no other game. "
+                    "Pass its class, or a function such as lambda env: Policy(env, ...) or lambda "
+                    "env: SB3Agent.from_model(model, env)."
                 )
             if not (info := env_info(self.source)).own_spaces:
                 raise ValueError(

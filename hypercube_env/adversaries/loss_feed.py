@@ -10,7 +10,7 @@ import numpy as np
 
 from hypercube_env.adversaries.base import Adversary, ObliviousAdversary, adversary_name
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game, best_loss, block_rounds
+from hypercube_env.game import Game, best_loss, block_rounds, is_set
 from hypercube_env.runs import RunGenerators, is_batched
 
 SMALL_ROUND = 256
@@ -71,9 +71,10 @@ class Feed(ABC):
         least, most = max(low - 1e-7, -1), min(high + 1e-7, 1)
         if not (block.min() >= least and block.max() <= most):
             t, run, item = np.argwhere(~((block >= least) & (block <= most)))[0]
+            cure = ", or else widen loss_range=" if is_set(self.game, "loss_range") else ""
             found = f"{block[t, run, item]} for item {item}"
             raise self._bad_answer(
-                start + t, found, f"finite losses in the range [{low:g}, {high:g}]"
+                start + t, found, f"finite losses in the range [{low:g}, {high:g}]{cure}"
             )
 
     def _bad_answer(self, t: int, found: str, wanted: str) -> ValueError:

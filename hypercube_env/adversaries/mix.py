@@ -28,8 +28,9 @@ class Mix(Adversary):
         if weights is not None and np.shape(weights) != (len(of),):
             raise ValueError(f"weights needs one number for each of the {len(of)} adversaries.")
         self._parts_ = [make_adversary(*(each if is_pair(each) else [each])) for each in of]
-        shares = [1.0] * len(of) if weights is None else [positive("A weight", w) for w in weights]
-        self.weights = np.divide(shares, sum(shares))
+        given = [1] * len(of) if weights is None else weights
+        shares = [weight and positive("A weight other than 0", weight) for weight in given]
+        self.weights = np.divide(shares, positive("The sum of the weights", sum(shares)))
         if type(self) is Mix and all(isinstance(each, ObliviousAdversary) for each in self._parts_):
             self.__class__ = ObliviousMix  # which is far faster, and keeps the agents' bounds
 

@@ -59,7 +59,12 @@ def check_expectations(adversary: Adversary, game: Game, rounds: int) -> None:
 def is_biased(errors: Floats) -> bool:
     """Whether an item's errors, or those of all items together, clearly do not average 0."""
     steps = np.column_stack([errors, errors.mean(1)])
-    return bool(np.any(abs(steps.sum(0)) > DEVIATIONS * np.linalg.norm(steps, axis=0) + 2 * STEPS))
+    return is_far_from_zero(steps.sum(0), (steps**2).sum(0))
+
+
+def is_far_from_zero(sums: Floats, squares: Floats) -> bool:
+    """Whether a sum of errors is too large for steps with a mean of 0 and these summed squares."""
+    return bool(np.any(abs(sums) > DEVIATIONS * np.sqrt(squares) + 2 * STEPS))
 
 
 def _draw(adversary: Adversary, game: Game, rounds: int, seed: int, expect: bool) -> Floats:

@@ -69,3 +69,13 @@ def test_an_option_that_both_have_or_none_has_is_named():
         results.plot(x="eta")
     with pytest.raises(ValueError, match="No finished cell has a value of 'k'"):
         results.plot(x="k")
+
+
+def test_a_default_is_a_level_with_its_own_label_or_is_said_to_be_left_out():
+    results = compare(
+        [vary("polyexp", eta=[1, 2]), "polyexp"], [vary("steady", gap=0.1), "steady"], **GAME
+    )
+    legend = [text.get_text() for text in results.plot(x="eta").legends[0].get_texts()]
+    assert legend == ["polyexp", "polyexp (default eta)"]
+    with pytest.warns(UserWarning, match="leaves out 3 cells with no gap given"):
+        results.plot(x="gap")

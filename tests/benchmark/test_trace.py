@@ -121,5 +121,5 @@ def test_the_figures_mistakes_add_up_to_the_dynamic_regret(game):
     np.testing.assert_allclose(maps[1].images[0].get_array(), run.trace.probabilities[1].T)
     assert maps[2].images[0].get_array().sum() == pytest.approx(run.regret[1])
     np.testing.assert_allclose(regret.lines[0].get_ydata()[1:], run.curve[1])
-    with pytest.raises(ValueError, match="run=2 is over the limit of 1"):
+    with pytest.raises(ValueError, match="has 2 runs, counted from 0"):
         run.trace.plot(2)

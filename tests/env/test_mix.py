@@ -63,7 +63,7 @@ def test_a_member_without_means_or_with_wrong_ones_is_named():
     with pytest.warns(Notice, match="'Mute' does not state its expected losses"):
         compare("ftl", {"a": mix("steady", Mute), "b": "steady"}, seeds=1, measure="pseudo")
     with pytest.raises(ValueError, match="misstates"):
-        compare("ftl", mix("steady", Wrong, weights=[1000, 1]), seeds=1, measure="pseudo")
+        compare("ftl", mix("steady", Wrong, weights=[1, 0]), seeds=1, measure="pseudo")
 
 
 def test_the_members_agree_on_one_game():
@@ -81,6 +81,7 @@ def test_the_members_agree_on_one_game():
         ({"of": ["stedy"]}, "Did you mean 'steady'"),
         ({"weights": [1]}, "one number for each of the 5"),
         ({"of": ["steady"], "weights": [-1]}, "positive"),
+        ({"of": ["steady"], "weights": [0]}, "sum of the weights"),
     ],
 )
 def test_bad_options_are_named(options, cause):

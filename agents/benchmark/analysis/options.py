@@ -57,6 +57,7 @@ def panels_along(board: RegretBoard, axis: str) -> list[Panel]:
     """``axis`` is a column of ``option_names``, or one of the game's sizes."""
     side, option = ("game", axis) if axis in GAME_AXES else _find(option_names(board), axis)
     panels: dict[tuple[str, str], Panel] = {}
+    agents = board.manifest.grid()["agent"]
     for score in board.scores:
         columns = score.cell.columns()
         value = columns[axis] if side == "game" else option_of(score.cell, side, option)
@@ -66,7 +67,9 @@ def panels_along(board: RegretBoard, axis: str) -> list[Panel]:
             value = repr(value) if isinstance(value, list | dict | set) else value
             panels.setdefault(key, Panel(*key)).lines.setdefault(agent, {})[value] = score
         elif side == "agent":
-            panels.setdefault(key, Panel(*key)).levels[columns["agent"]] = score
+            has_line = any(_without(each, option) == agent != each for each in agents)
+            label = f"{agent} (default {option})" if has_line else agent
+            panels.setdefault(key, Panel(*key)).levels[label] = score
     return [panel for panel in panels.values() if panel.lines]
 
 

@@ -158,7 +158,7 @@ class RegretBoard:
             found = f"{size:,} of {problem.game.n:,} items: {names}{more}"
         hint = (
             " All values have one sign, so there is nothing to learn. To pick the best few items, "
-            "pass k. To score forecasts by their errors, pass target."
+            "pass k. Forecasts also need their target."
         )
         return f"The best fixed subset is {found}.{hint if facts.get('one_sign') else ''}"
 

@@ -97,7 +97,7 @@ def bench(
         Numbers, flag(GRID, "Items in each subset: any number, by default.", "--k")
     ] = None,
     loss_range: Annotated[
-        tuple[float, float] | None, flag(GRID, "The least and the largest loss: -1 1 by default.")
+        tuple[float, float] | None, flag(GRID, "Two numbers, as in --loss-range -1 0.")
     ] = None,
     target: Annotated[str | None, flag(TABLE, "The column that the others forecast.")] = None,
     rounds: Annotated[str | None, flag(TABLE, "The column of rounds in long form.")] = None,

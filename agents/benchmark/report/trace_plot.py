@@ -13,6 +13,7 @@ from agents.benchmark.report.style import ASIDE, COLOURS, NUMBERS, new_figure, o
 from hypercube_env.adversaries.replay import date_labels
 from hypercube_env.arrays import Array, Floats, dot
 from hypercube_env.game import best_loss, describe, edge_length, point_of
+from hypercube_env.messages import counted
 from hypercube_env.options import integer
 
 MOST_COLUMNS, MOST_LINES, MOST_NAMES = 200, 256, 32
@@ -21,7 +22,8 @@ MOST_COLUMNS, MOST_LINES, MOST_NAMES = 200, 256, 32
 @own_style()
 def trace_figure(trace: Any, run: int) -> Figure:
     game, batched = trace.game, trace.actions.ndim == 3
-    run = integer("run", run, 0, len(trace.actions) - 1 if batched else 0)
+    if integer("run", run, 0) >= (runs := len(trace.actions) if batched else 1):
+        raise ValueError(f"The trace has {counted(runs, 'run')}, counted from 0, so no run={run}.")
     bits, losses, x, means = (
         values[run] if batched and values is not None else values
         for values in (trace.actions, trace.losses, trace.probabilities, trace.expected_losses)

@@ -35,7 +35,7 @@ class ChangingMeans:
 
         With k only differences count, so one mean for all items is no use: ``may_pool`` is False.
         """
-        kind, self.unit = (TotalFilters, in_a_total) if in_a_total else (ItemFilters, 1)
+        kind, self.unit = TotalFilters if in_a_total else ItemFilters, in_a_total or 1.0
         self.filters = kind((len(SPANS) + len(PRIOR) - 1, *shape), 1 / self.unit)
         prior = PRIOR * [1, 1, 1, 1, may_pool]
         self.spans, self.drifts, self.prior = (

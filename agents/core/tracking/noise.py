@@ -32,10 +32,10 @@ class Noise:
         self.pooled = np.where(self.peak > 0, np.maximum(pooled, 1e-12 * self.peak), 1.0)
         self.variance = (self.squares + PRIOR_COUNT * self.pooled) / (self.counts + PRIOR_COUNT)
 
-        z, keep = residuals / np.sqrt(self.variance), 1 - 1 / SHARED_MEMORY
+        z, fade = residuals / np.sqrt(self.variance), 1 - 1 / SHARED_MEMORY
         size = item_sums(z * z)
-        self.cross = keep * self.cross + item_sums(z) ** 2 - size
-        self.pairs = keep * self.pairs + size * (item_sums(seen) - 1)
+        self.cross = fade * self.cross + item_sums(z) ** 2 - size
+        self.pairs = fade * self.pairs + size * (item_sums(seen) - 1)
         self.correlation = np.clip(self.cross / (self.pairs + PRIOR_COUNT), 0, 0.99)
 
     def redundancy(self, seen: Floats) -> Floats:

@@ -8,7 +8,7 @@ import pytest
 from scipy.special import ndtr
 
 from agents import FTPL, Decision, Hybrid, Learner, PolyExp, Thompson, TunedLearner, check_agent
-from agents.benchmark import play
+from agents.benchmark import compare, play
 from hypercube_env import Adversary, Game, ObliviousAdversary
 from hypercube_env.messages import Notice
 from tests.helpers import ROOT, TABLE, make, make_vec, regret_per_item, replay
@@ -178,3 +178,16 @@ def test_a_users_adversary_can_set_n():
     assert make(adversary=Three, k=2).unwrapped.game == Game(n=3, k=2)
     with pytest.raises(ValueError, match="'Three' sets n=3, but n=4 was asked for"):
         make(adversary=Three, n=4)
+
+
+@pytest.mark.parametrize("width", [30, -1])
+def test_probabilities_that_are_not_those_drawn_with_draw_a_warning_in_a_benchmark(width):
+    def decide(self):
+        noise = abs(width) * self._normal()
+        return Decision(np.sign(width) * self.sums + noise < 0, self.probabilities)
+
+    kind, game = variant(_decide=decide, batched=True), {"horizon": 100, "seeds": 8}
+    with pytest.warns(Notice, match="regret under this measure is wrong"):
+        assert compare(kind, measure="pseudo", **game).summary().warnings[0]
+    assert not compare(kind, **game).summary().warnings[0]
+    assert not compare(Perturbed, measure="pseudo", **game).summary().warnings[0]

@@ -113,3 +113,23 @@ def test_a_missing_extra_says_what_to_install(command, monkeypatch, module, word
     code, _, errors = command("bench", *words)
     assert code == 2
     assert f'pip install ".[{extra}]"' in errors
+
+
+def test_forecasts_are_played_by_their_errors_with_a_hint_to_pick_one(command, project):
+    (project / "f.csv").write_text("truth,a,b\n10,11,14\n20,19,18\n")
+    line = "bench --table f.csv --target truth --agent ftl --measure expected --seeds 1"
+    assert "nothing to learn. To pick the best few items, pass k" in command(line)[1]
+    code, out, _ = command(line, "--k", 1, "--loss-range", 0, 1)
+    assert (code, "nothing to learn" in out, "losses 0 to 1" in out) == (0, False, True)
+    assert re.search(r"ftl +0\.375 ", out)  # half of (4 - 1) / 4, in the first round
+
+
+def test_rounds_and_sheet_have_flags(command, project):
+    rows = [["m1", "d1", 0.5], ["m2", "d1", 0.25], ["m1", "d2", 0.5], ["m2", "d2", -1.0]]
+    with pd.ExcelWriter("book.xlsx") as book:
+        pd.DataFrame([[1.0]]).to_excel(book, sheet_name="notes")
+        pd.DataFrame(rows, columns=["model", "data", "error"]).to_excel(
+            book, sheet_name="runs", index=False
+        )
+    line = "bench --table book.xlsx --sheet runs --items model --rounds data --agent ftl --seeds 1"
+    assert "2 rounds, 2 items (m1, m2)" in command(line)[1]
