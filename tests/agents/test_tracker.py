@@ -19,7 +19,8 @@ GAMES += [{"k": 2, "feedback": feedback} for feedback in ("full", "semi-bandit",
 @settings(max_examples=3)
 @given(power=st.integers(1, 60), zeros=st.integers(0, 3))
 def test_a_scale_that_is_a_power_of_two_changes_no_action(game, power, zeros):
-    losses = np.random.default_rng(power).uniform(-0.6, 0.6, (50, 4)) + np.linspace(-0.3, 0.3, 4)
+    losses = np.random.default_rng(power).uniform(-0.1, 0.1, (50, 4)) + np.linspace(-0.3, 0.3, 4)
+    losses[::2] += 0.5  # a pattern for the model of the last round to find
     losses[:zeros] = 0
     assert actions(Tracker, losses / 2**power, **game) == actions(Tracker, losses, **game)
 

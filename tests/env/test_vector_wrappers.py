@@ -22,7 +22,8 @@ ACTIONS = ["DiscreteActions", "MultiDiscreteActions", "ContinuousActions"]
     ],
 )
 def test_they_equal_the_sync_environment_over_several_games(names, k, feedback):
-    game = {"n": 4, "horizon": 5, "k": k, "feedback": feedback, "adversary": "steady"}
+    n = 1000 if k == 2 else 4  # at which a game ends within a block of random numbers
+    game = {"n": n, "horizon": 5, "k": k, "feedback": feedback, "adversary": "steady"}
     sync = make_vec(3, "sync", wrappers=[getattr(wrappers, name) for name in names], **game)
     native = make_vec(3, **game)
     for name in names:
