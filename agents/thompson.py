@@ -17,10 +17,9 @@ class Thompson(RangedLearner):
     """The best vertex for one draw from a Gaussian posterior over the mean losses.
 
     With the game's ``loss_range`` mapped to [-1, 1], each mean has the prior N(0, 1), and each loss
-    is taken to have variance 1, the most it can.
-    Under semi-bandit feedback the items stay independent. Under bandit feedback this is Bayesian
-    linear regression, at O(n^2) per round. It assumes fixed means, and can do worse than coin flips
-    when they change.
+    is taken to have variance 1, the most it can. Under semi-bandit feedback the items stay
+    independent. Under bandit feedback this is Bayesian linear regression, at O(n^2) per round. It
+    assumes fixed means, and can do worse than coin flips when they change.
 
     >>> from hypercube_env import Game
     >>> agent = Thompson(Game(n=2, feedback="semi-bandit"), seed=0)

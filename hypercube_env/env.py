@@ -57,14 +57,14 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
         k: int | None = None,
         loss_range: tuple[float, float] | None = None,
     ) -> None:
-        asked: dict[str, Any] = {
+        asked = {
             "n": n,
             "horizon": horizon,
             "domain": domain,
             "feedback": feedback,
             "k": k,
+            "loss_range": loss_range,
         }
-        asked["loss_range"] = loss_range
         self._referee = Referee((), adversary, adversary_kwargs, render_mode, **asked)
         self.game = self._referee.game
         self.render_mode = render_mode

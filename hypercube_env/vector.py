@@ -43,14 +43,14 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
         loss_range: tuple[float, float] | None = None,
     ) -> None:
         self.num_envs = integer("num_envs", num_envs)
-        asked: dict[str, Any] = {
+        asked = {
             "n": n,
             "horizon": horizon,
             "domain": domain,
             "feedback": feedback,
             "k": k,
+            "loss_range": loss_range,
         }
-        asked["loss_range"] = loss_range
         self._referee = Referee((self.num_envs,), adversary, adversary_kwargs, render_mode, **asked)
         self.game = self._referee.game
         if max_episode_steps is not None and 0 <= max_episode_steps < self.game.horizon:

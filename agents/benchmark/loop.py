@@ -104,14 +104,8 @@ def run_game(env: Any, agent: Agent, seed: Seed, measure: str, trace: bool = Fal
         player.close()
         if on_means:
             ask_referee(env, "expect", False)
-    return Run(
-        curve[-1],
-        rounds,
-        np.array(curve).T,
-        seconds,
-        measure,
-        tracer.trace(measure) if tracer else None,
-    )
+    kept = tracer.trace(measure) if tracer else None
+    return Run(curve[-1], rounds, np.array(curve).T, seconds, measure, kept)
 
 
 def kept_rounds(horizon: int) -> Array:

@@ -130,6 +130,7 @@ class Agent(ABC):
         return self.game.n
 
     def _converts_feedback_(self, usable: list[str]) -> bool:
+        """Whether it will turn the game's feedback into one of the kinds that it can use."""
         return False
 
     def _can_batch_(self) -> bool:
@@ -140,6 +141,7 @@ class Agent(ABC):
         return None
 
     def _teach_(self, last: Round, probabilities: Floats) -> None:
+        """Take in a round that another agent played, with this one as its adviser."""
         self.update(last.bits, last.seen, -last.paid[..., 0][()])
 
     def _clones_(self, runs: int) -> Clones:
@@ -163,5 +165,5 @@ def env_info(agent: Agent) -> EnvInfo:
 
 
 def footprint(agent: Agent) -> int:
-    """An agent's own floats per run, or else the block of random numbers that every run has."""
+    """The floats per run, which are at least those in a block of random numbers."""
     return max(agent._footprint(), BLOCK_CELLS)

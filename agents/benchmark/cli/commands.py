@@ -113,14 +113,14 @@ def bench(
     feedback = feedback or ["full"]
     models = trained_models(model or [], normalize or [], batched=False)
     players = with_models(agent or default_agents(feedback, k), models)
-    games: dict[str, Any] = {
+    games = {
         "n": n,
         "horizon": horizon,
         "domain": domain,
         "feedback": feedback,
         "k": k,
+        "loss_range": loss_range,
     }
-    games["loss_range"] = loss_range
     measure = measure or ("expected" if context.obj == ["bench"] else "sampled")
     plan = make_plan(players, adversaries, games, seeds, seed, measure, _command(context))
     for facts in plan.manifest.tables.values():

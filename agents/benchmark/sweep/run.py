@@ -61,8 +61,14 @@ def compare(
     >>> (results.summary().regret_mean < 100).tolist()
     [True, False]
     """
-    games = {"n": n, "horizon": horizon, "domain": domain, "feedback": feedback, "k": k}
-    games["loss_range"] = loss_range
+    games = {
+        "n": n,
+        "horizon": horizon,
+        "domain": domain,
+        "feedback": feedback,
+        "k": k,
+        "loss_range": loss_range,
+    }
     plan = make_plan(agents, adversaries, games, seeds, seed, measure)
     results = run_plan(plan, workers, scheduler, out, resume)
     warn_of_skips_and_failures(board_of(results))

@@ -14,7 +14,8 @@ SPANS = np.array([4, 16, 64, 256, 1024, np.inf])
 DRIFTS = np.array([0, 5e-4, 1e-2])
 # Of the five hypotheses: sudden changes, each rate of drift, and one mean.
 PRIOR = np.array([3, 5, 1, 1, 2])
-DEGREES = 8  # of Student's t, by which one wild loss is not taken for a change
+# Student's t keeps one wild loss from being taken for a change. Its power 9 is written out below.
+DEGREES = 8
 # The means change with the probability HAZARD / (age + YOUNG), so a long calm is likely to last.
 HAZARD, YOUNG = 0.5, 20
 
