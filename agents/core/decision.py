@@ -71,14 +71,17 @@ class Round(_Feedback):
 
 def read_round(game: Game, bits: Bits, obs: Any, reward: Any) -> Round:
     batch = bits.shape[:-1]
-    seen = np.asarray(obs, FLOAT64)
-    gained = np.asarray(reward, FLOAT64)[()]  # for one run a scalar, which is faster
-    shape = (*batch, observation_size(game))
-    if seen.shape != shape or gained.shape != batch:
+    seen, shape = np.asarray(obs, FLOAT64), (*batch, observation_size(game))
+    if type(reward) is float:  # as in a single run, for which this is faster
+        paid, is_finite = np.array([-reward]), math.isfinite(reward)
+    else:
+        paid = -np.asarray(reward, FLOAT64)[..., None]
+        is_finite = all_finite(paid)
+    if seen.shape != shape or paid.shape[:-1] != batch:
         raise ValueError(
             f"Under {game.feedback} feedback, update takes an observation of shape {shape} and a "
-            f"reward of shape {batch}, not {seen.shape} and {gained.shape}."
+            f"reward of shape {batch}, not {seen.shape} and {paid.shape[:-1]}."
         )
-    if not (all_finite(seen) and (all_finite(gained) if batch else math.isfinite(gained))):
+    if not (is_finite and all_finite(seen)):
         raise ValueError("update got a value that is not finite, and learned nothing from it.")
-    return tuple.__new__(Round, (bits, seen, (-gained)[..., None]))  # faster than Round(...)
+    return tuple.__new__(Round, (bits, seen, paid))  # faster than Round(...)
