@@ -85,7 +85,10 @@ def test_the_action_spaces_know_k(mode):
 
 def test_the_action_wrappers():
     env = make(n=4, k=2)
-    assert ContinuousActions(env).action([-0.1, -0.9, -0.5, -0.5]).tolist() == [1, 0, 1, 0]
+    scored = ContinuousActions(env)
+    scored.reset(seed=0)
+    tied = {tuple(scored.action([-0.1, -0.9, -0.5, -0.5])) for _ in range(20)}
+    assert tied == {(1, 0, 1, 0), (1, 0, 0, 1)}
     assert ContinuousActions(env).action(np.uint8([0, 3, 1, 2])).tolist() == [0, 1, 0, 1]
     arms = DiscreteActions(make(n=1000, k=1))
     assert (arms.action_space.n, arms.action(777).argmax()) == (1000, 777)
