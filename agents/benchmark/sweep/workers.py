@@ -19,6 +19,8 @@ from agents.benchmark.sweep.digest import code_digests
 from agents.benchmark.sweep.grid import Job, Plan
 from agents.benchmark.sweep.tasks import Task, run_task
 
+CLEAN_UP_SECONDS = 1  # A thread that is writing to a dead worker never ends.
+
 Outcomes = Generator[Piece | Failure, None, None]
 
 
@@ -35,7 +37,7 @@ def run_on_cores(tasks: Iterable[Task], workers: int) -> Outcomes:
     settings = {"inner_max_num_threads": 1, "initializer": _serve, "initargs": (os.getpid(), sweep)}
     with joblib.parallel_config("loky", **settings):
         pool = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1)
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _cleaned_up_on_error():
         # A worker that has grown, as by loading torch, is replaced between tasks. Nothing is lost.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         calls = (joblib.delayed(_run_checked)(task, _code_of(task.job)) for task in tasks)
@@ -53,6 +55,19 @@ def run_on_cores(tasks: Iterable[Task], workers: int) -> Outcomes:
         finally:
             warnings.simplefilter("ignore")  # that unfinished tasks are cancelled
             outcomes.close()
+
+
+@contextmanager
+def _cleaned_up_on_error() -> Iterator[None]:
+    """A stopped pool cleans up in a daemon thread. If Python exits first, it reports a leak."""
+    before = set(threading.enumerate())
+    try:
+        yield
+    except BaseException:
+        for thread in set(threading.enumerate()) - before:
+            if thread.name == "QueueFeederThread":
+                thread.join(CLEAN_UP_SECONDS)
+        raise
 
 
 @contextmanager

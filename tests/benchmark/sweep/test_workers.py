@@ -33,6 +33,28 @@ NO_REPORT = """
 import sys, types
 sys.modules["agents.benchmark.report"] = types.SimpleNamespace(write_report=lambda *_: None)
 """
+# As on a busy machine, the pool's last thread is slow to end, and is cleaning up when Python exits.
+LATE_CLEAN_UP = """
+import multiprocessing.util, threading, time
+import joblib.externals.loky.backend.queues as queues
+import joblib.externals.loky.backend.synchronize as synchronize
+from agents.benchmark.sweep import workers
+workers.CLEAN_UP_SECONDS = 60
+feed, unlink, cleaning = queues.Queue._feed, synchronize.sem_unlink, threading.Event()
+
+def late_feed(*arguments):
+    feed(*arguments)
+    time.sleep(0.1)
+
+def slow_unlink(name):
+    unlink(name)
+    if threading.current_thread().daemon and not cleaning.is_set():
+        cleaning.set()
+        time.sleep(1)
+
+queues.Queue._feed, synchronize.sem_unlink = staticmethod(late_feed), slow_unlink
+multiprocessing.util.Finalize(None, cleaning.wait, [1], exitpriority=20)
+"""
 PATIENCE = 120
 
 # Its distribution must travel too. That loads scipy.stats, which takes each process a second.
@@ -65,8 +87,8 @@ def start(stack, *arguments, **options):
     return process
 
 
-def run(*words, report=False):
-    code = MAIN if report else NO_REPORT + MAIN
+def run(*words, report=False, first=""):
+    code = first + (MAIN if report else NO_REPORT + MAIN)
     with ExitStack() as stack:
         process = start(stack, "-c", code, *words, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
         _, errors = process.communicate(timeout=PATIENCE)
@@ -132,6 +154,12 @@ def test_an_interrupted_sweep_resumes(project, command, sweep, expected, name, w
     assert (20 if workers == 1 else 0) <= len(load_results("cut").runs()) < len(expected)
     assert command(*sweep, "--out", "cut", "--resume")[0] == 0
     assert_stored("cut", expected)
+
+
+def test_an_interrupt_waits_for_the_pool_to_clean_up(project, sweep):
+    (project / "trap").write_text("SIGINT")
+    stopped = "Stopped. Pass --out DIR to be able to resume.\n"
+    assert run(*sweep, "--workers", 2, first=LATE_CLEAN_UP) == (130, stopped)
 
 
 @pytest.fixture
