@@ -40,13 +40,14 @@ class _Global(NamedTuple):
     seeded: Callable[[int], Any]
 
 
+def _set_numpy(state: Any) -> None:
+    """NumPy reads the key one entry at a time, which is far faster from a list."""
+    np.random.set_state((state[0], state[1].tolist(), *state[2:]))  # noqa: NPY002
+
+
 _ALWAYS = [
     _Global(random.getstate, random.setstate, lambda seed: random.Random(seed).getstate()),
-    _Global(
-        np.random.get_state,
-        np.random.set_state,
-        lambda seed: np.random.RandomState(seed).get_state(),
-    ),
+    _Global(np.random.get_state, _set_numpy, lambda seed: np.random.RandomState(seed).get_state()),
 ]
 
 
