@@ -1,6 +1,7 @@
 """The unit of work: some runs of one cell, played in whichever process is handed them."""
 
 import copy
+import functools
 import sys
 import traceback
 from collections.abc import Container, Iterator
@@ -8,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from agents.benchmark.analysis.records import Failure, Piece
 from agents.benchmark.loop import Run, run_game
@@ -40,13 +41,19 @@ def missing_tasks(plan: Plan, done: Container[tuple[int, int]]) -> Iterator[Task
 def run_task(cell: int, job: Job, seeds: list[int]) -> Piece | Failure:
     try:
         # More threads would compete with the other workers, and change the last digits of sums.
-        with collected_warnings() as warned, threadpool_limits(1):
+        with collected_warnings() as warned, _thread_pools(len(sys.modules)).limit(limits=1):
             runs = _play(job, seeds)
     except (Exception, SystemExit):
         return Failure(cell, traceback.format_exc())
     curves, seconds = np.vstack([run.curve for run in runs]), sum(run.seconds for run in runs)
     facts = library_versions(), tuple(warned)
     return Piece(cell, np.array(seeds), runs[0].rounds, curves, seconds, *facts)
+
+
+@functools.lru_cache(1)
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """Finding them can take longer than a task, so it is repeated only after an import."""
+    return ThreadpoolController()
 
 
 def _play(job: Job, seeds: list[int]) -> list[Run]:
