@@ -7,7 +7,7 @@ import numpy as np
 from agents.core.decision import Round
 from agents.core.maths.estimators import importance_weighted, stated
 from agents.core.ranged_learner import RangedLearner, cost_range
-from hypercube_env.arrays import Floats
+from hypercube_env.arrays import ONE, Floats
 
 _NEWTON_STEPS = 5
 
@@ -54,7 +54,8 @@ def _argmin(slope: Floats) -> Floats:
     target = np.maximum(slope - 1.5, -50.0)  # below it, x is 1 to the last digit
     w = np.logaddexp(0.0, target - math.log(4))
     for _ in range(_NEWTON_STEPS):
-        one, two = 1 + w, 1 + 2 * w
-        error = w + np.log(4 * w * one / (two * two)) - target
-        w *= np.exp(-error / (w + 1 / (one * two)))
+        double = w + w
+        one, two = ONE + w, ONE + double
+        shortfall = target - (w + np.log((double + double) * one / (two * two)))
+        w *= np.exp(shortfall / (w + ONE / (one * two)))
     return 1 / (1 + 2 * w) ** 2

@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from hypercube_env.arrays import Floats, total
+from hypercube_env.arrays import ONE, Floats, total
 
 _NEWTON_STEPS = 8
 
 
 def tsallis_minimiser(u: Floats) -> tuple[Floats, Floats]:
     """The x that minimises u x / 2 - sqrt(x) - sqrt(1 - x), and x (1 - x). Stable at both ends."""
-    u = np.clip(u, -1e7, 1e7)  # logged actions can be so unlikely that the next would overflow
-    s = 1 / (1 + np.sqrt(1 + u * u))
-    smaller = 2 * s * s / (1 + np.abs(u) * s * np.sqrt(1 + 2 * s))
-    return np.where(u > 0, smaller, 1 - smaller), s * s
+    size = np.minimum(abs(u), 1e7)  # logged actions can be so unlikely that the next would overflow
+    s = ONE / (ONE + np.sqrt(ONE + size * size))
+    double = s + s
+    smaller = double * s / (ONE + size * s * np.sqrt(ONE + double))
+    return np.where(u > 0, smaller, ONE - smaller), s * s
 
 
 def tsallis_weights(z: Floats) -> Floats:
