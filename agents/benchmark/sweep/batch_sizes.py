@@ -53,6 +53,9 @@ def _agent_is_sound(label: str, recipe: Recipe, agent: Agent, env: Any) -> bool:
     if not isinstance(agent, Learner):  # a frozen policy
         is_one = agent._build_once or isinstance(recipe.source, Agent)
         return is_one or passes(lambda: _require_same_options(recipe, env))
+    numbers = all(isinstance(each, int | float) for each in recipe.options.values())
+    if numbers and isinstance(recipe.source, type) and is_ours(recipe.source):
+        return True  # nothing of the user's plays in it
     try:
         sound = passes(lambda: check_agent_batch(f"The agent {label!r}", agent))
     except MixedRunsError as error:
