@@ -11,7 +11,8 @@ import typer
 from agents.benchmark.cli import app
 from agents.core.registry import AGENTS
 from hypercube_env.adversaries import ADVERSARIES
-from tests.helpers import ROOT, python
+from tests.helpers import ROOT
+from tests.scripts import on_one_worker, run_script
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 COMMANDS = typer.main.get_command(app).commands
@@ -25,6 +26,7 @@ SCRIPTS = {path.name: path.read_text("utf-8") for path in sorted(ROOT.glob("exam
 SCRIPTS |= {page.name: code for page in PAGES if (code := "\n".join(blocks(page, "python")))}
 
 
+@on_one_worker
 @pytest.mark.parametrize("name", SCRIPTS)
 def test_code_runs_without_a_warning(name, tmp_path):
     needs = re.findall(r"^(?:from|import) (stable_baselines3|torch)\b", SCRIPTS[name], re.M)
@@ -33,10 +35,22 @@ def test_code_runs_without_a_warning(name, tmp_path):
     # An example that takes its length as an argument also gets a short suite.
     short = "import agents.benchmark.scoring.run as run; run.HORIZON = 20\n"
     start = short if "sys.argv" in SCRIPTS[name] and "suite(" in SCRIPTS[name] else ""
-    (tmp_path / "script.py").write_text(start + SCRIPTS[name], "utf-8")
     horizon = ["200"] if "sys.argv" in SCRIPTS[name] else []
-    printed = python("-X", "utf8", "-W", "error", "script.py", *horizon, cwd=tmp_path)
+    printed = run_script(start + SCRIPTS[name], tmp_path, *horizon)
     assert bool(printed) == ("print(" in SCRIPTS[name])
+
+
+@on_one_worker
+@pytest.mark.parametrize(
+    ("code", "error"),
+    [
+        ("import warnings; warnings.warn('Careful.')", "UserWarning"),
+        ("import gymnasium; gymnasium.make('HypercubeOLO-v0')", "NameNotFound"),
+    ],
+)
+def test_code_with_a_warning_or_a_missing_import_would_fail(code, error, tmp_path):
+    with pytest.raises(AssertionError, match=error):
+        run_script(code, tmp_path)
 
 
 def test_commands_parse():

@@ -5,6 +5,7 @@ import pytest
 from hypercube_env import ObliviousAdversary
 from hypercube_env.vector import HypercubeVectorEnv
 from tests.helpers import ADVERSARY_OPTIONS, ID, MODES, losses_of, make, make_vec
+from tests.scripts import on_one_worker
 
 
 def assert_same(ours, theirs):
@@ -95,7 +96,7 @@ def test_bad_batches_are_refused():
         make_vec(3).reset(seed=[1, 2])
 
 
-@pytest.mark.parametrize("context", ["spawn", "forkserver"])
+@pytest.mark.parametrize("context", ["spawn", pytest.param("forkserver", marks=on_one_worker)])
 def test_a_lambda_reaches_async_workers(context):
     options = {"n": 2, "horizon": 1, "adversary": lambda game, t, last, rng: rng.random(game.n)}
     envs = gym.make_vec(f"hypercube_env:{ID}", 2, "async", {"context": context}, **options)

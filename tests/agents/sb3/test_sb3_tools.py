@@ -13,6 +13,7 @@ from agents import PolyExp
 from hypercube_env import Game, check_adversary
 from hypercube_env.wrappers import DiscreteActions, History, MultiDiscreteActions
 from tests.helpers import ID, MODES, feed, losses_of, make
+from tests.scripts import on_one_worker
 
 
 @pytest.mark.parametrize(("domain", "feedback"), MODES)
@@ -50,7 +51,7 @@ def test_it_trains_through_make_vec_env(algorithm, policy, wrapper, options):
     assert all(-48 <= episode["regret"] <= 48 for episode in model.ep_info_buffer)
 
 
-@pytest.mark.parametrize("method", ["spawn", "forkserver"])
+@pytest.mark.parametrize("method", ["spawn", pytest.param("forkserver", marks=on_one_worker)])
 def test_a_lambda_reaches_subprocess_workers(method):
     envs = make_vec_env(
         f"hypercube_env:{ID}",
