@@ -8,7 +8,7 @@ import gymnasium as gym
 import numpy as np
 
 from hypercube_env.arrays import Array
-from hypercube_env.game import Game, observation_space
+from hypercube_env.game import Game, fields_in, observation_space
 from hypercube_env.options import integer
 from hypercube_env.referee import Referee, Refereed
 from hypercube_env.rendering.recording import RENDER_MODES
@@ -57,15 +57,7 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
         k: int | None = None,
         loss_range: tuple[float, float] | None = None,
     ) -> None:
-        asked = {
-            "n": n,
-            "horizon": horizon,
-            "domain": domain,
-            "feedback": feedback,
-            "k": k,
-            "loss_range": loss_range,
-        }
-        self._referee = Referee((), adversary, adversary_kwargs, render_mode, **asked)
+        self._referee = Referee((), adversary, adversary_kwargs, render_mode, **fields_in(locals()))
         self.game = self._referee.game
         self.render_mode = render_mode
         self.action_space = self.game.subsets.space()

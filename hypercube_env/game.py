@@ -1,6 +1,7 @@
 """The rules of the game. Every array may have a leading axis of runs."""
 
 import functools
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
@@ -71,6 +72,11 @@ class Game:
 DEFAULTS = {field.name: field.default for field in fields(Game)}
 # These are shown only where they differ from their defaults.
 OPTIONAL = tuple(DEFAULTS)[4:]
+
+
+def fields_in(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a game, picked from the ``locals()`` of a function that takes them all."""
+    return {name: arguments[name] for name in DEFAULTS}
 
 
 def requested_game(**given: Any) -> Game:

@@ -10,7 +10,7 @@ from gymnasium.vector.utils import batch_space
 
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.env import HypercubeEnv
-from hypercube_env.game import Game, observation_space
+from hypercube_env.game import Game, fields_in, observation_space
 from hypercube_env.options import integer
 from hypercube_env.referee import Referee, Refereed
 from hypercube_env.seeding import Seed, run_generators, run_seeds
@@ -43,14 +43,7 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
         loss_range: tuple[float, float] | None = None,
     ) -> None:
         self.num_envs = integer("num_envs", num_envs)
-        asked = {
-            "n": n,
-            "horizon": horizon,
-            "domain": domain,
-            "feedback": feedback,
-            "k": k,
-            "loss_range": loss_range,
-        }
+        asked = fields_in(locals())
         self._referee = Referee((self.num_envs,), adversary, adversary_kwargs, render_mode, **asked)
         self.game = self._referee.game
         if max_episode_steps is not None and 0 <= max_episode_steps < self.game.horizon:

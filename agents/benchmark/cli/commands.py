@@ -39,6 +39,7 @@ from agents.benchmark.sweep.store import load_results
 from agents.core.registry import AGENTS
 from hypercube_env import __version__
 from hypercube_env.adversaries import ADVERSARIES
+from hypercube_env.game import fields_in
 
 FAILED, MISTAKE, INTERRUPTED = 1, 2, 130
 
@@ -105,22 +106,12 @@ def bench(
 ) -> None:
     """Compare agents against adversaries, or on your own table."""
     _load(imports)
-    options = {"kind": kind, "columns": columns, "missing": missing, "scale": scale}
-    options |= {"decimal": decimal, "dayfirst": dayfirst, "header": header}
-    options |= {"encoding": encoding, "items": items}
-    options |= {"target": target, "rounds": rounds, "sheet": sheet}
+    options = {name: value for name, value in locals().items() if name in flags.TABLE_OPTIONS}
     adversaries = adversaries_from(adversary or [], table or [], options)
     feedback = feedback or ["full"]
     models = trained_models(model or [], normalize or [], batched=False)
     players = with_models(agent or default_agents(feedback, k), models)
-    games = {
-        "n": n,
-        "horizon": horizon,
-        "domain": domain,
-        "feedback": feedback,
-        "k": k,
-        "loss_range": loss_range,
-    }
+    games = fields_in(locals())
     measure = measure or ("expected" if context.obj == ["bench"] else "sampled")
     plan = make_plan(players, adversaries, games, seeds, seed, measure, _command(context))
     for facts in plan.manifest.tables.values():

@@ -1,12 +1,16 @@
 """The flags that several subcommands share."""
 
+import inspect
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from hypercube_env.adversaries.replay import Replay
+
 GRID, RUNS = "The grid (repeat a flag for more cells)", "The runs"
 TABLE, MODEL = "Your own table", "Your own trained model"
+TABLE_OPTIONS = [name for name in inspect.signature(Replay).parameters if name != "source"]
 
 
 def flag(panel: str, help: str, *names: str) -> Any:

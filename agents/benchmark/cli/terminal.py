@@ -15,6 +15,7 @@ from rich.table import Table
 from rich.text import Text
 
 from agents.benchmark.analysis.regrets import OVER, RegretBoard
+from agents.benchmark.cli.flags import TABLE_OPTIONS
 from agents.benchmark.formatting import (
     duration,
     interval,
@@ -29,10 +30,7 @@ from hypercube_env.messages import Notice
 
 _PIPED_WIDTH = 200
 _IN_ASCII = {"µ": "u", "\u2013": "-", "±": "+-"}
-_TABLE_OPTION = re.compile(
-    r"\b(columns|missing|scale|decimal|dayfirst|header|kind|encoding|items|target|rounds|sheet"
-    r"|loss_range)="
-)
+_HAS_A_FLAG = re.compile(rf"\b({'|'.join(TABLE_OPTIONS)}|loss_range)=")
 
 
 class _Screen(Console):
@@ -57,7 +55,7 @@ def say(message: str, style: str = "", stderr: bool = False) -> None:
 def complain(kind: str, message: str) -> None:
     """One line. The library's messages name Python's options, so add the flags that match."""
     flags = dict.fromkeys(
-        f"--{option.replace('_', '-')}" for option in _TABLE_OPTION.findall(message)
+        f"--{option.replace('_', '-')}" for option in _HAS_A_FLAG.findall(message)
     )
     hint = f" (Here: {', '.join(flags)}.)" if flags else ""
     line = " ".join(message.split("\n"))

@@ -16,6 +16,7 @@ from agents.benchmark.sweep.resume import begin_or_resume
 from agents.benchmark.sweep.store import open_store
 from agents.benchmark.sweep.tasks import missing_tasks
 from agents.benchmark.sweep.workers import check_portable, run_here, run_on_cores
+from hypercube_env.game import fields_in
 from hypercube_env.messages import notify
 from hypercube_env.options import integer
 
@@ -61,15 +62,7 @@ def compare(
     >>> (results.summary().regret_mean < 100).tolist()
     [True, False]
     """
-    games = {
-        "n": n,
-        "horizon": horizon,
-        "domain": domain,
-        "feedback": feedback,
-        "k": k,
-        "loss_range": loss_range,
-    }
-    plan = make_plan(agents, adversaries, games, seeds, seed, measure)
+    plan = make_plan(agents, adversaries, fields_in(locals()), seeds, seed, measure)
     results = run_plan(plan, workers, scheduler, out, resume)
     warn_of_skips_and_failures(board_of(results))
     if out is not None:
