@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.maths.estimators import as_played
+from agents.core.maths.estimators import calibration_errors
 from hypercube_env.checks.expected_losses import is_far_from_zero
 from hypercube_env.messages import notify
 
@@ -20,8 +20,7 @@ class CalibrationCheck:
     def __call__(self, action: Any, obs: Any, reward: Any) -> None:
         if self.warned or (x := self.player._played_with_()) is None:
             return
-        x = as_played(x)
-        errors = np.mean((action - x) * np.where(x < 0.5, -1, 1), -1)
+        errors = calibration_errors(action, x).mean(-1)
         self.sum, self.squares = self.sum + errors.sum(), self.squares + np.square(errors).sum()
         if is_far_from_zero(self.sum, self.squares):
             self.warned = True

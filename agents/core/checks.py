@@ -8,6 +8,7 @@ from agents.core.agent import Agent, env_info
 from agents.core.batching import clone
 from agents.core.labels import label_of
 from agents.core.learner import Learner
+from agents.core.maths.estimators import calibration_errors
 from agents.core.registry import Recipe, make_recipe
 from hypercube_env.adversaries import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
@@ -90,7 +91,7 @@ def _check(who: str, recipe: Recipe, game: Game) -> None:
                     raise ValueError(f"{where} played a bad action in round {t}. {error}") from None
                 actions.append(np.array(action))
                 if (x := agent._played_with_()) is not None:
-                    errors[seed].append((action - x) * np.where(x < 0.5, -1, 1))
+                    errors[seed].append(calibration_errors(action, x))
                 agent.update(action, obs, reward)
         finally:
             agent.close()

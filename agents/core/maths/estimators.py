@@ -63,6 +63,12 @@ def as_played(x: Floats) -> Floats:
     return np.fmin(np.fmax(x, ZERO), ONE)
 
 
+def calibration_errors(bits: Array, x: Floats) -> Floats:
+    """Whether each item's likelier bit was drawn, minus its probability. They should average 0."""
+    x = as_played(x)
+    return (bits - x) * np.where(x < 0.5, -1, 1)
+
+
 def stated(x: Floats | None) -> Floats:
     if x is None:
         raise ValueError(
