@@ -88,10 +88,12 @@ class AdaptiveFeed(Feed):
         if self.expects:
             self.expected = self._ask("expected_loss", t)
         losses = self._ask("loss", t)
-        shown = point.reshape(-1, self.game.n).copy()
-        for adversary, action in zip(self.adversaries, shown, strict=True):
-            adversary.observe(action)
+        self._show(point.copy())
         return self._tally(losses)
+
+    def _show(self, point: Floats) -> None:
+        for adversary, action in zip(self.adversaries, point.reshape(-1, self.game.n), strict=True):
+            adversary.observe(action)
 
     def _ask(self, method: str, t: int) -> Floats:
         losses = np.empty((len(self.adversaries), self.game.n))
@@ -101,20 +103,15 @@ class AdaptiveFeed(Feed):
         return losses.reshape(self.sums.shape)
 
 
-class BatchedFeed(Feed):
+class BatchedFeed(AdaptiveFeed):
     def reset(self, rngs: Sequence[Any]) -> None:
         super().reset([RunGenerators(rngs)] if self.batch else rngs)
 
-    def exchange(self, t: int, point: Floats) -> tuple[Floats, Floats]:
-        (adversary,) = self.adversaries
-        if self.expects:
-            self.expected = self._for_all_runs(adversary.expected_loss(t), t)
-        losses = self._for_all_runs(adversary.loss(t), t)
-        adversary.observe(point.copy())
-        return self._tally(losses)
+    def _show(self, point: Floats) -> None:
+        self.adversaries[0].observe(point)
 
-    def _for_all_runs(self, answer: Any, t: int) -> Floats:
-        losses = np.empty(self.sums.shape)
+    def _ask(self, method: str, t: int) -> Floats:
+        answer, losses = getattr(self.adversaries[0], method)(t), np.empty(self.sums.shape)
         losses[...] = self._numbers(answer, losses.shape, t, shared=True)
         self._check_range(losses.reshape(1, -1, self.game.n), t)
         return losses
