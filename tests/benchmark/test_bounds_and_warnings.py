@@ -139,3 +139,10 @@ def test_a_mean_above_its_bound_has_a_footnote(command):
     )
     assert 0 < sum(over) < 8
     assert "lies above" not in command(line, 0, "--measure", "expected")[1]
+
+
+def test_an_agent_with_a_warning_in_one_panel_has_one_entry_in_the_legend():
+    with pytest.warns(Notice, match="capped at 1"):
+        results = compare([CAPPED, FINE], **TINY, feedback=["full", "bandit"])
+    legend = results.plot(x="eta").legends[0]
+    assert [text.get_text() for text in legend.get_texts()] == ["polyexp (has a warning)"]

@@ -27,7 +27,7 @@ def against(board: RegretBoard, axis: str, panels: list[Panel], medium: Medium) 
         label_axes(axes, panel.adversary, panel.setting, "", f"{board.measure.name}, 95% interval")
         axes.set_xlabel(for_plot(axis))
         entries |= _draw_lines(axes, panel, styles) | _draw_levels(axes, panel, styles)
-    add_legend(figure, entries)
+    add_legend(figure, {_label(agent, panels): line for agent, line in entries.items()})
     return figure
 
 
@@ -42,7 +42,7 @@ def _draw_lines(axes: Axes, panel: Panel, styles: dict[str, Style]) -> dict[str,
         style |= {} if panel.is_numeric else {"linestyle": "none"}
         errors = np.nan_to_num(high - mean)
         drawn = axes.errorbar([places[v] for v in ordered], mean, errors, capsize=2, ms=4, **style)
-        entries[_label(agent, line.values())] = drawn[0]
+        entries[agent] = drawn[0]
     if panel.is_numeric:
         values.sort()
         if 0 < LOG_SPAN * values[0] <= values[-1]:
@@ -61,9 +61,11 @@ def _draw_levels(axes: Axes, panel: Panel, styles: dict[str, Style]) -> dict[str
         if not math.isnan(low):
             axes.axhspan(low, high, color=colour, alpha=0.12, linewidth=0)
         dashes = "--" if styles[agent].linestyle == "-" else styles[agent].linestyle
-        entries[_label(agent, [score])] = axes.axhline(mean, color=colour, linestyle=dashes, lw=1.2)
+        entries[agent] = axes.axhline(mean, color=colour, linestyle=dashes, lw=1.2)
     return entries
 
 
-def _label(agent: str, scores: Any) -> str:
+def _label(agent: str, panels: list[Panel]) -> str:
+    scores = [score for panel in panels for score in panel.lines.get(agent, {}).values()]
+    scores += [panel.levels[agent] for panel in panels if agent in panel.levels]
     return f"{agent} (has a warning)" if any(each.warnings for each in scores) else agent
