@@ -7,10 +7,11 @@ from gymnasium.vector import AutoresetMode, VectorWrapper
 
 from hypercube_env.game import Game, is_observation_space
 
-# These change nothing that a player sees or does. By name, as Monitor is Stable-Baselines3's.
+# These change nothing that a player sees or does. By name, as some are Stable-Baselines3's.
 _BOOKKEEPING = frozenset({
     "Autoreset", "DictInfoToList", "HumanRendering", "Monitor", "OrderEnforcing",
     "PassiveEnvChecker", "RecordEpisodeStatistics", "RecordVideo", "RenderCollection", "TimeLimit",
+    "VecCheckNan", "VecMonitor", "VecVideoRecorder",
 })  # fmt: skip
 
 
@@ -70,7 +71,11 @@ def wrapper_names(env: Any) -> list[str]:
 
 def wrappers_of(env: Any) -> list[Any]:
     """The wrappers that change the game for a model, innermost first."""
-    return [wrapper for wrapper in layers_of(env) if type(wrapper).__name__ not in _BOOKKEEPING]
+    return [wrapper for wrapper in layers_of(env) if not is_bookkeeping(wrapper)]
+
+
+def is_bookkeeping(wrapper: Any) -> bool:
+    return type(wrapper).__name__ in _BOOKKEEPING
 
 
 def layers_of(env: Any) -> list[Any]:

@@ -12,10 +12,10 @@ from agents.core.environment import spaces_of
 from agents.core.frozen.function import FrozenFunction, mixes_rows
 from agents.core.frozen.global_generators import PrivateGenerators
 from agents.core.frozen.seed_blocks import BLOCK, SeedBlocks, filled_in
-from agents.core.frozen.wrappers import detached_wrappers, rewrap, wrapped_in
+from agents.core.frozen.wrappers import detached_wrappers, one_game_of, rewrap, wrapped_in
 from hypercube_env.arrays import Array
 from hypercube_env.env import env_for
-from hypercube_env.game import game_of
+from hypercube_env.game import Game, game_of, is_observation_space
 from hypercube_env.messages import notify
 from hypercube_env.registry import name_of
 from hypercube_env.seeding import Seed, run_seeds
@@ -32,7 +32,7 @@ class Policy(Agent):
         function: From one observation to one action. A torch module is given a tensor, and
             anything else an array.
         seed: Seeds the policy's sampling.
-        wrappers: More wrappers to play behind, innermost first.
+        wrappers: More wrappers to play behind, innermost first. For a vector ``env``, all of them.
         batched: Whether the function takes and returns arrays with a leading axis of runs.
 
     >>> from agents.benchmark import play
@@ -62,7 +62,7 @@ class Policy(Agent):
                 f"action, not {function!r:.60}. For an SB3 model, use SB3Agent.from_model."
             )
         game = game_of(env)
-        wrapped = wrapped_in(env if isinstance(env, gym.Env) else env_for(game), wrappers)
+        wrapped = _behind(env, wrappers)
         self._wrappers = detached_wrappers(wrapped)
         self._sees, self._plays = wrapped.observation_space, wrapped.action_space
         self._name, self._frozen = name_of(function), FrozenFunction(function)
@@ -143,3 +143,17 @@ class Policy(Agent):
                 f"{sees} and {plays}. Give Policy the wrappers that it was trained behind."
             )
         return env
+
+
+def _behind(env: Any, wrappers: Iterable[Callable[[Any], Any]]) -> Any:
+    """One game inside all of a policy's wrappers."""
+    if isinstance(env, gym.Env | Game) or not wrappers:
+        return wrapped_in(one_game_of(env), wrappers)
+    game, (sees, _) = game_of(env), spaces_of(env)
+    wrapped = wrapped_in(env_for(game), wrappers)
+    if wrapped.observation_space != sees and is_observation_space(game, wrapped.observation_space):
+        raise ValueError(
+            "The policy would lose this vector environment's wrappers. Pass one environment from "
+            "gym.make, or list all of them in wrappers."
+        )
+    return wrapped

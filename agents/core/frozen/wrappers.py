@@ -1,27 +1,64 @@
 """How a frozen policy takes the wrappers of its training along to another environment."""
 
 import copy
+import itertools
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import gymnasium as gym
 
-from agents.core.environment import has_own_spaces, layers_of, wrapper_names, wrappers_of
+from agents.core.environment import (
+    has_own_spaces,
+    is_bookkeeping,
+    layers_of,
+    wrapper_names,
+    wrappers_of,
+)
+from agents.core.frozen.references import Places, StandIn, Swaps, places_in, redirect, swaps_between
 from hypercube_env.env import env_for
-from hypercube_env.game import game_of
+from hypercube_env.game import Game, game_of
+from hypercube_env.messages import counted, notify
 from hypercube_env.referee import referee_of
 from hypercube_env.wrappers.vector import COUNTERPARTS
 
+FEW_OBSERVATIONS = 20
+_USE_TRAINED = (
+    "Pass the wrapped environment that the policy was trained on as env, or copy its obs_rms into "
+    "the new wrapper."
+)
+_SINGLE = {batched: single for single, batched in COUNTERPARTS.items()}
+
+
+def one_game_of(env: Any) -> Any:
+    """A single environment with the wrappers of ``env``, which may be a vector one or SB3's."""
+    if isinstance(env, gym.Env):
+        return env
+    name, parts = type(env).__name__, vars(env)
+    if (inside := parts.get("env", parts.get("venv"))) is not None:
+        if type(env) in _SINGLE:
+            return _SINGLE[type(env)](one_game_of(inside))
+        if is_bookkeeping(env) or "Reward" in name:  # a frozen policy ignores rewards
+            return one_game_of(inside)
+    elif rows := parts.get("envs"):
+        return one_game_of(rows[0] if isinstance(rows, list) else rows)
+    elif isinstance(env, Game) or (has_own_spaces(env, game_of(env)) and not wrapper_names(env)):
+        return env_for(game_of(env))
+    raise ValueError(
+        f"{name} cannot be taken along to other games. Pass one environment from gym.make, inside "
+        "Gymnasium's wrappers that do what those of the training did."
+    )
+
 
 def detached_wrappers(env: Any) -> list[Any]:
-    """Frozen copies of the wrappers that change the game, with no game inside."""
+    """Frozen copies of the wrappers that change the game. Each has stand-ins as its ``env``."""
+    places = places_in(env)
+    stand_ins = {place: StandIn() for place in places}
+    swaps, detached = swaps_between(places, stand_ins), []
     for wrapper in wrappers_of(env):
-        if _keeps_statistics(wrapper) and hasattr(wrapper, "obs_rms") and wrapper.obs_rms.count < 1:
-            raise ValueError(
-                f"A new {type(wrapper).__name__} lacks the statistics of training. Pass the "
-                "wrapped environment that the policy was trained on as env."
-            )
-    return [_frozen(wrapper, _NoGame()) for wrapper in wrappers_of(env)]
+        _check_statistics(wrapper)
+        detached.append(_frozen(wrapper, stand_ins, swaps))
+        redirect(detached[-1], swaps)
+    return detached
 
 
 def wrapped_in(env: Any, wrappers: Iterable[Callable[[Any], Any]]) -> Any:
@@ -46,12 +83,14 @@ def rewrap(env: Any, wrappers: list[Any], batched: bool = False) -> Any:
             "A policy that needs wrappers plays a single environment at a time, unless it is built "
             "with batched=True."
         )
+    earlier = [*map(_places_around, wrappers[:1])]
     if any(map(_keeps_statistics, layers := layers_of(env))):
+        earlier.append(places_in(env))
         saved, env = filter(_keeps_statistics, wrappers), env.unwrapped
         for layer in layers:
             if _keeps_statistics(layer):
                 ours = next(saved, layer)
-                env = _frozen(ours if type(ours) is type(layer) else layer, env)
+                env = _attached(ours if type(ours) is type(layer) else layer, env)
             else:
                 layer = copy.copy(layer)
                 layer.env, env = env, layer
@@ -62,7 +101,9 @@ def rewrap(env: Any, wrappers: list[Any], batched: bool = False) -> Any:
         own = has_own_spaces(env, game_of(env))
         missing = [each for each in wrappers if own and type(each) not in present]
     for wrapper in missing:
-        env = _frozen(wrapper, env)
+        env = _attached(wrapper, env)
+    for places, layer in itertools.product(earlier, layers_of(env)):
+        redirect(layer, swaps_between(places, places_in(env)))
     return env
 
 
@@ -82,23 +123,34 @@ def _rewrap_batch(envs: Any, wrappers: list[Any]) -> Any:
     return gym.vector.SyncVectorEnv(makers)
 
 
-class _NoGame:
-    """Stands inside a detached wrapper, so that its references to the inside can be redirected."""
-
-    def __init__(self, wrapped: bool = True) -> None:
-        self.unwrapped: Any = _NoGame(wrapped=False) if wrapped else self
-
-
 def _keeps_statistics(wrapper: Any) -> bool:
     return hasattr(type(wrapper), "update_running_mean")
 
 
-def _frozen(wrapper: Any, env: Any) -> Any:
-    """A copy of one wrapper, around another environment."""
-    inside = wrapper.env  # None in a pickle of release 0.1 or 0.2
-    memo = {} if inside is None else {id(inside): env, id(inside.unwrapped): env.unwrapped}
-    new = copy.deepcopy(wrapper, memo)
-    new.env = env
+def _check_statistics(wrapper: Any) -> None:
+    if _keeps_statistics(wrapper) and hasattr(wrapper, "obs_rms"):
+        name, count = type(wrapper).__name__, int(wrapper.obs_rms.count)
+        if not count:
+            raise ValueError(f"A new {name} lacks the statistics of training. {_USE_TRAINED}")
+        if count < FEW_OBSERVATIONS:
+            seen = counted(count, "observation")
+            notify(f"{name} has seen only {seen}, so it seems to be new. {_USE_TRAINED}")
+
+
+def _attached(wrapper: Any, env: Any) -> Any:
+    """A copy of a wrapper, detached or not, around another environment."""
+    return _frozen(wrapper, env, swaps_between(_places_around(wrapper), places_in(env)))
+
+
+def _places_around(wrapper: Any) -> Places:
+    inside = wrapper.env or {}  # it is None in a pickle of release 0.1 or 0.2
+    return inside if isinstance(inside, dict) else places_in(inside)
+
+
+def _frozen(wrapper: Any, inside: Any, swaps: Swaps) -> Any:
+    others = {old: new for old, new in swaps.items() if old != id(wrapper)}
+    new = copy.deepcopy(wrapper, others)
+    new.env = inside
     if _keeps_statistics(new):
         new.update_running_mean = False
     return new
