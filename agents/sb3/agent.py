@@ -19,7 +19,7 @@ from agents.sb3.live import LivePlayer, StandIn
 from agents.sb3.masks import mask_source
 from agents.sb3.models import algorithm_class, build_model
 from agents.sb3.normalizing import normalizer_for, single_env
-from agents.sb3.saved import model_from
+from agents.sb3.saved import model_from, warn_of_other_rules
 from agents.sb3.training import train, training_envs
 from hypercube_env.arrays import Array, Bits
 from hypercube_env.game import UnplayableError, game_of, observation_space, read_action
@@ -102,7 +102,9 @@ class SB3Agent(Agent):
         env, normalize = single_env(env, normalize)
         frozen = FrozenPolicy(model, normalizer_for(model, normalize, game_of(env)))
         kind = WrappedModel if wrappers_of(env) else cls
-        return kind.__new__(kind)._adopt(frozen, env, seed, deterministic, batched)
+        agent = kind.__new__(kind)._adopt(frozen, env, seed, deterministic, batched)
+        warn_of_other_rules(model, agent.game)
+        return agent
 
     @property
     def model(self) -> Any:

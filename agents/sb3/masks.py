@@ -18,7 +18,7 @@ def mask_source(frozen: Any, env: Any) -> Callable[[], Array | None]:
     if isinstance(env, gym.vector.SyncVectorEnv):
         return lambda: np.array(env.call("action_masks"))
     raise ValueError(
-        "The model was trained with action masks, and has no environment that gives them. Pass "
-        "from_model an env with the ActionMasker of its training, and score it through play or "
-        "compare."
+        "The model takes action masks, and has no environment that gives them. Pass from_model an "
+        "env with the ActionMasker of its training, or with one that allows every action if it had "
+        "none. Then score it through play or compare."
     )

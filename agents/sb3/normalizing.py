@@ -6,15 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import gymnasium as gym
 import numpy as np
 from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
-from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
+from stable_baselines3.common.vec_env import VecEnvWrapper, VecNormalize
 
+from agents.core.environment import is_bookkeeping
+from agents.core.frozen.wrappers import one_game_of
 from agents.sb3.vec_env import NativeVecEnv
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game
-from hypercube_env.messages import notify
+from hypercube_env.game import Game, game_of
+from hypercube_env.messages import counted, notify
 from hypercube_env.wrappers.summary import summary_space
 
 _WAY_ON = (
@@ -35,18 +36,12 @@ class Normalizer:
 
 def single_env(env: Any, normalize: Any) -> tuple[Any, Any]:
     """One environment of a ``VecEnv``, and its ``VecNormalize`` unless ``normalize`` is given."""
-    if isinstance(env, VecNormalize):
-        env, normalize = env.venv, env if normalize is None else normalize
-    if isinstance(env, DummyVecEnv):
-        env = env.envs[0]
-    elif isinstance(env, NativeVecEnv):  # it has only our wrappers, which the model's spaces show
-        env = env.game
-    if not isinstance(env, gym.Env | Game):
-        raise ValueError(
-            "from_model takes a single environment, and of SB3's VecEnv wrappers applies only "
-            "VecNormalize. Train behind Gymnasium's, or score the model with evaluate_policy."
-        )
-    return env, normalize
+    while isinstance(env, VecEnvWrapper) and (is_bookkeeping(env) or isinstance(env, VecNormalize)):
+        normalize = env if normalize is None and isinstance(env, VecNormalize) else normalize
+        env = env.venv
+    game = game_of(env)
+    # The native one has only our wrappers, which the model's spaces show.
+    return game if isinstance(env, NativeVecEnv) else one_game_of(env), normalize
 
 
 def normalizer_for(model: Any, given: Any, game: Game) -> Normalizer | None:
@@ -68,6 +63,12 @@ def normalizer_for(model: Any, given: Any, game: Game) -> Normalizer | None:
             f"These statistics are of {given.observation_space}, and the model sees "
             f"{model.observation_space}. Pass those of its own training."
         )
+    if statistics.count < model.num_timesteps / 100:
+        seen = counted(int(statistics.count), "observation")
+        notify(
+            f"These statistics are of {seen}, but the model was trained on "
+            f"{model.num_timesteps:,}. Pass those of its training as normalize=."
+        )
     spread = np.sqrt(statistics.var + given.epsilon)
     return Normalizer(statistics.mean.copy(), spread, given.clip_obs)
 
@@ -85,7 +86,7 @@ def _look_for_traces(model: Any, game: Game) -> None:
     On-policy models keep the second only behind ``VecNormalize``. Off-policy ones always do.
     """
     seen, given = (getattr(model, name, None) for name in ("_last_obs", "_last_original_obs"))
-    if not (isinstance(seen, np.ndarray) and isinstance(given, np.ndarray)):
+    if not isinstance(given, np.ndarray):
         return
     space = model.observation_space
     summarised = space == summary_space(game)
@@ -98,8 +99,10 @@ def _look_for_traces(model: Any, game: Game) -> None:
         counts = rows[:, -1] * game.horizon if summarised else 2 * rows
         return np.allclose(counts, np.round(counts), 2e-7, 0)
 
-    if fits(given) and not fits(seen):
-        raise ValueError(f"The model was trained on normalised observations. {_WAY_ON}")
-    suspect = isinstance(model, OnPolicyAlgorithm) or (given.any() and is_round(given))
-    if suspect and not is_round(seen):
+    suspect = isinstance(model, OnPolicyAlgorithm)
+    if seen is not None:  # loading with an environment drops it
+        if fits(given) and not fits(seen):
+            raise ValueError(f"The model was trained on normalised observations. {_WAY_ON}")
+        suspect = (suspect or (bool(given.any()) and is_round(given))) and not is_round(seen)
+    if suspect:
         notify(f"The model seems to have been trained on normalised observations. {_WAY_ON}")

@@ -10,6 +10,8 @@ from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.save_util import load_from_zip_file
 
 from agents.core.frozen.global_generators import PrivateGenerators
+from hypercube_env.game import Game, game_of
+from hypercube_env.messages import notify
 
 
 def model_from(given: Any) -> Any:
@@ -21,6 +23,20 @@ def model_from(given: Any) -> Any:
             "use agents.Policy(env, function)."
         )
     return given
+
+
+def warn_of_other_rules(model: Any, game: Game) -> None:
+    """The spaces do not show all rules. A model knows its game while it holds its environment."""
+    try:
+        trained = game_of(model.get_env())
+    except Exception:  # it has none, a closed one, or one of another kind
+        return
+    for field in ("k", "domain", "feedback"):
+        if (was := getattr(trained, field)) != (now := getattr(game, field)):
+            notify(
+                f"The model was trained with {field}={was!r}, and now plays with {field}={now!r}. "
+                "Its observations or actions mean something else there."
+            )
 
 
 def _load(path: Path) -> Any:

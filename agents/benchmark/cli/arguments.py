@@ -76,7 +76,7 @@ def scenarios_for(models: dict[str, Any], feedback: str) -> list[str]:
         except UnplayableError as refusal:
             refusals.setdefault(game, f"{label} cannot play {game}. {refusal}")
     if not (names := [name for name, game in games.items() if game not in refusals]):
-        raise ValueError(next(iter(refusals.values())))
+        raise ValueError(f"{next(iter(refusals.values()))} The suite takes --feedback.")
     return names
 
 

@@ -21,7 +21,8 @@ from hypercube_env.messages import counted, notify
 from hypercube_env.referee import referee_of
 from hypercube_env.wrappers.vector import COUNTERPARTS
 
-FEW_OBSERVATIONS = 20
+# A reset or two give a new wrapper fewer than this.
+FEW_OBSERVATIONS = 3
 _USE_TRAINED = (
     "Pass the wrapped environment that the policy was trained on as env, or copy its obs_rms into "
     "the new wrapper."

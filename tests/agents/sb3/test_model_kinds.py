@@ -12,6 +12,7 @@ from stable_baselines3 import DQN, PPO, SAC
 
 from agents.benchmark import compare, play
 from agents.sb3 import SB3Agent
+from hypercube_env.messages import Notice
 from hypercube_env.wrappers import ContinuousActions, DiscreteActions, History, MultiDiscreteActions
 from tests.benchmark.sweeps import games_played
 from tests.helpers import TABLE, make, make_vec
@@ -118,3 +119,14 @@ def test_a_batched_model_that_samples_depends_on_the_seed_alone():
     assert [seeds for *_, seeds in games] == [list(range(20))]
     assert play(make_vec(2, **GAME), agent, [18, 3]).regret.tolist() == [many[18], many[3]]
     assert play(make(**GAME), agent, 7).regret == many[7]
+
+
+@pytest.mark.parametrize(
+    ("trained", "scored"),
+    [({"k": 1}, {"k": 2}), ({"feedback": "semi-bandit"}, {}), ({"domain": "signed"}, {})],
+)
+def test_other_rules_with_the_same_spaces_draw_a_warning(trained, scored):
+    model = untrained(PPO, ContinuousActions(make(**GAME | trained)))
+    SB3Agent.from_model(model, make(**GAME | trained | {"horizon": 5}))
+    with pytest.warns(Notice, match=f"was trained with {next(iter(trained))}="):
+        SB3Agent.from_model(model, make(**GAME | scored))

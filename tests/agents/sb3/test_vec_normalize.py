@@ -8,7 +8,7 @@ import torch
 from stable_baselines3 import A2C, DQN
 from stable_baselines3.common.env_util import make_vec_env
 from stable_baselines3.common.evaluation import evaluate_policy
-from stable_baselines3.common.vec_env import VecNormalize
+from stable_baselines3.common.vec_env import VecFrameStack, VecMonitor, VecNormalize
 
 from agents import PolyExp
 from agents.benchmark import play
@@ -131,3 +131,25 @@ def test_a_learner_that_is_scored_behind_it_draws_one_warning(feedback):
     with pytest.warns(Notice, match="VecNormalize changes them") as caught:
         evaluate_policy(PolyExp(envs, 0, gamma=0.5), envs, 3)
     assert len(caught) == 1
+
+
+def test_new_statistics_draw_a_warning(saved):
+    folder, model, _ = saved
+    new = VecNormalize(make_vec_env(ID, env_kwargs=GAME), training=False)
+    for given in (model, folder / "model.zip"):
+        with pytest.warns(Notice, match="of 0 observations, but the model was trained on 8"):
+            SB3Agent.from_model(given, new)
+
+
+def test_loading_with_an_environment_does_not_hide_the_normalisation(saved):
+    loaded = A2C.load(saved[0] / "model", env=make(**GAME))
+    with pytest.warns(Notice, match="seems to have been trained on normalised observations"):
+        SB3Agent.from_model(loaded, make(**GAME))
+
+
+@pytest.mark.filterwarnings("ignore:The environment is already wrapped with a `Monitor`")
+def test_a_monitor_is_looked_through_and_a_frame_stack_is_refused(saved):
+    _, model, envs = saved
+    assert curve_of(model, VecMonitor(envs)) == curve_of(model)
+    with pytest.raises(ValueError, match="VecFrameStack cannot be taken along"):
+        SB3Agent.from_model(model, VecFrameStack(envs, 2))
