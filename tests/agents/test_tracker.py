@@ -9,7 +9,7 @@ from agents import Blend, Tracker
 from agents.benchmark import compare, play
 from hypercube_env import Game
 from tests.agents.test_loss_range import actions
-from tests.helpers import MODES, make
+from tests.helpers import MODES, make, make_vec
 
 GAMES = [{"domain": domain, "feedback": feedback} for domain, feedback in MODES]
 GAMES += [{"k": 2, "feedback": feedback} for feedback in ("full", "semi-bandit", "bandit")]
@@ -67,3 +67,11 @@ def test_it_can_be_a_member_of_blend():
     blend = Blend(env, members=["tracker", "ftl"])
     play(env, blend)
     assert blend.weights["tracker"] > 0.99
+
+
+@pytest.mark.parametrize("domain", ["binary", "signed"])
+def test_totals_without_noise_do_not_hold_it_on_a_wrong_subset(domain):
+    envs = make_vec(32, n=16, adversary="steady(noise=0)", feedback="bandit", domain=domain)
+    curve = play(envs, Tracker(envs), measure="pseudo").curve
+    one_wrong_item = 0.3 * 100
+    assert (curve[:, -1] - curve[:, -21]).max() < one_wrong_item / 2

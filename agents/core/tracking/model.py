@@ -6,9 +6,9 @@ import numpy as np
 
 from agents.core.tracking.changes import ChangingMeans
 from agents.core.tracking.lags import Lags
-from agents.core.tracking.noise import Noise
+from agents.core.tracking.noise import Noise, NoiseWhileExploring
 from hypercube_env.arrays import Floats, item_sums
-from hypercube_env.game import Game, feedback_kind
+from hypercube_env.game import Game, edge_length, feedback_kind
 
 USUAL_MEMORY = 50
 
@@ -26,20 +26,23 @@ class _Reading(NamedTuple):
 
 class LossModel:
     def __init__(self, game: Game, shape: tuple[int, ...]) -> None:
-        self.feedback = feedback_kind(game)
+        self.feedback, self.edge = feedback_kind(game), edge_length(game)
         totals, signed = self.feedback == "bandit", game.domain == "signed"
         self.centre = 0.0 if signed else game.subsets.share  # the mean of a uniform action
         in_a_total = game.n * (1 if signed else game.subsets.share)
         self.means = ChangingMeans(shape, in_a_total if totals else None, game.subsets.independent)
         self.noise = Noise((*shape[:-1], 1) if totals else shape)
-        self.lags = Lags(shape)
+        self.exploring, self.lags = NoiseWhileExploring(shape), Lags(shape)
         self.usual = np.full(shape, self.centre)  # the mean of the recent actions
         self.t = 0
 
     def predict(self) -> tuple[Floats, Floats]:
         """The mean and the standard deviation of each item's expected loss in this round."""
-        deviation = np.sqrt(self.means.variance * self.noise.variance)
-        return self.means.mean + self.lags.offset, deviation
+        noise = self.noise.variance
+        if self.feedback == "bandit":
+            # Until an item has been explored, the other items' means blur a total as noise does.
+            noise = self.exploring.variance(noise + item_sums(self.means.mean**2))
+        return self.means.mean + self.lags.offset, np.sqrt(self.means.variance * noise)
 
     @np.errstate(under="ignore")
     def observe(self, point: Floats, losses: Floats) -> None:
@@ -66,7 +69,9 @@ class LossModel:
         effects = item_sums(self.lags.offset * point)
         residual = total - effects - item_sums(self.means.mean * point)
         # The total of the usual action is well known, so only what differs from it is in doubt.
-        spread = 1 + item_sums(self.means.variance * (point - self.usual) ** 2)
+        departure = (point - self.usual) ** 2
+        spread = 1 + item_sums(self.means.variance * departure)
+        self.exploring.add(residual, departure / self.edge**2)
         self.usual += (point - self.usual) / min(self.t + 2, USUAL_MEMORY)
         features = item_sums(self.lags.features * point)
         surprise = point * (residual / np.maximum(item_sums(point * point), 1))

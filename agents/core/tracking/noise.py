@@ -6,6 +6,7 @@ from hypercube_env.arrays import Floats, item_sums
 
 MEMORY, PRIOR_COUNT = 2000, 20
 SHARED_MEMORY = 500
+EXPLORING_MEMORY, PRIOR_WEIGHT = 500, 5
 
 
 class Noise:
@@ -41,3 +42,23 @@ class Noise:
     def redundancy(self, seen: Floats) -> Floats:
         """How many of the losses that are seen together count as much as one independent loss."""
         return 1 + self.correlation * np.maximum(item_sums(seen) - 1, 0)
+
+
+class NoiseWhileExploring:
+    """For each item, the noise of the totals in the rounds that departed from its usual choice.
+
+    Only those rounds tell of the item. If the others counted too, repeating one action on calm
+    losses would take the noise to 0, and with it all doubt about an item that was judged wrongly.
+    """
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.squares = self.weight = np.zeros(shape)
+
+    def add(self, residual: Floats, departure: Floats) -> None:
+        """``departure`` is each item's squared distance from the usual action, at most 1."""
+        keep = 1 - departure / EXPLORING_MEMORY
+        self.squares = keep * self.squares + departure * residual**2
+        self.weight = keep * self.weight + departure
+
+    def variance(self, prior: Floats) -> Floats:
+        return (self.squares + PRIOR_WEIGHT * prior) / (self.weight + PRIOR_WEIGHT)

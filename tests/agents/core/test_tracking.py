@@ -8,7 +8,7 @@ from agents.core.tracking import changes
 from agents.core.tracking.changes import ChangingMeans
 from agents.core.tracking.kalman import ItemFilters, TotalFilters
 from agents.core.tracking.lags import Lags
-from agents.core.tracking.noise import Noise
+from agents.core.tracking.noise import Noise, NoiseWhileExploring
 
 ONE = np.ones(1)
 
@@ -101,6 +101,15 @@ def test_noise_is_each_items_mean_square_shrunk_towards_that_of_all(rng):
     np.testing.assert_allclose(
         noise.variance, (weights @ residuals**2 + 20 * pooled) / (weights.sum() + 20)
     )
+
+
+def test_rounds_with_the_usual_action_leave_the_noise_while_exploring_alone():
+    noise = NoiseWhileExploring((2,))
+    for residual, departure in [(3, [1, 1]), (0, [0, 0]), (1, [0, 0.5]), (9, [0, 0])]:
+        noise.add(residual * ONE, np.array(departure))
+    kept = 1 - 0.5 / 500
+    expected = [(9 + 5 * 4) / (1 + 5), (kept * 9 + 0.5 + 5 * 4) / (kept + 0.5 + 5)]
+    np.testing.assert_allclose(noise.variance(4 * ONE), expected)
 
 
 @pytest.mark.parametrize("shared", [0, 0.3, 0.9])
