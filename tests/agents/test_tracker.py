@@ -75,3 +75,20 @@ def test_totals_without_noise_do_not_hold_it_on_a_wrong_subset(domain):
     curve = play(envs, Tracker(envs), measure="pseudo").curve
     one_wrong_item = 0.3 * 100
     assert (curve[:, -1] - curve[:, -21]).max() < one_wrong_item / 2
+
+
+@pytest.mark.parametrize("feedback", ["full", "semi-bandit", "bandit"])
+@pytest.mark.parametrize("shift", [-0.5, 0.5])
+def test_with_k_a_shift_of_all_losses_changes_no_action(feedback, shift):
+    losses = np.random.default_rng(0).integers(-16, 16, (200, 5)) / 64 + np.arange(5) / 32
+    game = {"k": 2, "feedback": feedback}
+    assert actions(Tracker, losses + shift, **game) == actions(Tracker, losses, **game)
+
+
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_it_tries_every_arm_once_and_finds_the_best_of_calm_ones(sign):
+    losses = sign * np.linspace(0.7, 0.9, 5)
+    envs = make_vec(16, n=5, k=1, horizon=200, feedback="bandit", adversary=lambda *_: losses)
+    played = play(envs, Tracker(envs), trace=True).trace.actions
+    assert (played[:, :5].sum(1) == 1).all()
+    assert (played[:, 100:].sum(1).argmax(-1) == losses.argmin()).all()

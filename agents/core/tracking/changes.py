@@ -31,18 +31,20 @@ class ChangingMeans:
         variance: The uncertainty about it, in units of the noise's variance.
     """
 
-    def __init__(self, shape: tuple[int, ...], in_a_total: float | None, may_pool: bool) -> None:
+    def __init__(self, shape: tuple[int, ...], in_a_total: float | None, absolute: bool) -> None:
         """``in_a_total`` is about how many items an observation sums, or None if they come singly.
 
-        With k only differences count, so one mean for all items is no use: ``may_pool`` is False.
+        With k only differences count, and ``absolute`` is False. One mean for all items is then no
+        use, and the level that the means return to is their own long-run mean, in place of 0.
         """
         kind, self.unit = TotalFilters if in_a_total else ItemFilters, in_a_total or 1.0
         self.filters = kind((len(SPANS) + len(PRIOR) - 1, *shape), 1 / self.unit)
-        prior = PRIOR * [1, 1, 1, 1, may_pool]
+        prior = PRIOR * [1, 1, 1, 1, absolute]
         self.spans, self.drifts, self.prior = (
             values.reshape(-1, *[1] * len(shape))
             for values in (SPANS, DRIFTS[1:], prior / sum(prior))
         )
+        self.absolute, self.level = absolute, np.zeros((*shape[:-1], 1))
         self.ages = np.zeros((len(SPANS), *shape[:-1], 1))
         self.groups = self.ages + (self.spans == SPANS[0])  # their weights, given sudden changes
         self.hypotheses = self.prior + self.ages[0]
@@ -52,6 +54,8 @@ class ChangingMeans:
         self, involved: Floats, losses: Floats, noise: Floats, redundancy: Floats, t: int
     ) -> None:
         """Update each filter, and its weight by Bayes' rule."""
+        if not self.absolute:
+            self.level += (item_sums(self.mean) / self.mean.shape[-1] - self.level) / (t + 1)
         error, spread = self.filters.observe(involved, losses)
         # The squared density is (1 + z^2 / 8)^-9 / spread, which takes only one logarithm.
         misfit = error * error
@@ -73,9 +77,9 @@ class ChangingMeans:
         self.hypotheses = (1 - share) * hypotheses / _sum(hypotheses) + share * self.prior
 
     def pass_time(self, noise: Floats) -> None:
-        """After a change, an item's mean is like today's means of all items."""
+        """After a change, an item's mean is like today's means of all items, a little levelled."""
         n = self.mean.shape[-1]
-        mean = item_sums(self.mean) / (n + 2)
+        mean = (item_sums(self.mean) + 2 * self.level) / (n + 2)
         scatter = item_sums((self.mean - mean) ** 2 + self.variance * noise) / n
         variance = scatter / noise + 0.02 / self.unit
         self.filters.drift(DRIFTING, self.drifts, mean, variance)

@@ -34,18 +34,24 @@ class LossModel:
         self.noise = Noise((*shape[:-1], 1) if totals else shape)
         self.exploring, self.lags = NoiseWhileExploring(shape), Lags(shape)
         self.usual = np.full(shape, self.centre)  # the mean of the recent actions
+        self.k, self.origin, self.untried = game.k, np.zeros((*shape[:-1], 1)), np.ones(shape, bool)
         self.t = 0
 
     def predict(self) -> tuple[Floats, Floats]:
         """The mean and the standard deviation of each item's expected loss in this round."""
-        noise = self.noise.variance
+        mean, noise = self.means.mean + self.lags.offset, self.noise.variance
         if self.feedback == "bandit":
             # Until an item has been explored, the other items' means blur a total as noise does.
             noise = self.exploring.variance(noise + item_sums(self.means.mean**2))
-        return self.means.mean + self.lags.offset, np.sqrt(self.means.variance * noise)
+        elif self.feedback == "semi-bandit" and self.k:
+            mean[self.untried] = -np.inf  # the others give no hint of how good it may be
+        return mean, np.sqrt(self.means.variance * noise)
 
     @np.errstate(under="ignore")
     def observe(self, point: Floats, losses: Floats) -> None:
+        if self.k:
+            losses = self._from_origin(point, losses)
+            self.untried &= point == 0
         read = self._read_total if self.feedback == "bandit" else self._read_items
         seen, effects, residuals, spread, features, surprise = read(point, losses)
         self.noise.add(residuals / np.sqrt(spread), seen)
@@ -57,6 +63,14 @@ class LossModel:
         self.lags.fit(features, residuals + effects, self.noise.pooled, redundancy)
         self.lags.advance(surprise, point - self.centre)
         self.t += 1
+
+    def _from_origin(self, point: Floats, losses: Floats) -> Floats:
+        """With k no loss is special, so all are measured from the first round's mean."""
+        counts = np.ones_like(point) if self.feedback == "full" else point
+        counts = item_sums(counts) if self.feedback == "bandit" else counts
+        if not self.t:
+            self.origin = item_sums(losses) / item_sums(counts)
+        return losses - self.origin * counts
 
     def _read_items(self, point: Floats, losses: Floats) -> _Reading:
         seen = np.ones_like(point) if self.feedback == "full" else point
