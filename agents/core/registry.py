@@ -3,6 +3,7 @@
 import copy
 import inspect
 import pkgutil
+import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -107,7 +108,8 @@ class Recipe:
         try:
             agent = self.source(env, **_seed_option(self.source, seed), **self.options)
         except Exception as error:
-            if not (self.is_class or is_ours(self.source)):
+            *_, (raiser, _) = traceback.walk_tb(error.__traceback__)
+            if not (self.is_class or is_ours(self.source) or is_ours(raiser.f_code.co_filename)):
                 error.add_note(f"{name_of(self.source)} was called with an env. {FOR_POLICIES}")
             raise
         if not isinstance(agent, Agent):

@@ -1,5 +1,6 @@
 """The plain data of a benchmark: what was asked, and what came of it."""
 
+import re
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
@@ -92,3 +93,9 @@ class Piece:
 class Failure:
     cell: int
     traceback: str
+
+
+def error_in(traceback: str) -> str:
+    """The exception that ends a traceback, with any notes, on one line."""
+    after_frames = re.split(r'^  File ".*\n(?:  .*\n)*', traceback, flags=re.MULTILINE)[-1]
+    return " ".join(after_frames.split())

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.benchmark.analysis.records import Cell, Failure, Manifest, Piece, Problem
+from agents.benchmark.analysis.records import Cell, Failure, Manifest, Piece, Problem, error_in
 from agents.benchmark.analysis.statistics import Estimate, estimate, growth
 from agents.benchmark.measures import MEASURES, Measure
 from agents.core.labels import field_values
@@ -194,9 +194,7 @@ class RegretBoard:
                 f"{OVER} The mean lies above this bound. A bound is on expected regret, so the "
                 "mean of a few runs can. With more seeds it should come down to the bound."
             )
-        notes += [
-            f"Failed: {cell}. {text.strip().splitlines()[-1]}" for cell, text in self.failures
-        ]
+        notes += [f"Failed: {cell}. {error_in(text)}" for cell, text in self.failures]
         return notes + self.unfinished()
 
     def unfinished(self) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from agents.benchmark.analysis.records import Cell, Failure, Manifest, Piece, Problem
+from agents.benchmark.analysis.records import Cell, Failure, Manifest, Piece, Problem, error_in
 from agents.benchmark.sweep.grid import Job, Plan
 from agents.benchmark.sweep.identity import identify
 from agents.benchmark.sweep.store import Store
@@ -129,7 +129,7 @@ def _change(old: Cell, new: Cell, job: Job | None, piece: Piece) -> str | None:
     seeds = piece.seeds[: min(job.runs, MOST_REPLAYS)].tolist()
     again = run_task(piece.cell, job, seeds)
     if isinstance(again, Failure):
-        return f"a stored run now fails with {again.traceback.strip().splitlines()[-1]}"
+        return f"a stored run now fails with {error_in(again.traceback)}"
     if _same_runs(again, piece):
         return None
     if _same_runs(again, run_task(piece.cell, job, seeds)):

@@ -198,3 +198,14 @@ def test_a_cell_that_fails_on_some_seeds_shows_no_mean_of_the_rest(monkeypatch):
 def test_mistakes_are_refused_before_anything_is_played(options, message):
     with pytest.raises(ValueError, match=message):
         compare(**{"agents": "polyexp", "horizon": 10**9, **options})
+
+
+def test_the_line_for_a_failure_has_its_cause_and_not_only_the_advice():
+    with pytest.warns(Notice, match="failed"):
+        ours, theirs = (
+            repr(compare(build, **SMALL)).splitlines()[-1]
+            for build in (lambda env: PolyExp(env, eta=-1), lambda env: 1 / 0)
+        )
+    assert "ValueError: eta must" in ours
+    assert "called with an env" not in ours
+    assert "ZeroDivisionError: division by zero <lambda> was called with an env" in theirs
