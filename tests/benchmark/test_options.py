@@ -79,3 +79,11 @@ def test_a_default_is_a_level_with_its_own_label_or_is_said_to_be_left_out():
     assert legend == ["polyexp", "polyexp (default eta)"]
     with pytest.warns(UserWarning, match="leaves out 3 cells with no gap given"):
         results.plot(x="gap")
+
+
+def test_a_figure_against_an_option_states_the_scales_of_tables():
+    table = np.random.default_rng(0).uniform(-1, 1, (9, 2))
+    agents = vary("polyexp", eta=[0.1, 1])
+    results = compare(agents, vary("replay", source=[table], scale=[2, 4]), seeds=1)
+    assert results.plot(x="eta").axes[1].texts[0].get_text().endswith("feedback, scale 4")
+    assert results.plot(x="scale").axes[0].texts[0].get_text().endswith("feedback, scales 2 to 4")

@@ -24,7 +24,8 @@ def against(board: RegretBoard, axis: str, panels: list[Panel], medium: Medium) 
     styles = medium.styles(agent for each in panels for agent in [*each.lines, *each.levels])
     entries: dict[str, Any] = {}
     for axes, panel in zip(all_axes, panels, strict=True):
-        label_axes(axes, panel.adversary, panel.setting, "", f"{board.measure.name}, 95% interval")
+        setting = panel.setting + _scales(board, panel)
+        label_axes(axes, panel.adversary, setting, "", f"{board.measure.name}, 95% interval")
         axes.set_xlabel(for_plot(axis))
         entries |= _draw_lines(axes, panel, styles) | _draw_levels(axes, panel, styles)
     add_legend(figure, {_label(agent, panels): line for agent, line in entries.items()})
@@ -63,6 +64,15 @@ def _draw_levels(axes: Axes, panel: Panel, styles: dict[str, Style]) -> dict[str
         dashes = "--" if styles[agent].linestyle == "-" else styles[agent].linestyle
         entries[agent] = axes.axhline(mean, color=colour, linestyle=dashes, lw=1.2)
     return entries
+
+
+def _scales(board: RegretBoard, panel: Panel) -> str:
+    """What the panel's tables were divided by."""
+    scores = (score for line in panel.lines.values() for score in line.values())
+    if not (scales := {board.scale(score.cell.problem) or 0 for score in scores} - {0}):
+        return ""
+    low, high = min(scales), max(scales)
+    return f", scale {low:.6g}" if low == high else f", scales {low:.3g} to {high:.3g}"
 
 
 def _label(agent: str, panels: list[Panel]) -> str:
