@@ -123,3 +123,22 @@ def test_the_figures_mistakes_add_up_to_the_dynamic_regret(game):
     np.testing.assert_allclose(regret.lines[0].get_ydata()[1:], run.curve[1])
     with pytest.raises(ValueError, match="has 2 runs, counted from 0"):
         run.trace.plot(2)
+
+
+def test_long_names_keep_both_ends():
+    names = [f"Llama-3.1-{size}-Instruct-with-a-long-name-fp16" for size in ("8B", "70B")]
+    env = replay(pd.DataFrame(TABLE[:, :3], columns=[*names, "GradientBoostingClassifier"]))
+    shown = play(env, AdaHedge(env), trace=True).trace.plot().axes[0].get_yticklabels()
+    assert [label.get_text() for label in shown] == [
+        "Llama-3.1-8B-Instr…ong-name-fp16",
+        "Llama-3.1-70B-Inst…ong-name-fp16",
+        "GradientBoostingClassifier",
+    ]
+
+
+def test_a_colour_scale_fits_losses_of_one_sign_and_shows_where_it_clips():
+    rewards = (TABLE > 0) / 2
+    rewards[0, 0] = 1
+    env = replay(-rewards)
+    image = play(env, AdaHedge(env), trace=True).trace.plot().axes[0].images[0]
+    assert (image.get_clim(), image.colorbar.extend) == ((-0.5, 0), "min")

@@ -17,6 +17,7 @@ from hypercube_env.messages import counted
 from hypercube_env.options import integer
 
 MOST_COLUMNS, MOST_LINES, MOST_NAMES = 200, 256, 32
+_CLIPPED_ENDS = {(0, 0): "neither", (1, 0): "min", (0, 1): "max", (1, 1): "both"}
 
 
 @own_style()
@@ -58,7 +59,9 @@ def trace_figure(trace: Any, run: int) -> Figure:
             cells, colours, aspect="auto", interpolation="nearest", extent=extent
         )
         image.set_clim((0, 1) if values is chosen else _limits(cells, from_zero=at == 2))
-        figure.colorbar(image, figure.add_subplot(grid[at, 1]), ticks=MaxNLocator(3))
+        low, high = image.get_clim()
+        extend = _CLIPPED_ENDS[cells.min() < low, cells.max() > high]
+        figure.colorbar(image, figure.add_subplot(grid[at, 1]), ticks=MaxNLocator(3), extend=extend)
         _label(panels[at], title, aside)
         _tick_items(panels[at], names, game.n)
         panels[at].tick_params(labelbottom=False)
@@ -102,7 +105,7 @@ def _limits(cells: Floats, from_zero: bool) -> tuple[float, float]:
     if from_zero:
         return 0, high or 1
     reach = max(-low, high) or 1
-    return (low, high) if low < high and low * high > 0 else (-reach, reach)
+    return (low, high) if low < high and low * high >= 0 else (-reach, reach)
 
 
 def _label(axes: Axes, title: str, aside: str) -> None:
@@ -112,9 +115,8 @@ def _label(axes: Axes, title: str, aside: str) -> None:
 
 def _tick_items(axes: Axes, names: list[str] | None, n: int) -> None:
     if names:
-        axes.set_yticks(
-            range(len(names)), [for_plot(name, 24, 1) for name in names], size="x-small"
-        )
+        short = (name if len(name) <= 32 else f"{name[:18]}\u2026{name[-13:]}" for name in names)
+        axes.set_yticks(range(n), [for_plot(name, 200) for name in short], size="x-small")
     else:
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
         axes.set_ylabel("items, by early loss" if n > MOST_NAMES else "item")
