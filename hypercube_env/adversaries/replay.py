@@ -70,6 +70,13 @@ class Replay(ObliviousAdversary):
                 f"The table has {counted(rounds, 'round')}, but horizon={horizon}. Leave it out, "
                 "or lower it."
             )
+        if "loss_range" in asked:
+            (low, high), played = asked["loss_range"], self.table.losses[:horizon]
+            if played.min() < low - 1e-7 or played.max() > high + 1e-7:
+                raise ValueError(
+                    f"Read as {self.table.kind}, the table has losses from {played.min():g} to "
+                    f"{played.max():g}. Pass a loss_range= that holds them, or leave it out."
+                )
         return {"n": items, "horizon": horizon}
 
     def _facts_of(self, game: Game) -> dict[str, Any]:

@@ -113,3 +113,10 @@ def test_a_column_that_sets_the_scale_is_named(play):
     for options in ({"columns": ["1", "2", "3"]}, {"columns": ["0", "1", "2"]}, {"scale": 30}):
         play(path, missing=99, **options)
         assert not any("sets the scale" in each for each in play.warnings)
+
+
+def test_a_range_that_the_table_leaves_is_refused_before_the_game():
+    options = {"adversary": "replay", "adversary_kwargs": {"source": [[1, 0]], "kind": "rewards"}}
+    assert make(loss_range=(-1, 0), **options).unwrapped.game.loss_range == (-1, 0)
+    with pytest.raises(ValueError, match=r"as rewards, .* losses from -1 to 0.* loss_range="):
+        make(loss_range=(0, 1), **options)
