@@ -117,3 +117,10 @@ def test_time_stamps_that_are_played_draw_a_warning(play, kind):
         assert "looks like time stamps. Name the items in columns=" in warning
     play(RATINGS, kind=kind, columns="2")
     assert not any("looks like time stamps" in each for each in play.warnings)
+
+
+@pytest.mark.parametrize("gap", ["", "NaN", "-", "OOM"])
+def test_first_rows_without_a_value_are_no_part_of_the_header(read, gap):
+    rows = f"tree,iris,{gap}\nnet,wine,{gap}\ntree,wine,.6\nnet,iris,.8\nnet,mnist,.5\n"
+    frame = read(f"model,dataset,accuracy\n{rows}", missing="OOM", **BY_DATASET)
+    assert frame.fillna(9).to_dict("list") == {"tree": [9, 0.6, 9], "net": [0.8, 9, 0.5]}

@@ -57,6 +57,7 @@ def test_one_warning_each(read):
         ),
         ("#DIV/0!,0.5,1.5\n1.5,2.5,3.5\n2.5,3.5,4.5\n", "header=False"),
         ("name,2021,2020,2022\nx,1.5,2,3\ny,4,5,6\n", "header=True"),
+        ("dataset,1,5,10\niris,.1,.2,.3\nwine,.3,.2,.5\n", "header=True"),
         ("a;Hac.\n1,5;12,50B\n2,5;1,25M\n", "B was read as billions"),
         ("Datum,a\nOstern,1\nNeujahr,2\n", "rows keep their order"),
     ],

@@ -104,13 +104,11 @@ class Layout:
             if dated or len(cells) + 1 != self.shape.width or not any(cells):
                 break
             valued.append(any(map(is_value, cells)))
-            if valued[-1]:
-                continue
             # Unless a header with a date column lies above it, a row of numbers may be tickers.
-            if not key or DATE_NAME.fullmatch(key):
+            if not valued[-1] and (not key or DATE_NAME.fullmatch(key)):
                 certain = any(valued) and (key or typical - at > 2)
                 return range(at + 1, typical) if certain else range(0)
-            if valued[0] and len(valued) > 2:
+            if not valued[-1] and valued[0] and len(valued) > 2:
                 notes = range(at + 1, typical)
         return notes
 
@@ -119,7 +117,7 @@ class Layout:
         start = typical
         for at in reversed(range(typical)):
             text = self.lines[at].text
-            if is_empty(text):
+            if is_empty(text) or self._lacks_only_values(at, typical):
                 continue
             if not self.has_values(text):
                 under_names = len(list(filled_cells(text, self.separator))) >= self.shape.width - 1
@@ -134,6 +132,13 @@ class Layout:
             if not (shape.labelled or lone or (not cells[0] and shape != self.shape)):
                 start = at
         return start
+
+    def _lacks_only_values(self, at: int, typical: int) -> bool:
+        """Whether a line under a full header is a row of long form, such as "tree,iris,NaN"."""
+        top, row, usual = (split(self.lines[i].text, self.separator) for i in (at - 1, at, typical))
+        labels = [is_word(cell) for cell in usual]
+        alike = labels == [cell.lower() not in self.missing for cell in row]
+        return at > 0 and sum(labels) > 1 and alike and len(top) == len(row) and all(top[:2])
 
     def _is_row(self, line: Line) -> bool:
         """Below the header every line is a row, even a faulty one, except a ``key: value`` note."""

@@ -41,15 +41,13 @@ def find_header(layout: Layout, wanted: bool | None) -> Header:
 
 
 def _warn_if_ambiguous(levels: list[list[str]], sample: list[list[str]]) -> None:
-    """Values with one stray word look like a header, and unsorted years look like values."""
+    """Values with one stray word look like a header, and numbers as names look like values."""
     if levels:
         fractions = sum(is_number(cell) and not cell.isdecimal() for cell in levels[0])
         if fractions and fractions >= len(levels[0]) - 1 and all(map(is_number, sample[0])):
             notify(_AS_NAMES)
-    elif len(sample) > 1 and len(sample[0]) > 3 and is_word(sample[0][0]):
-        first, second = ([name_as_date(cell) for cell in row[1:] if cell] for row in sample[:2])
-        if first and all(first) and not any(second):
-            notify("The first row was taken for values. If it holds years, pass header=True.")
+    elif len(sample[0]) > 2 and is_word(sample[0][0]) and all(map(is_number, sample[0][1:])):
+        notify("The first row was taken for values. If it holds names or years, pass header=True.")
 
 
 def _header_rows(layout: Layout) -> dict[Line, list[str]]:
@@ -72,7 +70,9 @@ def _header_rows(layout: Layout) -> dict[Line, list[str]]:
                 break
         elif found:
             spans = filled > 2 or not cells[0] or filled == width > 2
-            if width == 1 or len(cells) != len(found[-1][1]) or not (spans or _is_units(found)):
+            below = found[-1][1]  # a row of units there leaves only the first column blank
+            over_units = len(found) == 1 and not below[0] and all(below[1:])
+            if width == 1 or len(cells) != len(below) or not (spans or over_units):
                 break
             found.append((line, cells))
         elif cells[0].endswith(":") and layout.has_values(line.text):
@@ -88,11 +88,6 @@ def _header_rows(layout: Layout) -> dict[Line, list[str]]:
     if found and corner and len(found[0][1]) == width:
         found[0][1][0] = corner[0][1][0]
     return dict([*found[::-1], *((line, []) for line, _ in corner if found)])
-
-
-def _is_units(found: list[tuple[Line, list[str]]]) -> bool:
-    """Whether the one row found is a row of units, which leaves only the first column blank."""
-    return len(found) == 1 and not found[0][1][0] and all(found[0][1][1:])
 
 
 def _cells(text: str, layout: Layout) -> list[str]:
