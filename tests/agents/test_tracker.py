@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from agents import Blend, Tracker
 from agents.benchmark import compare, play
+from agents.core.tracking import noise
 from hypercube_env import Game
 from tests.agents.test_loss_range import actions
 from tests.helpers import MODES, make, make_vec
@@ -92,3 +93,17 @@ def test_it_tries_every_arm_once_and_finds_the_best_of_calm_ones(sign):
     played = play(envs, Tracker(envs), trace=True).trace.actions
     assert (played[:, :5].sum(1) == 1).all()
     assert (played[:, 100:].sum(1).argmax(-1) == losses.argmin()).all()
+
+
+@pytest.mark.parametrize("game", [{"feedback": "bandit"}, {"feedback": "bandit", "k": 2}], ids=str)
+def test_it_stays_calm_once_it_has_forgotten_all_noise(game, monkeypatch):
+    monkeypatch.setattr(noise, "MEMORY", 20)  # as in a game that is a hundred times as long
+    envs = make_vec(8, n=4, horizon=3000, adversary="steady(noise=0)", **game)
+    curve = play(envs, Tracker(envs)).curve.mean(0)
+    assert curve[-1] - curve[99] < 20
+
+
+def test_the_empty_subsets_total_of_0_does_not_pass_for_low_noise():
+    envs = make_vec(8, horizon=3000, adversary="stochastic(means=[0.4, 0.4])", feedback="bandit")
+    curve = play(envs, Tracker(envs), measure="pseudo").curve.mean(0)
+    assert curve[-1] - curve[99] < 20

@@ -67,7 +67,8 @@ class TotalFilters(ItemFilters):
         """``seen`` is the point that was played, and ``losses`` its total."""
         along, weight = self._rank_one()
         towards = self.variance * seen - weight * item_sums(along * seen) * along
-        error, spread = losses - item_sums(self.mean * seen), 1 + item_sums(towards * seen)
+        error = losses - item_sums(self.mean * seen)
+        spread = 1 + np.maximum(item_sums(towards * seen), 0)  # rounding can take it below 0
         self.mean += towards * (error / spread)
         self.count += 1
         step = seen - self.point

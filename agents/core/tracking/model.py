@@ -40,12 +40,16 @@ class LossModel:
     def predict(self) -> tuple[Floats, Floats]:
         """The mean and the standard deviation of each item's expected loss in this round."""
         mean, noise = self.means.mean + self.lags.offset, self.noise.variance
+        variance = self.means.variance * noise
         if self.feedback == "bandit":
             # Until an item has been explored, the other items' means blur a total as noise does.
-            noise = self.exploring.variance(noise + item_sums(self.means.mean**2))
+            blur = self.exploring.variance(noise + item_sums(self.means.mean**2))
+            # What lies above the first variance is doubt about a change, and owes nothing to noise.
+            learned = np.minimum(self.means.variance, 1 / self.means.unit)
+            variance += learned * np.maximum(blur - noise, 0)
         elif self.feedback == "semi-bandit" and self.k:
             mean[self.untried] = -np.inf  # the others give no hint of how good it may be
-        return mean, np.sqrt(self.means.variance * noise)
+        return mean, np.sqrt(variance)
 
     @np.errstate(under="ignore")
     def observe(self, point: Floats, losses: Floats) -> None:
@@ -85,8 +89,10 @@ class LossModel:
         # The total of the usual action is well known, so only what differs from it is in doubt.
         departure = (point - self.usual) ** 2
         spread = 1 + item_sums(self.means.variance * departure)
-        self.exploring.add(residual, departure / self.edge**2)
+        size = item_sums(point * point)
+        seen = np.minimum(size, 1)  # the empty subset's total is 0, however noisy the losses are
+        self.exploring.add(residual, seen * departure / self.edge**2)
         self.usual += (point - self.usual) / min(self.t + 2, USUAL_MEMORY)
         features = item_sums(self.lags.features * point)
-        surprise = point * (residual / np.maximum(item_sums(point * point), 1))
-        return _Reading(np.ones_like(total), effects, residual, spread, features, surprise)
+        surprise = point * (residual / np.maximum(size, 1))
+        return _Reading(seen, effects, residual, spread, features, surprise)

@@ -6,6 +6,8 @@ from hypercube_env.arrays import Floats, item_sums
 
 MEMORY, PRIOR_COUNT = 2000, 20
 SHARED_MEMORY = 500
+# The variance stays above this share of its peak, or on constant losses any ripple is a change.
+FLOOR = 1e-4
 EXPLORING_MEMORY, PRIOR_WEIGHT = 500, 5
 
 
@@ -29,8 +31,8 @@ class Noise:
         self.squares = keep * self.squares + residuals**2
         self.counts = keep * self.counts + seen
         pooled = item_sums(self.squares) / np.maximum(item_sums(self.counts), 1)
-        self.peak = np.maximum(self.peak, pooled)  # a floor, for losses that turn constant
-        self.pooled = np.where(self.peak > 0, np.maximum(pooled, 1e-12 * self.peak), 1.0)
+        self.peak = np.maximum(self.peak, pooled)
+        self.pooled = np.where(self.peak > 0, np.maximum(pooled, FLOOR * self.peak), 1.0)
         self.variance = (self.squares + PRIOR_COUNT * self.pooled) / (self.counts + PRIOR_COUNT)
 
         z, fade = residuals / np.sqrt(self.variance), 1 - 1 / SHARED_MEMORY
