@@ -22,7 +22,8 @@ class Tracker(Learner):
 
         X = the best subset for m + s z,   with z standard normal
 
-    Under semi-bandit feedback z is cut off at 0, as only choosing an item tells more about it.
+    Under semi-bandit feedback z is cut off at 0, as only choosing an item tells more about it,
+    and an item that has been chosen too rarely is taken in any case.
     It needs no horizon, scale or tuning, takes O(n) per round, and has no proven bound.
 
     >>> from hypercube_env import Game

@@ -107,3 +107,19 @@ def test_the_empty_subsets_total_of_0_does_not_pass_for_low_noise():
     envs = make_vec(8, horizon=3000, adversary="stochastic(means=[0.4, 0.4])", feedback="bandit")
     curve = play(envs, Tracker(envs), measure="pseudo").curve.mean(0)
     assert curve[-1] - curve[99] < 20
+
+
+@pytest.mark.parametrize(("feedback", "least"), [("full", 0.9), ("semi-bandit", 0.7)])
+def test_it_finds_the_items_whose_rare_clicks_pay_for_them(feedback, least):
+    def clicks(game, t, last_action, rng):
+        return 0.04 - (rng.random(6) < np.linspace(0, 0.1, 6))
+
+    envs = make_vec(
+        8,
+        n=6,
+        horizon=3000,
+        feedback=feedback,
+        adversary=clicks,
+    )
+    chosen = play(envs, Tracker(envs), trace=True).trace.actions[:, -1000:].mean((0, 1))
+    assert chosen[-2:].min() > least > 1 - least > chosen[0]

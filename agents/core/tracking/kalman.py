@@ -32,11 +32,14 @@ class ItemFilters:
         self.variance[at] += rates * (variance - self.variance[at])
 
     def pool(self, into: int, source: int, noise: Floats) -> None:
-        """Set one filter to what another's estimates say of a mean that all items share."""
-        precision = 1 / (self.variance[source] * noise)
-        together = item_sums(precision)
-        self.mean[into] = item_sums(precision * self.mean[source]) / together
-        self.variance[into] = 1 / (together * noise)
+        """Set one filter to what another's estimates say of a mean that all items share.
+
+        Items count by their observations. By their noise, one that never gets a click would set it.
+        """
+        counts = 1 / self.variance[source]
+        together = item_sums(counts)
+        self.mean[into] = item_sums(counts * self.mean[source]) / together
+        self.variance[into] = item_sums(counts * noise) / (together * together * noise)
 
     def merge(self, shares: Floats, mean: Floats, variance: Floats, noise: Floats) -> Floats:
         """Mix each of the first filters with a share of the one before it, by matching moments.

@@ -34,7 +34,7 @@ class LossModel:
         self.noise = Noise((*shape[:-1], 1) if totals else shape)
         self.exploring, self.lags = NoiseWhileExploring(shape), Lags(shape)
         self.usual = np.full(shape, self.centre)  # the mean of the recent actions
-        self.k, self.origin, self.untried = game.k, np.zeros((*shape[:-1], 1)), np.ones(shape, bool)
+        self.k, self.origin, self.counts = game.k, np.zeros((*shape[:-1], 1)), np.zeros(shape)
         self.t = 0
 
     def predict(self) -> tuple[Floats, Floats]:
@@ -47,15 +47,17 @@ class LossModel:
             # What lies above the first variance is doubt about a change, and owes nothing to noise.
             learned = np.minimum(self.means.variance, 1 / self.means.unit)
             variance += learned * np.maximum(blur - noise, 0)
-        elif self.feedback == "semi-bandit" and self.k:
-            mean[self.untried] = -np.inf  # the others give no hint of how good it may be
+        elif self.feedback == "semi-bandit":
+            # A few calm losses cannot rule out a rare large gain. With k one try is enough, as the
+            # items that are played anyway go on showing how wild the losses are.
+            mean[self.counts <= (0 if self.k else self.t**0.5 / 2)] = -np.inf
         return mean, np.sqrt(variance)
 
     @np.errstate(under="ignore")
     def observe(self, point: Floats, losses: Floats) -> None:
         if self.k:
             losses = self._from_origin(point, losses)
-            self.untried &= point == 0
+        self.counts += point
         read = self._read_total if self.feedback == "bandit" else self._read_items
         seen, effects, residuals, spread, features, surprise = read(point, losses)
         self.noise.add(residuals / np.sqrt(spread), seen)

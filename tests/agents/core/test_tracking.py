@@ -56,16 +56,16 @@ def test_a_merge_keeps_the_moments_of_the_mixture():
     assert (4 * filters.variance + filters.mean**2)[:2, 0].tolist() == second_moments
 
 
-def test_drift_returns_to_the_given_distribution_and_pooling_weighs_by_precision():
+def test_drift_returns_to_the_given_distribution_and_pooling_weighs_by_counts():
     filters = ItemFilters((2, 2), 1.0)
-    filters.mean[0], filters.variance[0] = [1, 4], [1, 1]
+    filters.mean[0], filters.variance[0] = [1, 4], [0.5, 1]
     filters.pool(1, 0, np.array([1.0, 2.0]))
     assert filters.mean[1].tolist() == [2, 2]
-    assert (filters.variance[1] * [1, 2]).tolist() == pytest.approx([2 / 3, 2 / 3])
+    assert (filters.variance[1] * [1, 2]).tolist() == pytest.approx([4 / 9, 4 / 9])
     for _ in range(10):
         filters.drift(slice(1), 0.1 * ONE, -ONE, 3 * ONE)
     np.testing.assert_allclose(filters.mean[0], -1 + np.array([2, 5]) * 0.95**10)
-    np.testing.assert_allclose(filters.variance[0], 3 - 2 * 0.9**10)
+    np.testing.assert_allclose(filters.variance[0], 3 - np.array([2.5, 2]) * 0.9**10)
 
 
 def test_the_weights_follow_bayes_rule_on_students_t(rng):
