@@ -11,7 +11,7 @@ from hypercube_env.arrays import Floats
 from hypercube_env.game import feedback_kind, point_of
 
 # The draw is this many times narrower than the posterior. Full feedback needs no exploration.
-SHARPNESS = {"full": 8, "semi-bandit": 1.1, "bandit": 1.5}
+SHARPNESS = {"full": 8, "semi-bandit": 1.1, "bandit": 1.8}
 
 
 class Tracker(Learner):
@@ -22,8 +22,8 @@ class Tracker(Learner):
 
         X = the best subset for m + s z,   with z standard normal
 
-    Under semi-bandit feedback z is cut off at 0, as only choosing an item tells more about it,
-    and an item that has been chosen too rarely is taken in any case.
+    Under semi-bandit feedback z is cut off at 0, as only choosing an item tells more about it.
+    Under any partial feedback, an item that has been chosen too rarely is taken regardless.
     It needs no horizon, scale or tuning, takes O(n) per round, and has no proven bound.
 
     >>> from hypercube_env import Game

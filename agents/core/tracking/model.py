@@ -47,7 +47,7 @@ class LossModel:
             # What lies above the first variance is doubt about a change, and owes nothing to noise.
             learned = np.minimum(self.means.variance, 1 / self.means.unit)
             variance += learned * np.maximum(blur - noise, 0)
-        elif self.feedback == "semi-bandit":
+        if self.feedback != "full":
             # A few calm losses cannot rule out a rare large gain. With k one try is enough, as the
             # items that are played anyway go on showing how wild the losses are.
             mean[self.counts <= (0 if self.k else self.t**0.5 / 2)] = -np.inf
@@ -57,7 +57,7 @@ class LossModel:
     def observe(self, point: Floats, losses: Floats) -> None:
         if self.k:
             losses = self._from_origin(point, losses)
-        self.counts += point
+        self.counts += point > 0
         read = self._read_total if self.feedback == "bandit" else self._read_items
         seen, effects, residuals, spread, features, surprise = read(point, losses)
         self.noise.add(residuals / np.sqrt(spread), seen)

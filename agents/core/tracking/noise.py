@@ -8,7 +8,7 @@ MEMORY, PRIOR_COUNT = 2000, 20
 SHARED_MEMORY = 500
 # The variance stays above this share of its peak, or on constant losses any ripple is a change.
 FLOOR = 1e-4
-EXPLORING_MEMORY, PRIOR_WEIGHT = 500, 5
+EXPLORING_MEMORY, PRIOR_WEIGHT = 500, 30
 
 
 class Noise:

@@ -108,7 +108,7 @@ def test_rounds_with_the_usual_action_leave_the_noise_while_exploring_alone():
     for residual, departure in [(3, [1, 1]), (0, [0, 0]), (1, [0, 0.5]), (9, [0, 0])]:
         noise.add(residual * ONE, np.array(departure))
     kept = 1 - 0.5 / 500
-    expected = [(9 + 5 * 4) / (1 + 5), (kept * 9 + 0.5 + 5 * 4) / (kept + 0.5 + 5)]
+    expected = [(9 + 30 * 4) / (1 + 30), (kept * 9 + 0.5 + 30 * 4) / (kept + 0.5 + 30)]
     np.testing.assert_allclose(noise.variance(4 * ONE), expected)
 
 
