@@ -141,6 +141,12 @@ def batch_of(env: Any) -> tuple[int, ...]:
     return (env.num_envs,) if hasattr(env, "num_envs") else ()
 
 
+def allowed_losses(loss_range: tuple[float, float]) -> tuple[float, float]:
+    """The range with an allowance for rounding, as in a float32. Nothing may pass -1 or 1."""
+    low, high = loss_range
+    return max(low - 1e-7, -1), min(high + 1e-7, 1)
+
+
 def edge_length(game: Game) -> int:
     """The length of the cube's edges, which scales every regret."""
     return 2 if game.domain == "signed" else 1

@@ -10,7 +10,7 @@ import numpy as np
 
 from hypercube_env.adversaries.base import Adversary, ObliviousAdversary, adversary_name
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game, best_loss, block_rounds, is_set
+from hypercube_env.game import Game, allowed_losses, best_loss, block_rounds, is_set
 from hypercube_env.runs import RunGenerators, is_batched
 
 SMALL_ROUND = 256
@@ -66,11 +66,10 @@ class Feed(ABC):
 
     def _check_range(self, block: Array, start: int) -> None:
         """``block`` has axes of rounds, runs and items. NaN fails both comparisons."""
-        low, high = self.game.loss_range
-        # The allowance is for rounding, as in a float32. Nothing may pass -1 or 1.
-        least, most = max(low - 1e-7, -1), min(high + 1e-7, 1)
+        least, most = allowed_losses(self.game.loss_range)
         if not (block.min() >= least and block.max() <= most):
             t, run, item = np.argwhere(~((block >= least) & (block <= most)))[0]
+            low, high = self.game.loss_range
             cure = ", or else widen loss_range=" if is_set(self.game, "loss_range") else ""
             found = f"{block[t, run, item]} for item {item}"
             raise self._bad_answer(

@@ -7,7 +7,7 @@ import numpy as np
 
 from hypercube_env.adversaries.base import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game
+from hypercube_env.game import Game, allowed_losses
 from hypercube_env.messages import collected_warnings, counted, notify
 
 DATES_KEPT = 4
@@ -71,8 +71,8 @@ class Replay(ObliviousAdversary):
                 "or lower it."
             )
         if "loss_range" in asked:
-            (low, high), played = asked["loss_range"], self.table.losses[:horizon]
-            if played.min() < low - 1e-7 or played.max() > high + 1e-7:
+            (least, most), played = allowed_losses(asked["loss_range"]), self.table.losses[:horizon]
+            if played.min() < least or played.max() > most:
                 raise ValueError(
                     f"Read as {self.table.kind}, the table has losses from {played.min():g} to "
                     f"{played.max():g}. Pass a loss_range= that holds them, or leave it out."
