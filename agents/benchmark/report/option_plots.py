@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from agents.benchmark.analysis.options import Panel
 from agents.benchmark.analysis.regrets import RegretBoard
 from agents.benchmark.formatting import for_plot
+from agents.benchmark.report.plots import legend_label
 from agents.benchmark.report.style import Medium, Style, add_legend, label_axes, new_panels
 
 # Values that span this factor get a logarithmic axis.
@@ -78,4 +79,4 @@ def _scales(board: RegretBoard, panel: Panel) -> str:
 def _label(agent: str, panels: list[Panel]) -> str:
     scores = [score for panel in panels for score in panel.lines.get(agent, {}).values()]
     scores += [panel.levels[agent] for panel in panels if agent in panel.levels]
-    return f"{agent} (has a warning)" if any(each.warnings for each in scores) else agent
+    return legend_label(agent, any(each.warnings for each in scores))

@@ -48,10 +48,14 @@ def agent_styles(board: RegretBoard, medium: Medium = SCREEN) -> dict[str, Style
 
 
 def legend_labels(scores: list[CellRegrets]) -> dict[str, str]:
-    """A figure may travel without the page, so it says who has a warning."""
     warned = {score.cell.agent for score in scores if score.warnings}
     agents = (score.cell.agent for score in scores)
-    return {agent: f"{agent} (has a warning)" if agent in warned else agent for agent in agents}
+    return {agent: legend_label(agent, agent in warned) for agent in agents}
+
+
+def legend_label(agent: str, has_warning: bool) -> str:
+    """A figure may travel without the page, so it says who has a warning."""
+    return f"{agent} (has a warning)" if has_warning else agent
 
 
 def _draw_curve(axes: Axes, score: CellRegrets, styles: dict[str, Style], medium: Medium) -> Line2D:
