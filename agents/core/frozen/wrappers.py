@@ -1,7 +1,6 @@
 """How a frozen policy takes the wrappers of its training along to another environment."""
 
 import copy
-import itertools
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -103,8 +102,10 @@ def rewrap(env: Any, wrappers: list[Any], batched: bool = False) -> Any:
         missing = [each for each in wrappers if own and type(each) not in present]
     for wrapper in missing:
         env = _attached(wrapper, env)
-    for places, layer in itertools.product(earlier, layers_of(env)):
-        redirect(layer, swaps_between(places, places_in(env)))
+    for places in earlier:
+        swaps = swaps_between(places, places_in(env))
+        for layer in layers_of(env):
+            redirect(layer, swaps)
     return env
 
 
