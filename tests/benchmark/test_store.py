@@ -17,7 +17,7 @@ from hypercube_env.messages import Notice
 from tests.benchmark.sweeps import files_in, games_played
 from tests.helpers import TABLE
 
-FORMAT_1, FORMAT_2 = (Path(__file__).with_name(f"format_{number}") for number in (1, 2))
+FORMAT_1, FORMAT_2, FORMAT_3 = (Path(__file__).with_name(f"format_{each}") for each in (1, 2, 3))
 SWEEP = {"agents": ["polyexp", "ftl", "uniform"], "n": 3, "horizon": 20, "seeds": 3}
 
 
@@ -73,6 +73,18 @@ def test_format_2_opens_whole():
     axes = results.plot(feedback="full", k=1).axes[0]
     assert axes.get_xticklabels()[-1].get_text() == "2024-01-18"
     assert "1 of 3 items: a." in results._repr_html_()
+
+
+def test_format_3_opens_whole():
+    """Nor this one."""
+    results = load_results(FORMAT_3)
+    for name, frame in [("summary.csv", results.summary()), ("runs.csv", results.runs())]:
+        stored = pd.read_csv(FORMAT_3 / name, dtype={"k": "Int64"})
+        assert list(frame) == list(stored)
+        same = stored.columns.drop(["warnings", "loss_range"], errors="ignore")
+        pd.testing.assert_frame_equal(frame[same], stored[same], rtol=1e-12)
+        assert set(frame.loss_range) == {(-1, 0)}
+    assert results.skipped().agent.tolist() == ["ftl", "ftl"]
 
 
 @pytest.mark.usefixtures("no_report")
