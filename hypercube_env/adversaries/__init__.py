@@ -38,8 +38,9 @@ ADVERSARIES = Registry(
         "phased": f"{__name__}.coins:Phased",
         "piecewise": f"{__name__}.piecewise:Piecewise",
         "mix": f"{__name__}.mix:Mix",
+        "generated": f"{__name__}.generated:Generated",
     },
-    replaceable={"steady", "corrupted", "phased", "mix", "piecewise"},
+    replaceable={"steady", "corrupted", "phased", "mix", "piecewise", "generated"},
 )
 
 

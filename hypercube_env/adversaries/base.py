@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from hypercube_env.arrays import Floats
 from hypercube_env.game import Game, UnplayableError, requested_game
 from hypercube_env.moved import formerly
+from hypercube_env.registry import is_ours
 from hypercube_env.runs import PerRun, RunGenerators, definer
 
 
@@ -32,6 +33,7 @@ class Adversary(PerRun, ABC):
     rng: np.random.Generator
     _name_: Any = formerly("_known_as", "")
     _parts_: Sequence["Adversary"] = ()
+    _oblivious_ = False  # whether a built-in one ignores the actions that it is shown
 
     def reset(self, game: Game, rng: np.random.Generator) -> None:
         """Called before each episode. An override calls this first."""
@@ -95,6 +97,13 @@ def adversary_name(adversary: Adversary) -> str:
 def components(adversary: Adversary) -> list[Adversary]:
     """The adversaries whose code chooses the losses: those in a mixture, or else this one."""
     return [each for part in adversary._parts_ for each in components(part)] or [adversary]
+
+
+def is_oblivious(adversary: Adversary) -> bool:
+    """Whether its losses are sure not to depend on the actions."""
+    return isinstance(adversary, ObliviousAdversary) or (
+        adversary._oblivious_ and is_ours(adversary)
+    )
 
 
 def require_expectations(adversary: Adversary) -> None:

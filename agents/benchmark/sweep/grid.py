@@ -12,8 +12,13 @@ from agents.benchmark.sweep.versions import library_versions
 from agents.core.agent import Agent, env_info
 from agents.core.labels import field_values, labelled
 from agents.core.registry import Recipe, recipes_for
-from hypercube_env.adversaries import Adversary, ObliviousAdversary, is_pair, make_adversary
-from hypercube_env.adversaries.base import components, game_against, require_expectations
+from hypercube_env.adversaries import Adversary, is_pair, make_adversary
+from hypercube_env.adversaries.base import (
+    components,
+    game_against,
+    is_oblivious,
+    require_expectations,
+)
 from hypercube_env.adversaries.replay import Replay
 from hypercube_env.checks.expected_losses import audit_expectations
 from hypercube_env.env import env_for
@@ -172,7 +177,7 @@ def _bound(agent: Agent, job: Job) -> float | None:
     """
     measure = MEASURES[job.measure]
     any_adversary = job.problem.game.feedback == "full" and not measure.on_means
-    oblivious = isinstance(job.adversary, ObliviousAdversary)
+    oblivious = is_oblivious(job.adversary)
     fixed_means = all(
         is_ours(each) or declared(each, "fixed_means") is True for each in components(job.adversary)
     )
