@@ -2,12 +2,11 @@
 
 import math
 
-import numpy as np
-
 from agents.core.decision import Round
 from agents.core.learner import Learner
+from agents.core.maths import adahedge
 from agents.core.maths.bounds import LN2, proven
-from hypercube_env.arrays import Floats, falling_sigmoid
+from hypercube_env.arrays import Floats
 
 
 class AdaHedge(Learner):
@@ -42,22 +41,9 @@ class AdaHedge(Learner):
 
     @property
     def probabilities(self) -> Floats:
-        return falling_sigmoid(self._times_eta(self._sums))
+        return adahedge.probabilities(self._sums, self._gap)
 
     def _learn(self, last: Round) -> None:
-        sums = self._sums + last.seen
-        mixed = self._mix_loss(sums) - self._mix_loss(self._sums)
         x = self.probabilities if last.probabilities is None else last.probabilities
-        self._gap += np.maximum(x * last.seen - mixed, 0.0)
-        self._sums = sums
-
-    @np.errstate(under="ignore")
-    def _mix_loss(self, sums: Floats) -> Floats:
-        """M(L) = min(L, 0) - ln((1 + exp(-eta |L|)) / 2) / eta"""
-        softness = np.log1p(np.exp(-self._times_eta(np.abs(sums)))) - LN2
-        return np.minimum(sums, 0.0) - softness * self._gap / LN2
-
-    @np.errstate(over="ignore")
-    def _times_eta(self, sums: Floats) -> Floats:
-        # D is 0 only until an item's first loss. Until then L is 0 too: a tie, and so x = 1/2.
-        return np.divide(LN2 * sums, self._gap, out=np.zeros_like(sums), where=self._gap > 0)
+        self._gap += adahedge.mixability_gap(self._sums, self._gap, x, last.seen)
+        self._sums = self._sums + last.seen

@@ -1,5 +1,6 @@
 """A loss is an item's changing mean, plus the effects of the last round, plus noise."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from agents.core.tracking.changes import ChangingMeans
 from agents.core.tracking.lags import Lags
 from agents.core.tracking.noise import Noise, NoiseWhileExploring
+from agents.core.tracking.tries import LeastTries
 from hypercube_env.arrays import Floats, item_sums
 from hypercube_env.game import Game, edge_length, feedback_kind
 
@@ -37,6 +39,11 @@ class LossModel:
         self.k, self.origin, self.counts = game.k, np.zeros((*shape[:-1], 1)), np.zeros(shape)
         self.t = 0
 
+    @functools.cached_property
+    def least_tries(self) -> LeastTries:
+        """Made when first needed, as a pickle of release 0.3 has none."""
+        return LeastTries(self.counts.shape)
+
     def predict(self) -> tuple[Floats, Floats]:
         """The mean and the standard deviation of each item's expected loss in this round."""
         mean, noise = self.means.mean + self.lags.offset, self.noise.variance
@@ -48,9 +55,8 @@ class LossModel:
             learned = np.minimum(self.means.variance, 1 / self.means.unit)
             variance += learned * np.maximum(blur - noise, 0)
         if self.feedback != "full":
-            # A few calm losses cannot rule out a rare large gain. With k one try is enough, as the
-            # items that are played anyway go on showing how wild the losses are.
-            mean[self.counts <= (0 if self.k else self.t**0.5 / 2)] = -np.inf
+            least = self.least_tries(self.counts, self.t) if self.k else self.t**0.5 / 2
+            mean[self.counts <= least] = -np.inf
         return mean, np.sqrt(variance)
 
     @np.errstate(under="ignore")
@@ -58,6 +64,8 @@ class LossModel:
         if self.k:
             losses = self._from_origin(point, losses)
         self.counts += point > 0
+        if self.k and self.feedback == "semi-bandit":
+            self.least_tries.observe(point > 0, losses)
         read = self._read_total if self.feedback == "bandit" else self._read_items
         seen, effects, residuals, spread, features, surprise = read(point, losses)
         self.noise.add(residuals / np.sqrt(spread), seen)

@@ -1,0 +1,121 @@
+"""Proven learners that play for Tracker, under full feedback, while it is doing badly.
+
+Each round goes either to Tracker or to the fallback, which learns from its own rounds alone. Regret
+is at most the sum of the regrets on the two sets of rounds. docs/agents.md has the proof.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from agents.core.decision import Decision, Round
+from agents.core.maths import adahedge
+from agents.core.maths.bounds import LN2
+from hypercube_env.arrays import Array, Floats, dot
+from hypercube_env.game import Game
+
+
+class Guarded(Decision):
+    """A decision that knows which of its items or runs the fallback played."""
+
+    def __init__(self, bits: Array, probabilities: Floats | None, by_fallback: Array) -> None:
+        super().__init__(bits, probabilities)
+        self.by_fallback = by_fallback
+
+
+class ItemFallback:
+    """On the cube, AdaHedge plays each item on which Tracker's regret is above sqrt(S ln2).
+
+    S is the sum of the item's squared losses.
+    """
+
+    def __init__(self, game: Game, shape: tuple[int, ...]) -> None:
+        self.game, self.plays = game, np.zeros(shape, bool)
+        self.own_paid, self.own_sums, self.squares, self.sums, self.gap = np.zeros((5, *shape))
+
+    def bound(self) -> float | None:
+        return self.game.n * (2 * math.sqrt(self.game.horizon * LN2) + 4)
+
+    def marginals(self, own: Any) -> Any:
+        """Writes its probabilities over Tracker's ``own``, for the items that it plays."""
+        if self.plays.any():
+            own[self.plays] = adahedge.probabilities(self.sums[self.plays], self.gap[self.plays])
+        return own
+
+    def guard(self, own: Decision, z: Floats, uniforms: Callable[[], Floats]) -> Guarded:
+        """It draws with Tracker's own normal numbers ``z``, and leaves the streams as they are."""
+        from scipy.special import ndtr
+
+        bits, x, plays = own.bits, self.marginals(own.probabilities), self.plays
+        bits[plays] = ndtr(z[plays]) < x[plays]
+        return Guarded(bits, x, plays)
+
+    def observe(self, last: Round) -> None:
+        played = getattr(last.decision, "by_fallback", self.plays)  # a logged round does not say
+        x, losses = last.probabilities, last.seen
+        self.squares += losses * losses
+        if played.any():
+            sums, gap = self.sums[played], self.gap[played]
+            self.gap[played] += adahedge.mixability_gap(sums, gap, x[played], losses[played])
+            self.sums[played] += losses[played]
+            losses = losses * ~played
+        self.own_paid += x * losses
+        self.own_sums += losses
+        self.plays = self.own_paid - np.minimum(self.own_sums, 0.0) > np.sqrt(LN2 * self.squares)
+
+
+class SubsetFallback:
+    """Off the cube, exponential weights play whole rounds while Tracker's regret is too large.
+
+    With C subsets, whose losses span s in a round, the rate is ln C / gap, and the gap grows by
+    min(s, s^2 ln C / (8 gap)). That is AdaHedge, with Hoeffding's bound for its mixability gap.
+    """
+
+    def __init__(self, game: Game, shape: tuple[int, ...]) -> None:
+        self.game, self.plays, self.t = game, np.zeros(shape[:-1], bool), 0
+        self.own_paid, self.squares, self.gap = (np.zeros(shape[:-1]) for _ in range(3))
+        self.own_sums, self.sums = np.zeros((2, *shape))
+
+    def bound(self) -> float | None:
+        subsets, rounds = self.game.subsets, self.game.horizon
+        weights = 1 + math.sqrt(1 + rounds * subsets.log_count)
+        return subsets.diameter * (self._allowance(rounds) + 1 + weights)
+
+    def marginals(self, own: Any) -> Any:
+        return own
+
+    def guard(self, own: Decision, z: Floats, uniforms: Callable[[], Floats]) -> Guarded:
+        subsets: Any = self.game.subsets
+        bits, plays, luck = own.bits, self.plays, uniforms()
+        if plays.any():
+            gap = self.gap[plays][..., None]
+            rate = np.divide(subsets.log_count, gap, np.zeros_like(gap), where=gap > 0)
+            bits[plays] = subsets.sample_softmin(rate * self.sums[plays], luck[plays])
+        return Guarded(bits, None, plays)
+
+    def observe(self, last: Round) -> None:
+        if not isinstance(last.decision, Guarded):  # another player's round says nothing of ours
+            return
+        subsets, played, losses = self.game.subsets, last.decision.by_fallback, last.seen
+        span = np.maximum(-subsets.best_loss(-losses) - subsets.best_loss(losses), 0)
+        scaled = span * subsets.log_count
+        share = np.divide(scaled, 8 * self.gap, np.ones_like(self.gap), where=8 * self.gap > scaled)
+        self.gap += played * span * share
+        self.sums += losses * played[..., None]
+        own = losses * ~played[..., None]
+        self.own_paid += dot(last.bits, own)
+        self.own_sums += own
+        self.squares += span * span
+        self.t += 1
+        allowed = np.sqrt(self.squares / self.t) * self._allowance(self.t)
+        self.plays = np.asarray(self.own_paid - subsets.best_loss(self.own_sums) > allowed)
+
+    def _allowance(self, rounds: int) -> float:
+        """The regret that Tracker may have, in units of the usual span.
+
+        Noise alone comes close to it, so it is as large as a bound of 2.5 times PolyExp's allows.
+        """
+        root = math.sqrt(rounds * self.game.subsets.log_count)
+        return max(root / 2, 0.75 * root - 2.2)
