@@ -11,6 +11,7 @@ from agents.benchmark.sweep.grid import Job, Plan
 from agents.benchmark.sweep.identity import identify
 from agents.benchmark.sweep.store import Store
 from agents.benchmark.sweep.tasks import run_task
+from hypercube_env import __version__
 from hypercube_env.messages import listing, notify
 
 MOST_REPLAYS = 8
@@ -49,13 +50,12 @@ def _resume(store: Store, stored: Manifest, plan: Plan) -> tuple[Plan, list[Piec
 
     failed = {failure.cell for failure in store.read_failures()}
     mended = []
-    for at, (first, *_) in pieces.items():
-        if change := _change(stored.cells[at], cells[at], jobs.get(at), first):
+    for at, finished in pieces.items():
+        releases = _other_releases(stored.versions, *(piece.versions for piece in finished))
+        checked = _to_replay(finished, plan.manifest.seeds)
+        if change := _change(stored.cells[at], cells[at], jobs.get(at), checked, bool(releases)):
             if at not in failed:
-                raise _AnotherSweepError(
-                    f"for {cells[at]}, {change}. Keep it as it was, and add the new one under "
-                    "another label"
-                )
+                raise _AnotherSweepError(f"for {cells[at]}, {change}. {_way_forward(releases)}")
             mended.append(at)
     for at in mended:  # what the faulty code finished must not be mixed with the new runs
         store.set_aside(at)
@@ -114,31 +114,60 @@ def _as_labelled_now(cell: Cell, asked: Manifest) -> tuple[str, Problem]:
     return now(cell.agent, "agent"), cell.problem._replace(adversary=adversary)
 
 
-def _change(old: Cell, new: Cell, job: Job | None, piece: Piece) -> str | None:
-    """How a cell with finished runs has changed. In doubt, a few of them are played again."""
+def _other_releases(*versions: dict[str, str]) -> list[str]:
+    return sorted({each.get("hypercube-olo", __version__) for each in versions} - {__version__})
+
+
+def _way_forward(releases: list[str]) -> str:
+    if not releases:
+        return "Keep it as it was, and add the new one under another label"
+    return (
+        f"The runs are from hypercube-olo {listing(releases)}, and this is {__version__}, which "
+        "may have corrected an algorithm. load_results still opens them. To go on, install that "
+        "release"
+    )
+
+
+def _to_replay(pieces: list[Piece], seeds: int) -> list[Piece]:
+    """A few runs. But if new runs are to join those of another release, all of those.
+
+    A correction may change only the rare runs that went wrong.
+    """
+    unfinished = sum(len(piece.seeds) for piece in pieces) < seeds
+    if unfinished and (foreign := [each for each in pieces if _other_releases(each.versions)]):
+        return foreign
+    first = pieces[0]
+    return [replace(first, seeds=first.seeds[:MOST_REPLAYS], curves=first.curves[:MOST_REPLAYS])]
+
+
+def _change(
+    old: Cell, new: Cell, job: Job | None, pieces: list[Piece], in_doubt: bool
+) -> str | None:
+    """How a cell with finished runs has changed. In doubt, ``pieces`` are played again."""
     if job is None:
         return f"runs are stored, but now it cannot be played ({new.skipped})"
     if old.identity and new.identity:
-        if old.identity == new.identity:
+        if old.identity == new.identity and not in_doubt:
             return None
         now = new.identity.options
         for option, was in old.identity.options.items():
             if now.get(option, was) != was:
                 return f"{option} was {was}, and is now {now[option]}"
 
-    seeds = piece.seeds[: min(job.runs, MOST_REPLAYS)].tolist()
-    again = run_task(piece.cell, job, seeds)
-    if isinstance(again, Failure):
-        return f"a stored run now fails with {error_in(again.traceback)}"
-    if _same_runs(again, piece):
-        return None
-    if _same_runs(again, run_task(piece.cell, job, seeds)):
-        return "a stored run now plays otherwise, so an option or the code has changed"
-    notify(f"{new} ignores its seed, so it is unknown whether it still is what was stored.")
+    for piece in pieces:
+        again = run_task(piece.cell, job, piece.seeds.tolist())
+        if isinstance(again, Failure):
+            return f"a stored run now fails with {error_in(again.traceback)}"
+        if _same_runs(again, piece):
+            continue
+        if _same_runs(again, run_task(piece.cell, job, piece.seeds.tolist())):
+            return "a stored run now plays otherwise, so an option or the code has changed"
+        notify(f"{new} ignores its seed, so it is unknown whether it still is what was stored.")
+        break
     return None
 
 
 def _same_runs(piece: Piece, other: Piece | Failure) -> bool:
     return isinstance(other, Piece) and np.allclose(
-        piece.curves, other.curves[: len(piece.curves)], rtol=1e-9, atol=1e-9
+        piece.curves, other.curves, rtol=1e-9, atol=1e-9
     )

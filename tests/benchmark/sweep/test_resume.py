@@ -189,3 +189,41 @@ def test_the_report_names_the_versions_that_played_each_run(tmp_path):
     assert "numpy 1.0.0" in old.split("3 runs played with")[1]
     assert f"numpy {np.__version__}" in new
     assert "numpy 1.0.0" not in new
+
+
+def as_of_another_release(folder, changed_run=None):
+    """Rewrites the versions of a folder with one piece, and perhaps one run's regret."""
+    manifest = json.loads((folder / "manifest.json").read_text())
+    manifest["versions"]["hypercube-olo"] = "0.0.9"
+    (folder / "manifest.json").write_text(json.dumps(manifest))
+    with np.load(folder / "pieces/0-0.npz") as arrays:
+        piece = dict(arrays, versions=json.dumps(manifest["versions"]))
+    if changed_run is not None:
+        piece["curves"][changed_run, -1] += 1
+    np.savez(folder / "pieces/0-0.npz", **piece)
+
+
+def test_runs_of_another_release_are_kept_if_they_play_alike(tmp_path):
+    sweep(tmp_path, "polyexp", seeds=12)
+    as_of_another_release(tmp_path)
+    with pytest.warns(Notice, match="other versions"), games_played() as games:
+        sweep(tmp_path, "polyexp", seeds=13)
+    assert [seeds for *_, seeds in games] == [list(range(12)), [12]]
+
+
+@pytest.mark.parametrize(("changed_run", "seeds"), [(0, 12), (11, 13)])
+def test_runs_of_another_release_are_refused_if_one_differs(tmp_path, changed_run, seeds):
+    sweep(tmp_path, "polyexp", seeds=12)
+    as_of_another_release(tmp_path, changed_run)
+    before = files_in(tmp_path)
+    with pytest.raises(ValueError, match=r"hypercube-olo 0\.0\.9.*install that release, or choose"):
+        sweep(tmp_path, "polyexp", seeds=seeds)
+    assert files_in(tmp_path) == before
+
+
+def test_a_sweep_of_release_0_3_is_refused_where_tracker_was_corrected(tmp_path):
+    folder = shutil.copytree(RELEASED.with_name("format_3"), tmp_path / "old")
+    clicks = {"clicks": "piecewise(rewards=[[0.2, 0.5, 0.4]])"}
+    game = {"horizon": 60, "feedback": "semi-bandit", "k": [None, 1], "measure": "pseudo"}
+    with pytest.raises(ValueError, match=r"for tracker against clicks \(n = 3, k = 1.* 0\.3\.0"):
+        sweep(folder, ["polyexp", "tracker", "ftl"], clicks, **game)
