@@ -3,6 +3,8 @@
 import functools
 import itertools
 import os
+import zlib
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -13,18 +15,21 @@ from hypercube_env.adversaries import is_pair
 from hypercube_env.game import DEFAULTS
 from hypercube_env.registry import name_of, parse_spec
 
+MOST_NUMBERS_SHOWN = 12
 _LITERALS = (str, int, float, list, tuple, type(None))
 
 
-def label_of(spec: Any, options: Mapping[str, Any] | None = None) -> str:
-    """What results call an agent or an adversary: its spec as typed, or else its name."""
-    if is_pair(spec):
-        return label_of(*spec)
-    if options:
-        shown = [f"{key}={_shown(value)}" for key, value in options.items()]
-        return f"{label_of(spec)}({', '.join(shown)})"
+def label_of(spec: Any, in_full: bool = False) -> str:
+    """What results call an agent or an adversary: its spec as typed, or else its name.
+
+    An option that is an array or a distribution shows its content only ``in_full``.
+    """
     if isinstance(spec, functools.partial):
-        return label_of(spec.func, spec.keywords)
+        spec = spec.func, spec.keywords
+    if is_pair(spec):
+        show = _content if in_full else _shown
+        options = ", ".join(f"{key}={show(value)}" for key, value in spec[1].items())
+        return label_of(spec[0], in_full) + (options and f"({options})")
     describes_itself = isinstance(spec, Agent) and type(spec).__str__ is not object.__str__
     return str(spec) if isinstance(spec, str) or describes_itself else name_of(spec)
 
@@ -43,6 +48,8 @@ def vary(spec: Any, **options: Any) -> list[tuple[Any, dict[str, Any]]]:
     if isinstance(spec, str):
         spec, typed = parse_spec(spec)
         fixed = {**typed, **fixed}
+    # Going through a DataFrame would give the names of its columns.
+    options = {name: [each] if hasattr(each, "columns") else each for name, each in options.items()}
     values = [_plain(listed(f"value of {name}", given)) for name, given in options.items()]
     combinations = (dict(zip(options, each, strict=True)) for each in itertools.product(*values))
     return [(spec, {**fixed, **chosen}) for chosen in combinations]
@@ -70,13 +77,14 @@ def labelled(noun: str, given: Any) -> list[tuple[str, Any]]:
         return [(str(name), given[name]) for name in listed(noun, given)]
     # A list may hold lists, as vary gives them.
     nested = (each if isinstance(each, list) else [each] for each in listed(noun, given))
-    pairs = [(label_of(spec), spec) for specs in nested for spec in specs]
-    labels = [name for name, _ in pairs]
+    specs = [spec for some in nested for spec in some]
+    short = Counter(map(label_of, specs))
+    labels = [label_of(spec, in_full=short[label_of(spec)] > 1) for spec in specs]
     if twice := next((name for name in labels if labels.count(name) > 1), None):
         raise ValueError(
             f"The {noun} {twice!r} is given twice. Remove one, or pass a dict from label to {noun}."
         )
-    return pairs
+    return list(zip(labels, specs, strict=True))
 
 
 def _shown(value: Any) -> str:
@@ -84,6 +92,25 @@ def _shown(value: Any) -> str:
     if isinstance(value, os.PathLike):
         return repr(os.fspath(value))
     return repr(_plain(value)) if isinstance(_plain(value), _LITERALS) else name_of(value)
+
+
+def _content(value: Any) -> str:
+    """Tells apart the arrays, tables and SciPy distributions that go by one name."""
+    if hasattr(value, "dist"):
+        settings = [
+            *map(_content, value.args),
+            *(f"{k}={_content(v)}" for k, v in value.kwds.items()),
+        ]
+        return f"{value.dist.name}({', '.join(settings)})"
+    if hasattr(value, "cdf") and not hasattr(value, "rvs"):  # a newer class, such as stats.Normal
+        return str(value)
+    if not hasattr(value, "__array__"):
+        return _shown(value)
+    array = np.asarray(value)
+    if array.size <= MOST_NUMBERS_SHOWN and array.dtype.kind in "biuf":
+        return repr(array.tolist())
+    data = repr(array.tolist()).encode() if array.dtype.hasobject else array.tobytes()
+    return f"{name_of(value)}_{zlib.crc32(data):08x}"
 
 
 def _plain(value: Any) -> Any:

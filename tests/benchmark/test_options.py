@@ -3,12 +3,15 @@
 import functools
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy import stats
 
 from agents import FTRL, PolyExp
 from agents.benchmark import compare, load_results, vary
 from agents.core.regularizers import Euclidean
 from hypercube_env.adversaries.coins import Stochastic
+from tests.helpers import TABLE
 
 GAME = {"n": 2, "horizon": 12, "seeds": 3}
 
@@ -87,3 +90,20 @@ def test_a_figure_against_an_option_states_the_scales_of_tables():
     results = compare(agents, vary("replay", source=[table], scale=[2, 4]), seeds=1)
     assert results.plot(x="eta").axes[1].texts[0].get_text().endswith("feedback, scale 4")
     assert results.plot(x="scale").axes[0].texts[0].get_text().endswith("feedback, scales 2 to 4")
+
+
+def test_vary_takes_arrays_tables_and_distributions():
+    agents = vary("ftpl", distribution=[stats.t(3), stats.t(df=5), stats.Normal(mu=0, sigma=2)])
+    agents += vary("ftpl", distribution=stats.Normal(mu=0, sigma=3))
+    means = vary("stochastic", means=np.array([[0.5, -0.5], [0.25, 0]]))
+    tables = vary("replay", source=[TABLE[:9, :2], -TABLE[:9, :2]])
+    tables += vary("replay", source=pd.DataFrame(TABLE[9:18, :2]))
+    frame = compare(agents, [means, tables], horizon=9, seeds=2).options()
+    assert frame.distribution[:3].tolist() == ["t(3)", "t(df=5)", "Normal(mu=0.0, sigma=2.0)"]
+    assert frame.means[[0, 4]].tolist() == [[0.5, -0.5], [0.25, 0.0]]
+    assert (len(frame), frame.adversary.nunique()) == (20, 5)
+
+
+def test_a_single_array_keeps_the_label_that_stored_sweeps_have():
+    results = compare("ftl", vary("stochastic", means=[np.zeros(2)]), horizon=2, seeds=1)
+    assert results.runs().adversary[0] == "stochastic(means=ndarray)"
