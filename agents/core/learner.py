@@ -181,8 +181,8 @@ class Learner(Agent, PerRun):
         (runs,) = self._run_shape_ or (1,)
         return MemoryError(
             f"{type(self).__name__} has too little memory for {counted(runs, 'run')} at "
-            f"n={self.game.n:,}. Play fewer runs at once, as compare does, or use an agent that "
-            "needs O(n), such as Tracker."
+            f"n={self.game.n:,}. Play fewer items, or fewer runs at once, as compare does. "
+            "docs/which-agent.md says what each agent costs."
         )
 
     def _validate_(self, decision: Decision) -> None:

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from agents import Agent, PolyExp, Uniform, check_agent
+from agents import Agent, PolyExp, Tracker, Uniform, check_agent
 from agents.benchmark import play
 from hypercube_env import Game
 from tests.helpers import LEARNERS, MODES, PLAYABLE, fed_a_log, make, make_vec
@@ -142,5 +142,17 @@ def test_an_agent_with_the_environments_seed_knows_nothing_of_its_coins(kind):
 def test_a_million_items(feedback, gamma):
     env = make(n=10**6, horizon=3, feedback=feedback)
     agent = PolyExp(env, gamma=gamma)
-    assert abs(play(env, agent).regret) < 3 * 10**6
-    assert 0 < np.ptp(agent.probabilities) < 1
+    run = play(env, agent, trace=True)
+    losses, sums = run.trace.losses, run.trace.losses.sum(0)
+    assert run.regret == (run.trace.actions * losses).sum() - sums[sums < 0].sum()
+    if feedback == "full":
+        np.testing.assert_allclose(agent.probabilities, 1 / (1 + np.exp(agent.eta * sums)))
+    else:
+        assert 0 < np.ptp(agent.probabilities) < 1
+
+
+def test_too_little_memory_is_not_met_with_advice_to_use_the_same_agent(monkeypatch):
+    monkeypatch.setattr(Tracker, "_start", lambda self: np.empty(2**58))
+    with pytest.raises(MemoryError, match="Tracker has too little memory for 1 run") as error:
+        Tracker(Game(n=10**7))
+    assert str(error.value).count("Tracker") == 1
