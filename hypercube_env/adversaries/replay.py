@@ -7,7 +7,7 @@ import numpy as np
 
 from hypercube_env.adversaries.base import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game, allowed_losses
+from hypercube_env.game import Game, allowed_losses, requested_game
 from hypercube_env.messages import collected_warnings, counted, notify
 
 DATES_KEPT = 4
@@ -18,8 +18,12 @@ class Replay(ObliviousAdversary):
 
     ``source`` is a path, an array or a DataFrame. ``scale`` divides the values and clips them.
     ``target`` names a column of true values, and makes each other column's absolute error its loss.
+    ``fill`` is what a missing value costs: ``"zero"``, or the largest loss with ``"worst"``. The
+    default is ``"zero"``, and ``"worst"`` with ``target``.
     The other options are those of ``read_table``.
     """
+
+    _warned_of_blanks = False
 
     def __init__(
         self,
@@ -36,13 +40,13 @@ class Replay(ObliviousAdversary):
         target: str | None = None,
         rounds: str | None = None,
         sheet: str | int | None = None,
+        fill: str | None = None,
     ) -> None:
         from hypercube_env.tables.losses import load_losses
         from hypercube_env.tables.settings import Settings
 
-        settings = Settings.parse(
-            columns, missing, decimal, dayfirst, header, encoding, items, rounds, sheet, target
-        )
+        options = (columns, missing, decimal, dayfirst, header, encoding, items, rounds, sheet)
+        settings = Settings.parse(*options, target, fill)
         with collected_warnings() as self.warnings:
             self.table = load_losses(source, kind, scale, settings)
         for message in self.warnings:
@@ -77,7 +81,18 @@ class Replay(ObliviousAdversary):
                     f"Read as {self.table.kind}, the table has losses from {played.min():g} to "
                     f"{played.max():g}. Pass a loss_range= that holds them, or leave it out."
                 )
-        return {"n": items, "horizon": horizon}
+        fields = {"n": items, "horizon": horizon}
+        self._warn_of_blanks({**asked, **fields})
+        return fields
+
+    def _warn_of_blanks(self, fields: Mapping[str, Any]) -> None:
+        """The winner depends on k and the horizon, which are unknown when the table is read."""
+        if self._warned_of_blanks or (blanks := self.table.blanks) is None:
+            return
+        if message := blanks.warning(self.table.losses, self.table.items, requested_game(**fields)):
+            self._warned_of_blanks = True
+            self.warnings.append(message)
+            notify(message)
 
     def _facts_of(self, game: Game) -> dict[str, Any]:
         """The best fixed subset, whether the losses' sign alone decides it, and a few dates."""

@@ -12,6 +12,7 @@ import pandas as pd
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.messages import counted, notify
 from hypercube_env.options import one_of, positive
+from hypercube_env.tables.blanks import Blanks, worst_loss
 from hypercube_env.tables.reader import read_source
 from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.shape.closing_prices import keep_closes
@@ -33,6 +34,7 @@ class LossTable:
     items: list[str]
     dates: str | None
     times: Array | None = None
+    blanks: Blanks | None = None
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         """The table never changes, so all runs share it."""
@@ -63,7 +65,7 @@ def load_losses(source: Any, kind: str, scale: float | None, settings: Settings)
     if settings.target is None:
         warn_of_kind(frame, kind)
     else:
-        frame = _absolute_errors(frame, settings.target)
+        frame = _absolute_errors(frame, settings.target, settings)
     if kind == "prices":
         prices, frame = frame, _returns(frame)
         warn_of_non_prices(prices, settings.columns or ())
@@ -87,8 +89,7 @@ def load_losses(source: Any, kind: str, scale: float | None, settings: Settings)
         notify(f"scale={scale:g} clipped {counted(clipped, 'cell')} to [-1, 1].")
     losses /= scale
     np.clip(losses, -1.0, 1.0, out=losses)
-    if settings.target is not None:
-        losses[missing] = losses.max() or 1.0
+    blanks = _fill(losses, missing, kind, settings)
     losses.flags.writeable = False
 
     name = Path(source).name if isinstance(source, str | os.PathLike) else "table"
@@ -97,10 +98,23 @@ def load_losses(source: Any, kind: str, scale: float | None, settings: Settings)
         dates = f"{_iso(frame.index[0])} to {_iso(frame.index[-1])}"
         times = frame.index.to_numpy(copy=True)
         times.flags.writeable = False
-    return LossTable(losses, scale, kind, name, list(frame.columns), dates, times)
+    return LossTable(losses, scale, kind, name, list(frame.columns), dates, times, blanks)
 
 
-def _absolute_errors(frame: pd.DataFrame, target: str) -> pd.DataFrame:
+def _fill(losses: Floats, missing: Array, kind: str, settings: Settings) -> Blanks | None:
+    """Set the cost of the missing values, which is 0 so far. Return them if it is in doubt."""
+    if not missing.any():
+        return None
+    worst = worst_loss(losses, missing)
+    if settings.fills_worst:
+        losses[missing] = worst
+    # An asset without a price is like cash, so 0 is its true return.
+    if settings.fill is not None or kind in _RETURNS:
+        return None
+    return Blanks(missing, "zero", 0.0) if settings.fills_worst else Blanks(missing, "worst", worst)
+
+
+def _absolute_errors(frame: pd.DataFrame, target: str, settings: Settings) -> pd.DataFrame:
     """Each forecast's distance from the truth. It is NaN only where a forecast is missing."""
     truth, forecasts = frame[one_of("target", target, frame.columns)], frame.drop(columns=target)
     if forecasts.empty:
@@ -111,7 +125,8 @@ def _absolute_errors(frame: pd.DataFrame, target: str) -> pd.DataFrame:
     if count := int(truth.isna().sum()):
         notify(f"{target!r} is missing in {counted(count, 'round')}, where every item costs 0.")
     if count := int(errors.isna().sum().sum()):
-        notify(f"Charged {counted(count, 'missing forecast')} the largest error in the table.")
+        cost = "the largest error in the table" if settings.fills_worst else "an error of 0"
+        notify(f"Charged {counted(count, 'missing forecast')} {cost}.")
     return errors
 
 

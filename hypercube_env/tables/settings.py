@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
+from hypercube_env.options import one_of
+
 # fmt: off
 MISSING_WORDS = frozenset({
     "", "-", "--", "\u2013", "\u2014", ".", "..", "...", "?", "na", "n/a", "n.a.", "n.a", "nan",
@@ -28,6 +30,7 @@ class Settings:
     rounds: str | None
     sheet: str | int | None
     target: str | None = None
+    fill: str | None = None
     from_file: bool = False
 
     @classmethod
@@ -51,12 +54,19 @@ class Settings:
                 raise ValueError(f"{name} must be a string, as in {name}={str(text)!r}.")
         if self.rounds is not None and self.items in (None, "columns", "rows", self.rounds):
             raise ValueError("rounds= is for long form. Name the items' column in items= too.")
+        if self.fill is not None:
+            one_of("fill", self.fill, ("zero", "worst"))
         if self.columns == ():
             raise ValueError("columns is empty. Name at least one, or leave it out to keep all.")
 
     @property
     def mark(self) -> str:
         return self.decimal or "."
+
+    @property
+    def fills_worst(self) -> bool:
+        """A forecast that costs 0 is perfect, so with a target the default is "worst"."""
+        return self.target is not None if self.fill is None else self.fill == "worst"
 
     @cached_property
     def missing_words(self) -> frozenset[str]:

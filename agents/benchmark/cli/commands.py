@@ -103,6 +103,7 @@ def bench(
     target: Annotated[str | None, flag(TABLE, "The column that the others forecast.")] = None,
     rounds: Annotated[str | None, flag(TABLE, "The column of rounds in long form.")] = None,
     sheet: Annotated[str | None, flag(TABLE, "A workbook's sheet, by name or number.")] = None,
+    fill: Annotated[str | None, flag(TABLE, "What a missing value costs: zero or worst.")] = None,
 ) -> None:
     """Compare agents against adversaries, or on your own table."""
     _load(imports)

@@ -45,7 +45,8 @@ def drop_empty(
         raise ValueError("Every value in the table is missing.")
     warn_dropped((dropped or {}) | dict.fromkeys(frame.columns[empty], "empty"))
     if settings.target is None and (count := int(gaps[~empty].sum())):
-        notify(f"Counted {counted(count, 'value')} as missing. A missing value costs 0.")
+        cost = "the largest loss in the table" if settings.fills_worst else "0"
+        notify(f"Counted {counted(count, 'value')} as missing. A missing value costs {cost}.")
     _warn_of_codes(values)
     return frame.loc[:, ~empty] if empty.any() else frame
 

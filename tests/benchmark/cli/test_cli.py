@@ -7,6 +7,7 @@ import pytest
 from agents.benchmark import compare, load_results
 from agents.core.registry import AGENTS
 from hypercube_env.adversaries import ADVERSARIES
+from tests.tables.samples import SMALL
 
 PRICES = """\
 Datum;A/Close;B/Close;B/Volume
@@ -133,3 +134,11 @@ def test_rounds_and_sheet_have_flags(command, project):
         )
     line = "bench --table book.xlsx --sheet runs --items model --rounds data --agent ftl --seeds 1"
     assert "2 rounds, 2 items (m1, m2)" in command(line)[1]
+
+
+def test_fill_has_a_flag(command):
+    line = ["bench --k 1 --agent ftl --table", SMALL / "missing_runs_win.csv"]
+    _, out, errors = command(*line)
+    assert ("items: crashes." in out, errors.count("(Here: --fill.)")) == (True, 1)
+    _, out, errors = command(*line, "--fill", "worst")
+    assert ("items: quick." in out, "winner" in out + errors) == (True, False)
