@@ -16,7 +16,13 @@ from hypercube_env.tables.blanks import Blanks, worst_loss
 from hypercube_env.tables.reader import read_source
 from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.shape.closing_prices import keep_closes
-from hypercube_env.tables.value_heuristics import warn_of_kind, warn_of_non_prices, warn_of_scale
+from hypercube_env.tables.value_heuristics import (
+    warn_of_copies,
+    warn_of_kind,
+    warn_of_non_prices,
+    warn_of_scale,
+    warn_of_truth,
+)
 
 KINDS = ("losses", "rewards", "prices", "relatives")
 _OUTLIER_RATIO = 20
@@ -64,6 +70,8 @@ def load_losses(source: Any, kind: str, scale: float | None, settings: Settings)
         frame = keep_closes(frame)
     if settings.target is None:
         warn_of_kind(frame, kind)
+        if kind not in _RETURNS:
+            warn_of_truth(list(frame.columns), settings.columns or ())
     else:
         frame = _absolute_errors(frame, settings.target, settings)
     if kind == "prices":
@@ -127,6 +135,7 @@ def _absolute_errors(frame: pd.DataFrame, target: str, settings: Settings) -> pd
     if count := int(errors.isna().sum().sum()):
         cost = "the largest error in the table" if settings.fills_worst else "an error of 0"
         notify(f"Charged {counted(count, 'missing forecast')} {cost}.")
+    warn_of_copies(errors, truth, settings.columns or ())
     return errors
 
 

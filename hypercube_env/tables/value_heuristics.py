@@ -8,10 +8,12 @@ import pandas as pd
 from hypercube_env.messages import listing, notify
 from hypercube_env.tables.dates.from_numbers import looks_like_timestamps
 from hypercube_env.tables.shape.closing_prices import is_size
+from hypercube_env.tables.text.vocabulary import FORECAST_NAME, TRUTH_NAME
 
 _SAMPLE_CELLS = 500_000
 _MIN_ROWS = 20  # fewer rows cannot show a pattern
 _PRICE_STEP = 0.08  # a price's usual move per round is smaller than this, and a volume's is larger
+_ROUNDING = 2e-7  # a copy may have been saved as float32
 
 
 def warn_of_kind(frame: pd.DataFrame, kind: str) -> None:
@@ -61,6 +63,30 @@ def warn_of_scale(frame: pd.DataFrame, asked: Collection[str]) -> None:
         notify(
             f"Column {name!r} sets the scale, as all its values are larger than those of the other "
             "columns. If it is not an item, name the items in columns=."
+        )
+
+
+def warn_of_truth(names: list[str], asked: Collection[str]) -> None:
+    """Without a target, the lowest forecast wins, and not the most accurate one."""
+    forecasts = any(map(FORECAST_NAME.search, names))
+    truths = [name for name in names if TRUTH_NAME.fullmatch(name) or (forecasts and name == "y")]
+    if len(truths) < len(names) and (found := [name for name in truths if name not in asked]):
+        notify(
+            f"Column {found[0]!r} is played as an item, but is named like true values. If the "
+            f"other columns forecast it, pass target={found[0]!r}. If it is an item, name it in "
+            "columns=."
+        )
+
+
+def warn_of_copies(errors: pd.DataFrame, truth: pd.Series, asked: Collection[str]) -> None:
+    """Files of forecasts that were joined each bring their own copy of the truth."""
+    known = errors.notna().to_numpy() & truth.notna().to_numpy()[:, None]
+    wrong = errors.gt(_ROUNDING * truth.abs(), axis=0).to_numpy()
+    perfect = errors.columns[(known.sum(0) > 1) & ~wrong.any(0)]  # one hit may be luck
+    if names := [repr(name) for name in perfect if name not in asked]:
+        notify(
+            f"Played as a forecast, but never wrong: {listing(names)}. To leave out a copy of "
+            f"{truth.name!r}, name the forecasts in columns=."
         )
 
 

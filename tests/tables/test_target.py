@@ -93,3 +93,47 @@ def test_a_wrong_target_names_its_cause(play, source, options, cause):
 def test_the_facts_say_when_the_sign_decides_the_best_subset(table, k, expected):
     game = Game(n=2, horizon=2, k=k)
     assert Replay(table).facts([game])["games"][str(game)].get("one_sign") is expected
+
+
+def test_forecasts_without_a_target_are_told_of_it(play):
+    path = SMALL / "forecasts_with_k.csv"
+    play(path)
+    assert ["pass target='actual'" in each for each in play.warnings] == [True]
+    table = play(path, target="actual")
+    assert (table.items[table.losses.sum(0).argmin()], play.warnings) == ("good", [])
+    play(path, columns=["actual", "low"])
+    assert play.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("names", "kind", "truth"),
+    [
+        ("a,Real price", "losses", "Real price"),
+        ("y_true,a", "rewards", "y_true"),
+        ("Day-ahead [MW],Actual Total Load [MW]", "losses", "Actual Total Load [MW]"),
+        ("y,yhat", "losses", "y"),
+        ("x,y", "losses", None),
+        ("Real Estate,true_positives", "losses", None),
+        ("Solar actual,Wind actual", "losses", None),
+        ("Target,Walmart", "prices", None),
+    ],
+)
+def test_true_values_are_known_by_their_name(play, names, kind, truth):
+    play(f"{names}\n5.5,6\n5.25,6.5\n", kind=kind)
+    assert [f"target={truth!r}" in each for each in play.warnings] == [True] * bool(truth)
+
+
+def test_a_copy_of_the_target_draws_a_warning(play):
+    path = SMALL / "target_twice.csv"
+    play(path, target="actual")
+    assert ["never wrong: 'actual.1'. " in each for each in play.warnings] == [True]
+    for columns in (["arima", "naive"], ["arima", "actual.1"]):
+        assert (play(path, target="actual", columns=columns).items, play.warnings) == (columns, [])
+
+
+def test_a_copy_may_have_gaps_and_less_precision(play):
+    truth = np.array([10.1, 20.3, 30.7, np.nan])
+    copies = {"short": truth.astype("float32"), "gaps": [10.1, np.nan, 30.7, 4]}
+    others = {"close": truth + 0.001, "untested": [np.nan, np.nan, np.nan, 4]}
+    play(pd.DataFrame({"y": truth, **copies, **others}), target="y")
+    assert "never wrong: 'short', 'gaps'. " in play.warnings[-1]

@@ -28,6 +28,12 @@ ID_NAME = re.compile(
     r"|stkcd|asset|firm|company|item|sku|store|station|country)|.*(?-i:[a-z]I[dD])|.*代码|.*コード",
     re.IGNORECASE,
 )
+TRUTH_NAME = re.compile(
+    r"(?:.*[\W_])?(?:actuals?|truth|groundtruth|observed|y_?true)(?:[\W_].*)?"
+    r"|(?:true|real|reali[sz]ed|measured|target)(?:[\W_]?(?:values?|price|load|demand|y))?",
+    re.IGNORECASE,
+)
+FORECAST_NAME = re.compile(r"forecast|pred|y_?hat", re.IGNORECASE)
 CALENDAR = {
     part: re.compile(names, re.IGNORECASE)
     for part, names in {
