@@ -124,3 +124,14 @@ def test_first_rows_without_a_value_are_no_part_of_the_header(read, gap):
     rows = f"tree,iris,{gap}\nnet,wine,{gap}\ntree,wine,.6\nnet,iris,.8\nnet,mnist,.5\n"
     frame = read(f"model,dataset,accuracy\n{rows}", missing="OOM", **BY_DATASET)
     assert frame.fillna(9).to_dict("list") == {"tree": [9, 0.6, 9], "net": [0.8, 9, 0.5]}
+
+
+def test_ratings_with_time_stamps_over_the_limit_are_told_of_rounds(read, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CELLS", 200)
+    rows = [f"{at // 10},{at % 10},{at % 7 / 2},{10**9 + 977 * at}\n" for at in range(40)]
+    text = "".join(["userId,movieId,rating,timestamp\n", *rows])
+    with pytest.raises(ValueError, match=r"over the limit.*40 rounds and 10 items.*rounds="):
+        read(text, items="movieId", columns="rating")
+    with pytest.raises(ValueError, match="as in columns='rating'"):
+        read(text, items="movieId", rounds="userId")
+    assert read(text, items="movieId", rounds="userId", columns="rating").shape == (4, 10)

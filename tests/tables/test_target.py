@@ -137,3 +137,22 @@ def test_a_copy_may_have_gaps_and_less_precision(play):
     others = {"close": truth + 0.001, "untested": [np.nan, np.nan, np.nan, 4]}
     play(pd.DataFrame({"y": truth, **copies, **others}), target="y")
     assert "never wrong: 'short', 'gaps'. " in play.warnings[-1]
+
+
+@pytest.mark.parametrize("options", [{}, {"columns": "*"}, {"items": "series", "rounds": "day"}])
+def test_forecasts_of_several_series_get_only_advice_that_works(play, options):
+    path = SMALL / "many_series_forecasts.csv"
+    with pytest.raises(ValueError, match=r'several series.*items="columns"') as error:
+        play(path, target="truth", **options)
+    assert "columns=" not in str(error.value)
+    assert ("leave out rounds=" in str(error.value)) == ("rounds" in options)
+    table = play(path, target="truth", items="columns")
+    assert (table.losses * 5).T.tolist() == [[1, 2, 0, 1, 1, 0], [3, 5, 3, 5, 3, 4]]
+    assert not any("items=" in each for each in play.warnings)
+
+
+def test_all_columns_are_not_advised_where_the_target_is_an_item(play):
+    long = WIDE.melt("date").assign(lower=np.arange(12) / 8)
+    with pytest.raises(ValueError, match=r"as in columns='lower'\. "):
+        play(long, target="Real price")
+    assert play(long, target="Real price", columns="lower").items == ["model_a", "model_b"]

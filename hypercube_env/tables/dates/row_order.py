@@ -14,11 +14,12 @@ _TOKEN = re.compile(r"\d{1,18}|[^\W\d_]+")
 _SAMPLE = 1000
 
 
-def oldest_first(dates: pd.Series) -> Array:
+def oldest_first(dates: pd.Series, items: str | None) -> Array:
     """The positions of the rows, in the order in which they are played."""
     order = np.arange(len(dates))
     if repeats := int(dates.duplicated().sum()):
-        hint = " If a column names the items, pass it as items=." * (10 * repeats > len(dates))
+        may_be_long = items is None and 10 * repeats > len(dates)
+        hint = " If a column names the items, pass it as items=." * may_be_long
         notify(
             f"Dates repeat in {counted(repeats, 'row')}, first in row "
             f"{dates.duplicated().idxmax()}. Each is a round of its own.{hint}"

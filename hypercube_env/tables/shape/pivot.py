@@ -5,6 +5,7 @@ import pandas as pd
 
 from hypercube_env.arrays import Array
 from hypercube_env.messages import counted, listing, notify
+from hypercube_env.tables.dates.from_numbers import looks_like_timestamps
 from hypercube_env.tables.dates.row_order import warn_of_order
 from hypercube_env.tables.io.limits import check_size
 from hypercube_env.tables.settings import Settings
@@ -24,6 +25,7 @@ def pivoted(raw: pd.DataFrame, roles: Roles, settings: Settings) -> pd.DataFrame
     used = keys if roles.dates is not None else [*keys, when.name]
     truth = [at for at in roles.items if raw.columns[at] == settings.target]
     numbers = [at for at in roles.items if raw.columns[at] not in used and at not in truth]
+    shared = _shared_truth(as_floats(raw, truth, settings), rounds, settings) if truth else None
     chosen, patterns = _values(raw, numbers, items, settings)
     patterns = [each for each in patterns if each not in raw.columns[truth]]
     values = as_floats(raw, chosen, settings)
@@ -31,14 +33,19 @@ def pivoted(raw: pd.DataFrame, roles: Roles, settings: Settings) -> pd.DataFrame
     names = unique_names(names if chosen[1:] else list(items.categories))
     kept = choose(dict(enumerate(names)), patterns, settings.target)
     if settings.from_file:
-        check_size(len(rounds.categories), len(kept), "Pick fewer items with columns=.")
+        smaller = (
+            f"Once pivoted, it has {counted(len(rounds.categories), 'round')} and "
+            f"{counted(len(kept), 'item')}. Pick fewer items with columns=. Or pass items= and "
+            "rounds=, with a column that gives fewer rounds, such as the users who gave ratings."
+        )
+        check_size(len(rounds.categories), len(kept), smaller)
 
     places = pd.Index(kept).get_indexer(range(len(names))).reshape(-1, len(chosen))[items.codes]
     average = settings.rounds is not None and roles.dates is None
-    frame = _spread(values, rounds, places, [names[at] for at in kept], average)
-    if truth:  # all items of a round share its true value
-        shared, places = as_floats(raw, truth, settings), np.zeros((len(raw), 1), int)
-        frame[settings.target] = _spread(shared, rounds, places, ["target"], average=False)
+    fix = None if average else f"Remove one, or pass another items=. {_keep_rows(settings)}"
+    frame = _spread(values, rounds, places, [names[at] for at in kept], fix)
+    if shared is not None:
+        frame[settings.target] = shared
     if settings.items is None:
         unused = sorted({*numbers, *roles.dropped} - {*chosen})
         left = [repr(name) for name in raw.columns[unused] if name not in (*keys, when.name)]
@@ -72,10 +79,26 @@ def _labels(columns: pd.DataFrame) -> pd.Categorical:
     return pd.Categorical.from_codes(*pd.factorize(names))
 
 
+def _shared_truth(truth: pd.DataFrame, rounds: pd.Categorical, settings: Settings) -> pd.DataFrame:
+    """Each round's true value, which all its items must share."""
+    fix = (
+        "A round can have only one true value, so forecasts of several series cannot be pivoted. "
+        + _keep_rows(settings)
+    )
+    return _spread(truth, rounds, np.zeros((len(truth), 1), int), ["target"], fix)
+
+
+def _keep_rows(settings: Settings) -> str:
+    return KEEP_ROWS if settings.rounds is None else f"{KEEP_ROWS} Then leave out rounds=."
+
+
 def _spread(
-    values: pd.DataFrame, rounds: pd.Categorical, places: Array, names: list[str], average: bool
+    values: pd.DataFrame, rounds: pd.Categorical, places: Array, names: list[str], fix: str | None
 ) -> pd.DataFrame:
-    """Put each value in its round and in its column, given by ``places``. -1 leaves it out."""
+    """Put each value in its round and in its column, given by ``places``. -1 leaves it out.
+
+    Two values for one place are an error that ends in ``fix``. Without a fix, they are averaged.
+    """
     rows, fields = np.nonzero(values.notna().to_numpy() & (places >= 0))
     cells, at = values.to_numpy()[rows, fields], (rounds.codes[rows], places[rows, fields])
     grid = np.full((len(rounds.categories), len(names)), np.nan)
@@ -87,8 +110,8 @@ def _spread(
             f"Row {values.index[rows[first]]}: {names[at[1][first]]!r} has two values of "
             f"{values.columns[fields[first]]!r} for {when}."
         )
-        if not average:
-            raise ValueError(f"{clash} Remove one, or pass another items=. {KEEP_ROWS}")
+        if fix:
+            raise ValueError(f"{clash} {fix}")
         notify(f"{clash} All such values are averaged. Or remove rows, or pass another rounds=.")
         grid[at] = pd.Series(cells).groupby(list(at)).transform("mean")
     return pd.DataFrame(grid, columns=names, copy=False)
@@ -116,8 +139,11 @@ def _values(
     chosen = varying or numbers
     left = list(raw.columns[chosen])
     if chosen[1:] and not rest and not closing_columns(left):
+        likely = [name for name in left if not looks_like_timestamps(raw[name])] or left
+        # With all of them the items get other names, so a target among the items would be lost.
+        or_all = "" if settings.target in items.categories else ", or all with columns='*'"
         raise ValueError(
             f"The table is in long form, with several columns of values: {listing(map(repr, left))}"
-            f". Pick one, as in columns={left[-1]!r}, or all with columns='*'. {KEEP_ROWS}"
+            f". Pick one, as in columns={likely[-1]!r}{or_all}. {_keep_rows(settings)}"
         )
     return chosen, rest

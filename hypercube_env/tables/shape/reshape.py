@@ -36,7 +36,7 @@ def reshape(raw: pd.DataFrame, settings: Settings, levels: int = 0) -> pd.DataFr
     if roles.dates is None:
         _warn_of_label_order(raw, roles)
         return frame.reset_index(drop=True)
-    order = oldest_first(roles.dates)
+    order = oldest_first(roles.dates, settings.items)
     frame.index = pd.DatetimeIndex(roles.dates, name="date")
     return frame if np.all(np.diff(order) == 1) else frame.iloc[order]
 
