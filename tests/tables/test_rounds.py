@@ -135,3 +135,43 @@ def test_ratings_with_time_stamps_over_the_limit_are_told_of_rounds(read, monkey
     with pytest.raises(ValueError, match="as in columns='rating'"):
         read(text, items="movieId", rounds="userId")
     assert read(text, items="movieId", rounds="userId", columns="rating").shape == (4, 10)
+
+
+def test_versions_keep_their_spelling_and_their_order(read):
+    text = (SMALL / "version_labels.csv").read_text()
+    expected = {"3.1": [5, 6, 7], "3.10": [4, 3, 2]}
+    assert read(text, rounds="release", items="python").to_dict("list") == expected
+    assert read.warnings == []
+    assert read(text.partition("\n")[2], **BY_USER).to_dict("list") == expected
+    german = read(text.replace(",", ";").replace(".", ","), rounds="release", items="python")
+    assert german["3,10"].tolist() == expected["3.10"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "names"),
+    [
+        ("3.9 3.10", "3.9 3.10"),
+        ("1.0 1.5", "1.0 1.5"),
+        ("12e3 120e2", "12e3 120e2"),
+        ("7203.0 6758.0", "7203 6758"),
+    ],
+)
+def test_items_are_named_as_typed_unless_they_are_integers(read, typed, names):
+    rows = [f"{at},{name},{at / 4}\n" for at in (1, 2) for name in typed.split()]
+    frame = read("".join(["r,i,x\n", *rows]), rounds="r", items="i")
+    assert list(frame.columns) == names.split()
+
+
+@pytest.mark.parametrize(
+    ("rounds", "order", "warning"),
+    [
+        ("1.1 1.10 1.2", [0, 1, 2], "goes back from '1.10' to '1.2'"),
+        ("1.8 1.9 1.11", [2, 0, 1], "1.11 is played before 1.9"),
+        ("0.50 0.25 0.10", [2, 1, 0], None),
+        ("1.0 0.25 0.5", [1, 2, 0], None),
+    ],
+)
+def test_rounds_with_a_point_are_sorted_unless_they_are_versions(read, rounds, order, warning):
+    rows = [f"{label},a,{at}\n" for at, label in enumerate(rounds.split())]
+    assert read("".join(["r,i,x\n", *rows]), rounds="r", items="i")["a"].tolist() == order
+    assert [warning in each for each in read.warnings] == [True] * bool(warning)

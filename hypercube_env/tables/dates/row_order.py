@@ -62,6 +62,20 @@ def warn_of_order(labels: pd.Series, what: str, rounds: str = "rows") -> bool:
     return True
 
 
+def warn_of_versions(rounds: pd.Series) -> None:
+    """Numbers are sorted, which is wrong for the versions 1.9 and 1.11."""
+    numbers = rounds.drop_duplicates()
+    if numbers.is_monotonic_increasing or numbers.min() < 0:
+        return
+    keys = _sort_keys(numbers)
+    if len(keys) and np.all(keys[1:] > keys[:-1]):
+        before, after = numbers.iloc[(np.diff(numbers) < 0).argmax() :][:2]
+        notify(
+            f"Column {rounds.name!r} is sorted as numbers, so {after} is played before {before}. "
+            f"If they are versions, write them as in v{after}, and they keep their order."
+        )
+
+
 def _sort_keys(labels: pd.Series) -> Array:
     """The numbers and months in each label, or nothing if one has none."""
     sample = _TOKEN.findall(" ".join(map(str, labels.iloc[:_SAMPLE])))

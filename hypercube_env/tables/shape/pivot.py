@@ -6,7 +6,7 @@ import pandas as pd
 from hypercube_env.arrays import Array
 from hypercube_env.messages import counted, listing, notify
 from hypercube_env.tables.dates.from_numbers import looks_like_timestamps
-from hypercube_env.tables.dates.row_order import warn_of_order
+from hypercube_env.tables.dates.row_order import warn_of_order, warn_of_versions
 from hypercube_env.tables.io.limits import check_size
 from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.shape.closing_prices import closing_columns
@@ -64,6 +64,8 @@ def _rounds(when: pd.Series, settings: Settings) -> pd.Categorical:
     """Dates and numbers are sorted. Labels keep the order in which they first appear."""
     if when.isna().any():
         raise ValueError(f"Row {when.isna().idxmax()} has no {settings.rounds!r}. Fill it in.")
+    if when.dtype.kind == "f":
+        warn_of_versions(when)
     if when.dtype.kind in "iufM":
         return pd.Categorical(when)
     rounds = _labels(when.to_frame())

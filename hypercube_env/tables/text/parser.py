@@ -4,8 +4,11 @@ import io
 import itertools
 import re
 import warnings
+from collections.abc import Collection
+from typing import Any
 
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from hypercube_env.messages import counted, listing, notify
 from hypercube_env.tables.io.limits import check_size
@@ -20,6 +23,9 @@ from hypercube_env.tables.text.vocabulary import ID_NAME
 
 _BLANKS = ["", "NA", "NaN", "nan"]
 _ODD_ID = re.compile(r"(?<![\w.:/-])(?:0\d+|NA)(?![\w.:/-])")
+_WITH_FLOATS = ("floating", "mixed", "mixed-integer", "mixed-integer-float")
+_INTEGER = re.compile(r"-?\d{1,15}(?:[.,]0*)?")
+_VERSION = re.compile(r"\d+(?:[.,]\d+)?")
 _SPACED_DATE = re.compile(
     rf"(?<!\S)(?:(?:\d\d?\.? )?[^\W\d_]{{3,12}}\.? (?:\d\d?, ?|\d\d? )?\d{{4}}(?: {CLOCK})?"
     rf"|\S+ {CLOCK}\S*)(?!\S)"
@@ -56,9 +62,9 @@ def parse_lines(
     quoted = any('"' in row.text for row in layout.rows)
     ids = _id_columns(layout, header.names, settings.items)
     blanks = {at: [""] if at in ids else _BLANKS for at in range(width)} if ids else _BLANKS
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # mixed columns are read later
-        raw = pd.read_csv(
+
+    def read(**options: Any) -> pd.DataFrame:
+        return pd.read_csv(
             _Rows(layout.rows),
             sep=r"\s+" if separator == SPACES else separator,
             decimal=decimal,
@@ -68,10 +74,20 @@ def parse_lines(
             skipinitialspace=quoted or f"{separator} " in layout.rows[0].text,
             keep_default_na=False,
             na_values=blanks,
-            dtype=dict.fromkeys(ids, str),
+            **options,
         )
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # mixed columns are read later
+        raw = read(dtype=dict.fromkeys(ids, str))
     if len(raw) != len(layout.rows):
         raise ValueError("A quotation mark is never closed, so rows run together. Remove it.")
+    for at, name in enumerate(header.names or map(str, range(width))):
+        # pandas reads both 3.1 and 3.10 as one float, so labels get a second look, as text.
+        if name in (settings.items, settings.rounds) and infer_dtype(raw[at]) in _WITH_FLOATS:
+            typed = read(usecols=[at], dtype=str)[at].str.strip()
+            if (_are_names if name == settings.items else _are_versions)(typed.dropna().unique()):
+                raw[at] = typed
     raw.index = pd.Index([row.number for row in layout.rows])
     raw.columns = pd.Index(header.names + [""] * (width - len(header.names)))
     return raw, decimal
@@ -96,6 +112,20 @@ def _id_columns(layout: Layout, names: list[str], items: str | None) -> list[int
     return [
         at for at in ids if any(_ODD_ID.fullmatch(c) for row in sample for c in row[at : at + 1])
     ]
+
+
+def _are_names(cells: Collection[str]) -> bool:
+    """Whether to keep the spelling. pandas writes the id 7203 as 7203.0 if another is missing."""
+    return not all(map(_INTEGER.fullmatch, cells))
+
+
+def _are_versions(cells: Collection[str]) -> bool:
+    """Whether they are like 1.9 and 1.10. Numbers are either all padded with zeros, or none is."""
+    if not all(map(_VERSION.fullmatch, cells)):
+        return False
+    ends = {cell.replace(",", ".").partition(".")[2] for cell in cells} - {""}
+    padded = any(end.endswith("0") and end.strip("0") for end in ends)
+    return padded and len(set(map(len, ends))) > 1
 
 
 def _width(layout: Layout, names: list[str]) -> int:
