@@ -229,3 +229,24 @@ def test_hours_with_unusual_spaces(read, space, minutes):
     text = (SMALL / "nordpool_hours.csv").read_text("utf-8")
     frame = read(re.sub(r"\xa0-\xa0(\d\d)", rf"{minutes}{space}-{space}\1{minutes}", text))
     assert (list(frame.columns), list(frame.index.hour)) == (["SYS", "SE1", "FI"], [0, 1, 2] * 2)
+
+
+def test_hashes_have_no_order_to_go_back_in(read):
+    read((SMALL / "hex_labels.csv").read_bytes())
+    assert read.warnings == ["Dropped 1 column: 'hash' (labels)."]
+
+
+@pytest.mark.parametrize(
+    ("labels", "warns"),
+    [
+        ("run-9f3a61c|run-41bb07e|run-0c5d2aa", False),
+        ("9b1deb4d-3b7d-4bad|1b9d6bcd-bbfd-4b2d|6ec0bd7f-11c0-43da", False),
+        ("7GhT2kQ|3xYz9Lm|1Pq8Rs4", False),
+        ("S02E01|S01E09|S01E08", True),
+        ("01Mar2024:00|01Feb2024:00|01Jan2024:00", True),
+        ("Spring2024|Autumn2023|Summer2023", True),
+    ],
+)
+def test_labels_of_letters_and_digits_go_back_unless_they_are_hashes(read, labels, warns):
+    read(FRAME.set_axis(labels.split("|")).to_csv())
+    assert any("goes back" in each for each in read.warnings) == warns

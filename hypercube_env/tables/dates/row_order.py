@@ -7,10 +7,12 @@ import pandas as pd
 
 from hypercube_env.arrays import Array
 from hypercube_env.messages import counted, notify
-from hypercube_env.tables.text.vocabulary import month_numbers
+from hypercube_env.tables.text.vocabulary import is_month, month_numbers
 
 _CLOCK_CHANGE = np.timedelta64(1, "h")
 _TOKEN = re.compile(r"\d{1,18}|[^\W\d_]+")
+_WORD = re.compile(r"[0-9A-Za-z]{6,}")
+_MIXED = re.compile(r"\d[A-Za-z]+\d")
 _SAMPLE = 1000
 
 
@@ -77,10 +79,12 @@ def warn_of_versions(rounds: pd.Series) -> None:
 
 
 def _sort_keys(labels: pd.Series) -> Array:
-    """The numbers and months in each label, or nothing if one has none."""
+    """The numbers and months in each label, or nothing if the labels have no order."""
     sample = _TOKEN.findall(" ".join(map(str, labels.iloc[:_SAMPLE])))
     months = month_numbers({word for word in sample if len(word) > 2 and not word.isdecimal()})
     keys = np.empty(len(labels), object)
+    if _are_hashes(labels.iloc[:_SAMPLE]):
+        return keys[:0]
     for at, label in enumerate(labels.tolist()):
         words = _TOKEN.findall(str(label))
         if not (key := [int(months.get(w, w)) for w in words if w in months or w.isdecimal()]):
@@ -88,3 +92,12 @@ def _sort_keys(labels: pd.Series) -> Array:
         # Sort by the year first, then by the month, then by the day.
         keys[at] = key[::-1] if key[-1] > 1000 or words[-1] in months else key
     return keys
+
+
+def _are_hashes(labels: pd.Series) -> bool:
+    """A hash has any letters between its digits, unlike 2024Q1 or 01Jan2024."""
+    distinct = labels.astype(str).unique()
+    words = _WORD.findall(" ".join(distinct))
+    letters = {re.sub(r"\d", "", word) for word in words if not word.isalpha()}
+    varied = sum(not is_month(each) for each in letters if each) >= min(len(distinct), 3)
+    return varied and any(map(_MIXED.search, words))
