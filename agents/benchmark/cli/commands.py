@@ -18,6 +18,7 @@ from agents.benchmark.cli.arguments import (
     with_models,
 )
 from agents.benchmark.cli.flags import GRID, RUNS, TABLE, Numbers, Texts, flag
+from agents.benchmark.cli.repeats import NoRepeats
 from agents.benchmark.cli.terminal import (
     complain,
     plain_warnings,
@@ -43,7 +44,9 @@ from hypercube_env.game import fields_in
 
 FAILED, MISTAKE, INTERRUPTED = 1, 2, 130
 
-app = typer.Typer(help="Benchmarks of online learning on the hypercube.", add_completion=False)
+app = typer.Typer(
+    cls=NoRepeats, help="Benchmarks of online learning on the hypercube.", add_completion=False
+)
 
 
 def _show_version(asked: bool) -> None:

@@ -3,8 +3,10 @@ import sys
 
 import pandas as pd
 import pytest
+import typer
 
 from agents.benchmark import compare, load_results
+from agents.benchmark.cli.commands import app
 from agents.core.registry import AGENTS
 from hypercube_env.adversaries import ADVERSARIES
 from tests.tables.samples import SMALL
@@ -142,3 +144,28 @@ def test_fill_has_a_flag(command):
     assert ("items: crashes." in out, errors.count("(Here: --fill.)")) == (True, 1)
     _, out, errors = command(*line, "--fill", "worst")
     assert ("items: quick." in out, "winner" in out + errors) == (True, False)
+
+
+def test_two_columns_of_items_are_refused(command):
+    line = "bench --rounds task --items solver --items=setting --k 1 --table"
+    error = "error: --items can be given only once, but is given 2 times. Keep one.\n"
+    assert command(line, SMALL / "two_item_columns.csv") == (2, "", error)
+
+
+def test_every_flag_of_one_value_is_refused_twice(command):
+    refused = set()
+    for name, subcommand in typer.main.get_command(app).commands.items():
+        for option in subcommand.params:
+            flag = option.opts[0]
+            if flag.startswith("--") and not (option.multiple or option.is_flag):
+                code, _, errors = command(name, *[flag, *"1" * option.nargs] * 2)
+                assert (code, f"{flag} can be given only once" in errors) == (2, True)
+                refused.add(f"{name} {flag}")
+    assert {"bench --loss-range", "bench --seed", "suite --feedback", "paper --out"} < refused
+
+
+def test_a_switch_may_repeat_but_not_contradict_itself(command, project):
+    (project / "t.csv").write_text("a,b\n0.5,1\n")
+    line = "bench --table t.csv --agent ftl --seeds 1 --header"
+    assert command(line, "--header")[0] == 0
+    assert "--header and --no-header contradict" in command(line, "--no-header")[2]
