@@ -1,5 +1,6 @@
 """One of several adversaries in each episode, so that a policy trains on more than one kind."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,8 +9,10 @@ from numpy.typing import ArrayLike
 
 from hypercube_env.adversaries import is_pair, make_adversary
 from hypercube_env.adversaries.base import Adversary, ObliviousAdversary, game_against
+from hypercube_env.adversaries.replay import Replay
 from hypercube_env.arrays import Floats
 from hypercube_env.game import Game
+from hypercube_env.messages import listing, notify
 from hypercube_env.options import positive
 
 DEFAULT = ("stochastic", "steady", "corrupted", "switching", "drifting")
@@ -75,3 +78,45 @@ class ObliviousMix(Mix, ObliviousAdversary):
         return self.current.losses(start, stop)
 
     expected_losses = Mix.expected_losses
+
+
+def table_facts(adversary: Adversary, games: Sequence[Game]) -> dict[str, Any] | None:
+    """What results store of the tables that an adversary plays, alone or in a mix."""
+    drawn = _drawn(adversary)
+    tables = [each.facts(games) for each in drawn if isinstance(each, Replay)]
+    if not tables or len(drawn) == 1:
+        return tables[0] if tables else None
+    names = [each["name"] for each in tables] + ["other adversaries"] * (len(tables) < len(drawn))
+    scales = [each["scale"] for each in tables] + [1.0] * (len(tables) < len(drawn))
+    warned = [f"{each['name']}: {text}" for each in tables for text in each["warnings"]]
+    if differ := len(set(scales)) > 1:
+        each_scale = listing(f"{name} {size:g}" for name, size in zip(names, scales, strict=True))
+        warned.append(
+            f"The scales in the mix differ: {each_scale}. Results show a scale of 1, and regret is "
+            "not in the units of any table. For one unit, mix only tables, with the same scale=."
+        )
+        notify(warned[-1])
+
+    def either(values: Any) -> str:
+        return " or ".join(dict.fromkeys(filter(None, values)))
+
+    return {
+        "name": f"a mix of {listing(names)}",
+        "kind": either(each["kind"] for each in tables),
+        "rounds": min(each["rounds"] for each in tables),
+        "items": tables[0]["items"],
+        "first_items": list(map(either, zip(*(t["first_items"] for t in tables), strict=True))),
+        "dates": either(each["dates"] for each in tables) or None,
+        "scale": 1.0 if differ else scales[0],
+        "sha256": hashlib.sha256("".join(each["sha256"] for each in tables).encode()).hexdigest(),
+        "warnings": warned,
+        "games": {},  # the best subset changes with the draw
+    }
+
+
+def _drawn(adversary: Adversary) -> list[Adversary]:
+    """The adversaries that an episode may be played against."""
+    if not isinstance(adversary, Mix):
+        return [adversary]
+    parts = zip(adversary._parts_, adversary.weights, strict=True)
+    return [each for part, weight in parts if weight for each in _drawn(part)]

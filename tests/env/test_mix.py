@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from agents.benchmark import compare
+from agents.benchmark import compare, load_results
 from hypercube_env import Adversary, Game, ObliviousAdversary, check_adversary
 from hypercube_env.messages import Notice
 from tests.helpers import TABLE, make, make_vec
@@ -87,3 +87,33 @@ def test_the_members_agree_on_one_game():
 def test_bad_options_are_named(options, cause):
     with pytest.raises(ValueError, match=cause):
         built(("mix", options))
+
+
+FOUR, ALSO_FOUR, EIGHT = (
+    ("replay", {"source": [row]}) for row in ([4.0, -2.0], [-2.0, 4.0], [8.0, -4.0])
+)
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        mix(FOUR),
+        mix(FOUR, ALSO_FOUR),
+        mix(mix(FOUR), ALSO_FOUR),
+        mix(FOUR, EIGHT, "steady", weights=[1, 0, 0]),
+    ],
+)
+def test_tables_of_one_scale_report_it(spec):
+    results = compare("uniform", {"mix": spec}, seeds=4, measure="expected")
+    runs = results.runs()
+    assert (set(runs.scale), set(runs.regret * runs.scale)) == ({4}, {3})
+
+
+@pytest.mark.parametrize(("other", "named"), [(EIGHT, "table 8"), (Flat, "other adversaries 1")])
+def test_scales_that_differ_draw_a_warning_that_is_stored(tmp_path, monkeypatch, other, named):
+    monkeypatch.setattr("agents.benchmark.report.write_report", lambda board, folder: None)
+    with pytest.warns(Notice, match=f"scales in the mix differ: table 4, {named}") as caught:
+        compare("ftl", {"mix": mix(FOUR, other)}, seeds=2, out=tmp_path)
+    stored = load_results(tmp_path)
+    assert set(stored.runs().scale) == {1}
+    assert stored.summary().warnings.tolist() == [str(each.message) for each in caught]

@@ -19,7 +19,7 @@ from hypercube_env.adversaries.base import (
     is_oblivious,
     require_expectations,
 )
-from hypercube_env.adversaries.replay import Replay
+from hypercube_env.adversaries.mix import table_facts
 from hypercube_env.checks.expected_losses import audit_expectations
 from hypercube_env.env import env_for
 from hypercube_env.game import UnplayableError
@@ -134,13 +134,11 @@ def plan_problems(
         notify(message)
     if not jobs:
         raise UnplayableError(f"Every cell would be skipped. {cells[0].skipped}")
-    tables = {
-        label: adversary.facts(
-            job.problem.game for job in jobs.values() if job.adversary is adversary
-        )
-        for label, adversary in adversaries.items()
-        if isinstance(adversary, Replay)
-    }
+    tables = {}
+    for label, adversary in adversaries.items():
+        games = [job.problem.game for job in jobs.values() if job.adversary is adversary]
+        if facts := table_facts(adversary, games):
+            tables[label] = facts
     return Plan(Manifest(cells, seeds, seed, tables, library_versions(), command, measure), jobs)
 
 
