@@ -53,7 +53,8 @@ class Blend(Learner):
     After de Rooij, van Erven, Grünwald and Koolen (2014).
     """
 
-    batched = exactly_k = True
+    batched = True
+    supports = ("k",)
     feedbacks = ("full",)
 
     def __init__(self, env: Any, seed: Seed = None, members: Any = None, prior: Any = None) -> None:
@@ -147,7 +148,8 @@ class Blend(Learner):
 class RecentLeader(FTL):
     """The leader of the discounted sums S = (1 - 1 / memory) S + l, or else its opposite."""
 
-    batched = exactly_k = True
+    batched = True
+    supports = ("k",)
 
     def __init__(self, env: Any, memory: int, contrary: bool = False) -> None:
         self._keep, self._take = 1 - 1 / memory, np.subtract if contrary else np.add

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from agents.core.decision import Round
+from agents.core.leader import Leader
 from agents.core.ranged_learner import RangedLearner
 from hypercube_env.arrays import Floats
 
 
-class CombUCB(RangedLearner):
+class CombUCB(Leader, RangedLearner):
     """The best subset for lower bounds on the mean losses, as published. Unseen items come first.
 
         bound = mean - w sqrt(1.5 ln t / N),   for an item that was seen N times
@@ -27,19 +28,19 @@ class CombUCB(RangedLearner):
     Semi-Bandits".
     """
 
-    batched = exactly_k = True
+    batched = True
+    supports = ("k",)
     feedbacks = ("semi-bandit",)
     _on_policy = False
 
     def _start(self) -> None:
         self._sums, self._counts = self._zeros(), self._zeros()
 
-    @property
-    def probabilities(self) -> Floats:
+    def _values_(self) -> Floats:
         counts = np.maximum(self._counts, 1)
         low, high = self.game.loss_range
         bounds = self._sums / counts - (high - low) * np.sqrt(1.5 * math.log(self.t + 1) / counts)
-        return self.game.subsets.leader(np.where(self._counts > 0, bounds, -np.inf))
+        return np.where(self._counts > 0, bounds, -np.inf)
 
     def _learn(self, last: Round) -> None:
         self._sums += last.seen * last.bits

@@ -11,7 +11,7 @@ from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Floats, total
 from hypercube_env.game import Game, UnplayableError, edge_length, feedback_kind, point_of
 from hypercube_env.runs import uniform
-from hypercube_env.subsets import Subsets
+from hypercube_env.subsets import DecisionSet
 
 MAX_N = 22
 
@@ -23,7 +23,7 @@ class Exp2(TunedLearner):
 
     It never uses that p factors: it samples a vertex from p, builds P = E[X X^T] from p, and solves
     densely. The arguments are PolyExp's. Under full feedback the default eta is that of its own
-    theorem, sqrt(n) times smaller. With ``k`` it lists the k-subsets, and has PolyExp's eta.
+    theorem, sqrt(n) times smaller. Off the cube it lists the subsets, and has PolyExp's eta.
 
     >>> from hypercube_env import Game
     >>> agent = Exp2(Game(n=3), seed=0, eta=1.0)
@@ -34,7 +34,8 @@ class Exp2(TunedLearner):
     Putta and Shetty, section 2.1.
     """
 
-    batched = exactly_k = True
+    batched = True
+    supports = ("k",)
     regret_bound = proven(papers_bound)
 
     def _start(self) -> None:
@@ -87,19 +88,18 @@ class Exp2(TunedLearner):
 
 
 @functools.lru_cache(maxsize=1)
-def _vertices(subsets: Subsets) -> Floats:
+def _vertices(subsets: DecisionSet) -> Floats:
     return subsets.members()
 
 
 def _require_room(game: Game) -> None:
-    if game.n * game.subsets.count <= MAX_N * 2**MAX_N:
-        return
-    if game.k:
+    if game.subsets.independent and game.n > MAX_N:
         raise UnplayableError(
-            f"Exp2 lists n C(n, k) numbers, and with n={game.n} and k={game.k} that is over its "
-            f"limit of {MAX_N * 2**MAX_N:,}. PolyExp plays the same distribution in O(nk)."
+            f"Exp2 keeps 2**n weights, and n={game.n} is over its limit of {MAX_N}. "
+            "PolyExp plays the same distribution in O(n)."
         )
-    raise UnplayableError(
-        f"Exp2 keeps 2**n weights, and n={game.n} is over its limit of {MAX_N}. "
-        "PolyExp plays the same distribution in O(n)."
-    )
+    if reason := game.subsets.lacks("list"):
+        raise UnplayableError(
+            f"Exp2 keeps a weight for every subset, which with k makes C(n, k). {reason} "
+            "Use PolyExp where the set has exponential weights, and else Tracker or FTPL."
+        )

@@ -12,7 +12,6 @@ from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import UnplayableError
 from hypercube_env.seeding import Seed
-from hypercube_env.subsets import KSubsets
 
 _TINY = np.finfo(np.float64).tiny
 
@@ -23,7 +22,7 @@ class FTPL(TunedLearner):
         X = argmin over {0, 1}^n of  (eta L + v) . X,   so that   x = F(-eta L)
 
     The arguments are PolyExp's, and ``distribution``: the law of the noise v, with CDF F, as a
-    ``scipy.stats`` distribution or its name. With logistic noise and no ``k``, it is PolyExp.
+    ``scipy.stats`` distribution or its name. With logistic noise on the cube, it is PolyExp.
 
     >>> from hypercube_env import Game
     >>> agent = FTPL(Game(n=3), seed=0, distribution="norm", eta=1.0)
@@ -34,7 +33,8 @@ class FTPL(TunedLearner):
     Putta and Shetty, section 2.7.
     """
 
-    batched = exactly_k = True
+    batched = True
+    supports = ("k",)
 
     def __init__(
         self,
@@ -50,7 +50,7 @@ class FTPL(TunedLearner):
         needs_cutoffs = self.game.feedback != "full" and not self.game.subsets.independent
         if needs_cutoffs and _has_ties(self.distribution):
             raise UnplayableError(
-                'With k and semi-bandit feedback, FTPL needs continuous noise, such as "norm".'
+                'Here FTPL needs continuous noise, such as "norm", for semi-bandit feedback.'
             )
 
     @proven
@@ -78,16 +78,16 @@ class FTPL(TunedLearner):
 
     def _learn(self, last: Round) -> None:
         subsets = self.game.subsets
-        if self.game.feedback == "full" or not isinstance(subsets, KSubsets):
+        if self.game.feedback == "full" or subsets.independent:
             super()._learn(last)
             return
         # An item's probability given the other items' noise also keeps the estimate unbiased.
-        x = self._cdf(subsets.cutoffs(self._perturbed) - self.eta * self._sums)
+        x = self._cdf(subsets.cutoffs(self._perturbed, last.bits) - self.eta * self._sums)
         x_played = with_exploration(x, self.gamma, self.game)
         self._step(semi_bandit_estimate(last.seen, last.bits, x_played))
 
     def _marginals(self, scaled: Floats) -> Floats | None:
-        """None with ``k``, where they have no closed form."""
+        """None off the cube, where they have no closed form."""
         return self._cdf(-scaled) if self.game.subsets.independent else None
 
     @np.errstate(over="ignore", under="ignore")

@@ -23,7 +23,8 @@ class FTRL(RegularizedLearner):
     Putta and Shetty, section 2.7.
     """
 
-    batched = exactly_k = True
+    batched = True
+    supports = ("k",)
     regret_bound = proven(entropy_bound)
 
     def _start(self) -> None:

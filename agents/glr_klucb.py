@@ -35,7 +35,8 @@ class GLRKLUCB(RangedLearner):
     Piecewise-Stationary Bandits", with the tuning of Besson's thesis.
     """
 
-    batched = exactly_k = True
+    batched = True
+    supports = ("k",)
     feedbacks = ("semi-bandit",)
     _on_policy = False
 

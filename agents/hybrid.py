@@ -7,6 +7,7 @@ import numpy as np
 from agents.core.decision import Round
 from agents.core.maths.estimators import importance_weighted, stated
 from agents.core.ranged_learner import RangedLearner, cost_range
+from agents.core.supports import require_ability
 from hypercube_env.arrays import ONE, Floats
 
 _NEWTON_STEPS = 5
@@ -29,10 +30,12 @@ class Hybrid(RangedLearner):
     Simultaneously".
     """
 
-    batched = exactly_k = True
+    batched = True
+    supports = ("k",)
     feedbacks = ("semi-bandit",)
 
     def _start(self) -> None:
+        require_ability(self, "projection")
         self._sums = self._zeros()
 
     @property

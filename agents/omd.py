@@ -28,7 +28,8 @@ class OMD(RegularizedLearner):
     Putta and Shetty, section 2.4.
     """
 
-    batched = exactly_k = True
+    batched = True
+    supports = ("k",)
     regret_bound = proven(entropy_bound)
 
     def _start(self) -> None:

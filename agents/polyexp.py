@@ -5,12 +5,10 @@ from typing import Any
 from agents.core.decision import Decision
 from agents.core.learner import overrides
 from agents.core.maths.bounds import Theorem, proven, weights_theorem
+from agents.core.supports import require_ability
 from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Floats
-from hypercube_env.game import UnplayableError
-from hypercube_env.runs import uniform
-
-MAX_SIZE = 10_000_000
+from hypercube_env.runs import Draws, uniform
 
 
 class PolyExp(TunedLearner):
@@ -21,7 +19,7 @@ class PolyExp(TunedLearner):
         x = 1 / (1 + exp(eta L))
 
     We keep L, not x: the paper's recursive form sticks for good once x rounds to 1.
-    With ``k`` it plays exponential weights over the k-subsets, still exactly, in O(nk).
+    It stays exact on other decision sets that have such a recursion, as with ``k`` in O(nk).
 
     Args:
         env: An environment, a vector environment or a ``Game``.
@@ -38,15 +36,12 @@ class PolyExp(TunedLearner):
     Putta and Shetty, "Exponential Weights on the Hypercube in Polynomial Time".
     """
 
-    batched = exactly_k = True
+    batched = True
+    supports = ("k",)
     regret_bound = proven(papers_bound)
 
     def _start(self) -> None:
-        if (size := self.game.subsets.softmin_size) > MAX_SIZE:
-            raise UnplayableError(
-                f"With k, PolyExp keeps n min(k, n - k) = {size:,} numbers, which is over its "
-                f"limit of {MAX_SIZE:,}. FTRL plays this game with n numbers."
-            )
+        require_ability(self, "weights")
         self._sums, self._draws = self._zeros(), self._stream(uniform)
 
     @property
@@ -57,16 +52,20 @@ class PolyExp(TunedLearner):
         self._sums += estimate
 
     def _decide(self) -> Decision:
-        if self.game.k is None or overrides(self, PolyExp, "probabilities"):
+        if overrides(self, PolyExp, "probabilities"):
             return super()._decide()
-        # With k, the marginals leave open which items go together.
-        subsets: Any = self.game.subsets
-        scaled = self.eta * self._sums
-        bits = subsets.sample_softmin(scaled, self._draws.next())
-        return Decision(bits, lambda: subsets.softmin(scaled))
+        # Off the cube, the marginals leave open which items go together.
+        return Decision(*self.game.subsets.draw_softmin(self.eta * self._sums, self._draws.next()))
 
     def _theorem(self) -> Theorem:
         return weights_theorem(self.game)
 
     def _footprint(self) -> int:
         return self.game.subsets.softmin_size
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        # On the cube, release 0.3 drew from the base class's stream, and never began its own.
+        own, base = state.get("_draws"), state.get("_draws_")
+        if base and isinstance(own, Draws) and own.block is None and base.block is not None:
+            self._draws = base

@@ -28,7 +28,8 @@ class SlidingWindowKLUCB(RangedLearner):
     Problems".
     """
 
-    batched = exactly_k = True
+    batched = True
+    supports = ("k",)
     feedbacks = ("semi-bandit",)
     _on_policy = False
 

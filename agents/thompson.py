@@ -28,7 +28,8 @@ class Thompson(RangedLearner):
     array([0.24, 0.5 ])
     """
 
-    batched = exactly_k = True
+    batched = True
+    supports = ("k",)
     feedbacks = ("bandit", "semi-bandit")
     _on_policy = False
 
@@ -77,7 +78,7 @@ class Thompson(RangedLearner):
         self._root = self._root - step[..., None] * projected[..., None, :]
 
     def _marginals(self, mean: Floats, root: Floats) -> Floats | None:
-        """None with ``k``, where they have no closed form."""
+        """None off the cube, where they have no closed form."""
         from scipy.special import ndtr
 
         if not self.game.subsets.independent:

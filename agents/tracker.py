@@ -38,7 +38,8 @@ class Tracker(Learner):
     array([0., 1.])
     """
 
-    batched = exactly_k = True
+    batched = True
+    supports = ("k",)
     _on_policy = False
 
     @proven
@@ -80,7 +81,7 @@ class Tracker(Learner):
         return mean, deviation / SHARPNESS[self._feedback]
 
     def _marginals(self, mean: Floats, deviation: Floats) -> Floats | None:
-        """None with ``k``, where they have no closed form."""
+        """None off the cube, where they have no closed form."""
         from scipy.special import ndtr
 
         if not self.game.subsets.independent:

@@ -36,7 +36,8 @@ class TsallisINF(RangedLearner):
     Bandits".
     """
 
-    batched = exactly_k = True
+    batched = True
+    supports = ("k",)
     feedbacks = ("bandit", "semi-bandit")
 
     @proven
@@ -50,7 +51,7 @@ class TsallisINF(RangedLearner):
         return (high - low) * n * per_bandit * (n if self.game.feedback == "bandit" else 1)
 
     def _start(self) -> None:
-        if self.game.k not in (None, 1):
+        if self.game.subsets.size not in (None, 1):
             raise UnplayableError(
                 "Tsallis-INF plays one arm, so k must be 1. Use Tracker or Hybrid."
             )

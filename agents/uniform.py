@@ -8,7 +8,8 @@ from hypercube_env.arrays import Floats
 class Uniform(Learner):
     """All subsets are equally likely. An agent that cannot beat it has learned nothing."""
 
-    batched = exactly_k = True
+    batched = True
+    supports = ("k",)
     _on_policy = False
 
     def _start(self) -> None:

@@ -9,18 +9,15 @@ import numpy as np
 from gymnasium import spaces
 
 from hypercube_env.arrays import BOOL, FLOAT32, FLOAT64, INT8, ZERO, Array, Bits, Floats, dot, total
+from hypercube_env.options import UnplayableError as UnplayableError
 from hypercube_env.options import integer, interval, one_of
-from hypercube_env.subsets import Subsets, subsets_of
+from hypercube_env.subsets import PlayableSet, subsets_of
 
 DOMAINS = ("binary", "signed")
 FEEDBACKS = ("full", "bandit", "semi-bandit")
 MAX_N = 10_000_000
 MAX_HORIZON = 10**15  # floats count rounds exactly up to here
 BLOCK_CELLS = 4096
-
-
-class UnplayableError(ValueError):
-    """Each choice is valid, but they do not go together. A benchmark skips such a cell."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +54,7 @@ class Game:
         _set(self, subsets=subsets_of(self.n, self.k))
 
     @functools.cached_property
-    def subsets(self) -> Subsets:
+    def subsets(self) -> PlayableSet:
         """The decision set: the subsets that the player may pick."""
         return subsets_of(self.n, self.k)
 
@@ -153,8 +150,12 @@ def edge_length(game: Game) -> int:
 
 
 def feedback_kind(game: Game) -> str:
-    """With k = 1 the total is one item's loss, so bandit feedback is semi-bandit feedback."""
-    return "semi-bandit" if game.k == 1 and game.feedback == "bandit" else game.feedback
+    """Where a total is one item's loss, as with k = 1, bandit feedback is semi-bandit feedback."""
+    return "semi-bandit" if game.feedback == "bandit" and picks_one(game) else game.feedback
+
+
+def picks_one(game: Game) -> bool:
+    return not game.subsets.independent and game.subsets.largest == 1
 
 
 def block_rounds(game: Game) -> int:

@@ -9,6 +9,10 @@ from typing import Any
 from hypercube_env.messages import suggest
 
 
+class UnplayableError(ValueError):
+    """Each choice is valid, but they do not go together. A benchmark skips such a cell."""
+
+
 def integer(name: str, value: Any, low: int = 1, high: float = math.inf) -> int:
     """``value`` as a Python int: Gymnasium refuses NumPy's integers as sizes and as seeds."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < low:

@@ -10,19 +10,17 @@ from agents.core.batching import Clones
 from agents.core.decision import Round
 from agents.core.environment import EnvInfo
 from agents.core.predict import Predictor
+from agents.core.supports import require_support, suggested_agents
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import (
     BLOCK_CELLS,
     FEEDBACKS,
-    Game,
     UnplayableError,
     batch_of,
-    feedback_kind,
     game_of,
 )
 from hypercube_env.moved import formerly
 from hypercube_env.options import integer, one_of
-from hypercube_env.runs import declared
 from hypercube_env.seeding import Seed, agent_rng
 
 FOR_POLICIES = (
@@ -39,13 +37,15 @@ class Agent(ABC):
 
     Attributes:
         feedbacks: The kinds of feedback that the class can learn from.
-        exactly_k: Whether it can play a game with ``k``. A subclass does not inherit this.
+        supports: The optional fields of a game that it can play, such as ``"k"``. A subclass does
+            not inherit this. ``exactly_k = True`` is an older way to list ``"k"``.
         probabilities: The probability that each bit is 1 now, if the agent knows it.
         regret_bound: A proven bound on expected regret for this game and tuning, else None.
             Under partial feedback it holds against oblivious adversaries only.
     """
 
     feedbacks: ClassVar[tuple[str, ...]] = FEEDBACKS
+    supports: ClassVar[tuple[str, ...]] = ()
     exactly_k = False
     probabilities: Any = None
     regret_bound: Any = None
@@ -59,6 +59,11 @@ class Agent(ABC):
     _env_info_: Any = formerly("_Agent__home")
     _predictor_: Any = formerly("_predictor")
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if isinstance(listed := vars(cls).get("supports"), tuple) and "k" in listed:
+            cls.exactly_k = True  # for programs that read it
+
     def __init__(self, env: Any, seed: Seed = None) -> None:
         self.game = game_of(env)
         self._env_info_ = EnvInfo(env, self.game)
@@ -70,11 +75,7 @@ class Agent(ABC):
                 f"{type(self).__name__} needs {' or '.join(usable)} feedback. "
                 f"Under {self.game.feedback} feedback, use {suggested_agents(self.game)}."
             )
-        if self.game.k and declared(self, "exactly_k") is not True:
-            raise UnplayableError(
-                f"{type(self).__name__} does not play with k. Use {suggested_agents(self.game)}. "
-                "If a class of yours can play with k, put exactly_k = True in its body."
-            )
+        require_support(self)
         self.reset(seed)
 
     @functools.cached_property
@@ -149,15 +150,6 @@ class Agent(ABC):
             return Clones([self])
         self.reset()
         return Clones.of(self, runs, None)
-
-
-def suggested_agents(game: Game) -> str:
-    """The agents to suggest in place of one that cannot play this game."""
-    if game.feedback == "full":
-        return "Tracker, Blend or PolyExp"
-    if game.subsets.independent:
-        return "Tracker, Tsallis or PolyExp"
-    return "Tracker or Thompson" if feedback_kind(game) == "bandit" else "Tracker or Hybrid"
 
 
 def env_info(agent: Agent) -> EnvInfo:

@@ -21,6 +21,7 @@ from hypercube_env.game import (
     FEEDBACKS,
     Game,
     UnplayableError,
+    describe,
     game_of,
     is_set,
     observation_size,
@@ -70,8 +71,7 @@ def check_agent(agent: Any, game: Any = None) -> None:
 
 def _check(who: str, recipe: Recipe, game: Game) -> None:
     env = env_for(game, _Uneven if is_set(game, "loss_range") else "stochastic")
-    size = f"k={game.k} and " if game.k else ""
-    where = f"{who}, on the {game.domain} cube with {size}{game.feedback} feedback,"
+    where = f"{who} ({describe(game)})"
 
     errors: dict[int, list[Floats]] = {}
 

@@ -9,8 +9,9 @@ import numpy as np
 from agents.core.agent import Agent
 from agents.core.decision import Decision, Round, is_lazy, read_round
 from agents.core.environment import require_own_spaces
+from agents.core.supports import require_ability
 from hypercube_env.arrays import BOOL, INT8, Bits, Floats, total
-from hypercube_env.game import paid_for, read_action
+from hypercube_env.game import paid_for, picks_one, read_action
 from hypercube_env.messages import counted, notify
 from hypercube_env.moved import formerly
 from hypercube_env.runs import PerRun, definer, is_batched, uniform
@@ -38,7 +39,7 @@ class Learner(Agent, PerRun):
 
     Keep the items on the last axis, make state with ``_zeros``, and draw with ``_uniform`` or
     ``_normal``. Then set ``batched = True``, and the same code plays all runs of a batch at once.
-    To play with ``k``, set ``exactly_k = True``, and let the probabilities add up to k.
+    To play with ``k``, list it in ``supports``, and let the probabilities add up to k.
 
     Attributes:
         batched: A subclass does not inherit this, as it may be written for one run.
@@ -65,6 +66,8 @@ class Learner(Agent, PerRun):
                 notify(f"{kind.__name__}.{name} is never called. Define _decide in its place.")
         self._rngs: list[np.random.Generator] = []
         super().__init__(env, seed)
+        if not (overrides(self, Learner, "_decide") or overrides(self, Learner, "act")):
+            require_ability(self, "marginals")
 
     def reset(self, seed: Seed = None) -> None:
         (runs,) = self._run_shape_ or (1,)
@@ -166,7 +169,7 @@ class Learner(Agent, PerRun):
 
         A class that also takes full feedback is left out, as it may branch on ``game.feedback``.
         """
-        self._converts_ = self.game.k == 1 and "full" not in (self.game.feedback, *usable)
+        self._converts_ = picks_one(self.game) and "full" not in (self.game.feedback, *usable)
         return self._converts_
 
     def _can_batch_(self) -> bool:
@@ -181,7 +184,7 @@ class Learner(Agent, PerRun):
         (runs,) = self._run_shape_ or (1,)
         return MemoryError(
             f"{type(self).__name__} has too little memory for {counted(runs, 'run')} at "
-            f"n={self.game.n:,}. Play fewer items, or fewer runs at once, as compare does. "
+            f"n={self.game.n:,}. Play fewer runs at once, as compare does, or fewer items. "
             "docs/which-agent.md says what each agent costs."
         )
 

@@ -9,15 +9,15 @@ WATCHED_ROUNDS = 200
 
 
 def cost_range(game: Game) -> tuple[float, float]:
-    """The range of what one item can cost. On a cube, leaving it out or flipping it counts too."""
+    """The range of what one item can cost. Leaving it out or flipping it may count too."""
     low, high = game.loss_range
     if game.domain == "signed":
         return min(low, -high), max(high, -low)
-    return (min(low, 0.0), max(high, 0.0)) if game.subsets.independent else (low, high)
+    return (min(low, 0.0), max(high, 0.0)) if game.subsets.size is None else (low, high)
 
 
 class RangedLearner(Learner):
-    """Warns if a game with k seems to have a narrower range than the default that it assumes."""
+    """Warns if a game off the cube seems to have a narrower range than it assumes."""
 
     _signs_: frozenset[bool] = frozenset()
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from agents.core.supports import require_ability
 from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Floats, falling_sigmoid
 from hypercube_env.options import one_of
@@ -81,6 +82,10 @@ class RegularizedLearner(TunedLearner):
         self.regularizer = regularizer
         self._slope_range = (slopes[0], slopes[-1])
         super().__init__(env, seed, eta=eta, gamma=gamma)
+
+    def reset(self, seed: Seed = None) -> None:
+        require_ability(self, "projection")
+        super().reset(seed)
 
 
 def entropy_bound(agent: RegularizedLearner) -> float | None:

@@ -64,7 +64,7 @@ class TunedLearner(Learner):
         if feedback_kind(game) == "bandit" and not game.subsets.independent:
             raise UnplayableError(
                 f"{type(self).__name__} has the paper's bandit estimate, which needs independent "
-                "items, and so cannot play with a k above 1. Use Tracker or Thompson."
+                f"items, and so cannot play {game.subsets}. Use Tracker or Thompson."
             )
         if feedback_kind(game) == "bandit" and self.gamma == 0:
             raise ValueError("Bandit feedback needs gamma above 0, or the estimates are unbounded.")
@@ -93,7 +93,7 @@ class TunedLearner(Learner):
             own = last.decision.own if type(last.decision) is Exploration else last.decision
             # A schedule that has moved eta since act counts from this round on.
             x = stated(own.probabilities) if self.eta == self._eta_played_ else self.probabilities
-            if game.feedback == "bandit" and game.k is None:
+            if game.feedback == "bandit" and game.subsets.independent:
                 solve = solve_signed if game.domain == "signed" else solve_binary
                 estimate = last.paid * solve(x, self.gamma, point_of(game, last.bits))
             else:
@@ -105,11 +105,11 @@ class TunedLearner(Learner):
         self._eta_played_ = self.eta
         if not self.gamma:
             return decision
-        coins, bits, best = self._coins_.next(), decision.bits, self.game.subsets.best
+        coins, bits, any_subset = self._coins_.next(), decision.bits, self.game.subsets.uniform
         if self._run_shape_:
-            bits = np.where(coins[:, :1] < self.gamma, best(coins[:, 1:] - 0.5), bits)
+            bits = np.where(coins[:, :1] < self.gamma, any_subset(coins[:, 1:]), bits)
         elif coins[0] < self.gamma:
-            bits = best(coins[1:] - 0.5)
+            bits = any_subset(coins[1:])
         return Exploration(bits, decision, self.gamma, self.game)
 
 

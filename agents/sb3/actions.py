@@ -22,7 +22,7 @@ from hypercube_env.wrappers.decoding import (
 def action_space(algorithm: Any, game: Game) -> gym.Space[Any]:
     if not issubclass(algorithm, OnPolicyAlgorithm):
         return score_space(game) if has_actor(algorithm) else subset_space(game)
-    if not game.subsets.independent:  # a coin for each item would not keep to k
+    if not game.subsets.independent:  # a coin for each item would not keep to the decision set
         return score_space(game)
     if is_recurrent(algorithm):  # its buffer keeps MultiBinary actions as int8, and then crashes
         return multi_discrete_space(game)
@@ -37,10 +37,11 @@ def can_decode(space: gym.Space[Any], game: Game) -> bool:
         return False
     if not isinstance(space, gym.spaces.Box):
         return game.subsets.independent and bool(np.all(getattr(space, "nvec", 2) == 2))
-    # Rescaling from another box must keep the signs of the scores, or with k their order.
-    if game.subsets.independent:
-        return np.array_equal(space.low, -space.high)
-    return bool(np.all(space.low == space.low[0]) and np.all(space.high == space.high[0]))
+    # Rescaling from another box may stretch the items unequally only on the cube, and may shift
+    # them only if all subsets have one size.
+    alike = np.all(space.low == space.low[0]) and np.all(space.high == space.high[0])
+    centred = np.array_equal(space.low, -space.high)
+    return bool((alike or game.subsets.independent) and (centred or game.subsets.size))
 
 
 def decode(space: gym.Space[Any], game: Game, action: Any, ties: Ties) -> Bits:

@@ -100,7 +100,7 @@ class Replay(ObliviousAdversary):
         best = np.flatnonzero(game.subsets.best(losses.sum(0)))
         facts = {"best": [self.table.items[at] for at in best[:30]], "best_size": len(best)}
         one_sign = (losses.min() < 0) != (losses.max() > 0)
-        if game.k is None and one_sign and len(best) in (0, game.n):
+        if game.subsets.independent and one_sign and len(best) in (0, game.n):
             facts["one_sign"] = True
         if (times := getattr(self.table, "times", None)) is None:
             return facts

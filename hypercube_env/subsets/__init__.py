@@ -1,14 +1,15 @@
-"""The decision sets: all subsets, or those of exactly k items."""
+"""The decision sets: which subsets a player may pick."""
 
 import functools
 
-from hypercube_env.subsets.base import Subsets
+from hypercube_env.subsets.base import DecisionSet
 from hypercube_env.subsets.cube import Cube
 from hypercube_env.subsets.k_subsets import KSubsets
+from hypercube_env.subsets.playable import PlayableSet
 
-__all__ = ["Cube", "KSubsets", "Subsets", "subsets_of"]
+__all__ = ["Cube", "DecisionSet", "KSubsets", "PlayableSet", "subsets_of"]
 
 
 @functools.lru_cache
-def subsets_of(n: int, k: int | None) -> Subsets:
+def subsets_of(n: int, k: int | None) -> PlayableSet:
     return Cube(n) if k is None else KSubsets(n, k)

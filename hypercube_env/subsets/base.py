@@ -1,76 +1,173 @@
-"""What every decision set offers. Arrays have the items on their last axis."""
+"""What a decision set must do, and what more it may. Arrays have the items on their last axis."""
 
+import functools
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from typing import Any, NoReturn
 
+import numpy as np
 from gymnasium import spaces
 
-from hypercube_env.arrays import Array, Bits, Floats
+from hypercube_env.arrays import Array, Bits, Floats, dot
+from hypercube_env.options import UnplayableError
+from hypercube_env.subsets.spaces import Members
 
 # Gives a new uniform number for each item.
 Draw = Callable[[], Floats]
 # Gives each item's probability from its own value alone, falling from 1 to 0 as the value grows.
 Link = Callable[[Floats], Floats]
 
+# For each optional ability: what messages call it, and the methods that give it.
+ABILITIES = {
+    "list": ("list of its subsets", ["members"]),
+    "numbers": ("list of its subsets", ["members"]),  # which a set may have without listing
+    "weights": ("exponential weights", ["softmin", "sample_softmin"]),
+    "marginals": ("draw with given marginals", ["sample"]),
+    "projection": ("projection", ["balanced"]),
+}
+MAX_LISTED = 22 * 2**22
+MAX_SOFTMIN = 10_000_000
+FOR_RL = "For an RL algorithm, use the wrapper ContinuousActions or DiscreteActions."
 
-class Subsets(ABC):
-    """A decision set.
+
+class DecisionSet(ABC):
+    """The subsets that a player may pick. A subclass needs only ``best``.
+
+    All else has a default that follows from ``best``, or is an ability that lets more agents play.
 
     Attributes:
-        independent: Whether each item can be chosen by itself.
-        share: An item's probability under uniform play.
-        diameter: The most items in which two subsets differ.
-        count: The number of subsets, or infinity where it is far beyond listing.
-        log_count: The natural logarithm of that number.
-        softmin_size: How many numbers ``softmin`` works with.
+        n: The number of items. If a subclass does not set it, the game's is taken.
+        count: The number of subsets, or infinity where it is unknown or far beyond listing.
+        independent: Whether each item can be chosen by itself, as on the cube.
     """
 
     n: int
-    independent: bool
-    share: float
-    diameter: int
-    count: float
-    log_count: float
-    softmin_size: int
+    count: float = math.inf
+    independent = False
 
     @abstractmethod
-    def space(self) -> spaces.MultiBinary: ...
+    def best(self, losses: Floats, /) -> Array:
+        """The bits of a subset of least total loss, for each row of ``losses``."""
 
-    @abstractmethod
+    # What follows from the oracle. A set may know a faster or a more exact way.
+
+    def best_loss(self, losses: Floats) -> Floats:
+        return dot(self.best(losses), losses)
+
+    def contains(self, bits: Array) -> Array:
+        """No other subset does as well as a member on losses of -1 for its items, and else +1."""
+        return (self.best(1.0 - 2.0 * bits) == bits).all(-1)
+
     def check(self, bits: Bits) -> Bits:
         """Returns ``bits``, or raises if they are not one of the subsets."""
+        if not np.all(legal := self.contains(bits)):
+            items = np.array2string(np.flatnonzero(bits[~legal][0]), threshold=12, separator=", ")
+            raise ValueError(f"The items {items} are no legal subset of {self}. {FOR_RL}")
+        return bits
 
-    @abstractmethod
+    def space(self) -> spaces.MultiBinary:
+        return Members(self.n, self)
+
+    def uniform(self, uniforms: Floats) -> Array:
+        """A uniform subset. Without exponential weights, it is the best one for random losses."""
+        if self.lacks("weights"):
+            return self.best(uniforms - 0.5)
+        return self.sample_softmin(np.zeros_like(uniforms), uniforms)
+
+    def leader(self, losses: Floats) -> Any:
+        """Each item's probability to be in the best subset, with ties shared. None if unknown."""
+        return None
+
+    @functools.cached_property
+    def share(self) -> Any:
+        """Each item's probability under ``uniform``, or one number for all. None if unknown."""
+        return None if self.lacks("weights") else self.softmin(np.zeros(self.n))
+
+    @functools.cached_property
+    def largest(self) -> int:
+        """The most items in a subset."""
+        return int(self.best(-np.ones(self.n)).sum())
+
+    @functools.cached_property
+    def size(self) -> int | None:
+        """The number of items in every subset, or None if their sizes differ."""
+        return self.largest if self.best(np.ones(self.n)).sum() == self.largest else None
+
+    @functools.cached_property
+    def diameter(self) -> int:
+        """An upper bound on the number of items in which two subsets differ."""
+        return max(min(2 * self.largest, self.n), 1)
+
+    @functools.cached_property
+    def log_count(self) -> float:
+        """The natural logarithm of the number of subsets, or an upper bound on it."""
+        return min(math.log(self.count), self.n * math.log(2), self.largest * math.log(self.n + 1))
+
+    # The abilities.
+
+    def lacks(self, ability: str) -> str | None:
+        """Why the set cannot do one of the ``ABILITIES``, or None if it can."""
+        noun, methods = ABILITIES[ability]
+        if not all(map(self._defines, methods)):
+            return f"The decision set {self} has no {noun}."
+        lists = ability == "list" or (ability == "numbers" and not self._defines("numbered"))
+        if lists and self.n * self.count > MAX_LISTED:
+            return f"A list of the subsets of {self} is over the limit of {MAX_LISTED:,} numbers."
+        if ability == "weights" and self.softmin_size > MAX_SOFTMIN:
+            return (
+                f"Exponential weights on {self} keep {self.softmin_size:,} numbers, which is over "
+                f"the limit of {MAX_SOFTMIN:,}."
+            )
+        return None
+
     def members(self) -> Floats:
-        """All subsets, one per row."""
+        """All ``count`` subsets, one per row."""
+        self._refuse("list")
 
-    @abstractmethod
     def numbered(self, numbers: Array) -> Bits:
         """The subsets with these numbers, counting from 0 in binary order: bit i is item i."""
+        return self._in_binary_order.take(numbers, axis=0)
 
-    @abstractmethod
-    def best_loss(self, losses: Floats) -> Floats: ...
-
-    @abstractmethod
-    def best(self, losses: Array, draw: Draw | None = None) -> Array:
-        """The smallest subset of least loss, as booleans. Ties go by ``draw``, or to the first."""
-
-    @abstractmethod
-    def leader(self, losses: Floats) -> Floats:
-        """Each item's probability to be in the best subset, if ties are broken at random."""
-
-    @abstractmethod
     def softmin(self, losses: Floats) -> Floats:
         """The marginals of the weights exp(-losses . X). They may be written over ``losses``."""
+        self._refuse("weights")
 
-    @abstractmethod
+    def sample_softmin(self, losses: Floats, uniforms: Floats) -> Array:
+        """A subset X, with a probability proportional to exp(-losses . X)."""
+        self._refuse("weights")
+
+    def draw_softmin(self, losses: Floats, uniforms: Floats) -> tuple[Array, Any]:
+        """Such a subset, and the marginals. If they are costly, a function that gives them."""
+        return self.sample_softmin(losses, uniforms), lambda: self.softmin(losses)
+
+    @functools.cached_property
+    def softmin_size(self) -> int:
+        """How many numbers ``softmin`` works with."""
+        return self.n
+
     def sample(self, probabilities: Floats, draw: Draw) -> Array:
         """A subset that has each item with its probability, as booleans."""
+        self._refuse("marginals")
 
-    @abstractmethod
     def balanced(self, link: Link, values: Floats) -> Floats:
-        """``values`` plus the one number at which ``link`` gives marginals that can be played."""
+        """``values``, shifted by the least that lets ``link`` give marginals that can be played."""
+        self._refuse("projection")
 
     def project(self, link: Link, values: Floats) -> Floats:
         """The marginals that ``link`` gives for the balanced ``values``."""
         return link(self.balanced(link, values))
+
+    def __str__(self) -> str:
+        return type(self).__name__
+
+    @functools.cached_property
+    def _in_binary_order(self) -> Bits:
+        members = np.asarray(self.members(), np.int8)
+        return members[np.lexsort(members.T)]
+
+    def _defines(self, name: str) -> bool:
+        return getattr(type(self), name) is not getattr(DecisionSet, name)
+
+    def _refuse(self, ability: str) -> NoReturn:
+        raise UnplayableError(self.lacks(ability))

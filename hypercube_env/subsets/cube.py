@@ -6,10 +6,11 @@ import numpy as np
 from gymnasium import spaces
 
 from hypercube_env.arrays import Array, Bits, Floats, falling_sigmoid, total
-from hypercube_env.subsets.base import Draw, Link, Subsets
+from hypercube_env.subsets.base import Draw, Link
+from hypercube_env.subsets.playable import PlayableSet
 
 
-class Cube(Subsets):
+class Cube(PlayableSet):
     """All subsets, so that each item is chosen by itself."""
 
     independent = True
@@ -17,7 +18,6 @@ class Cube(Subsets):
     def __init__(self, n: int) -> None:
         self.n, self.share, self.diameter, self.log_count = n, 0.5, n, n * math.log(2)
         self.count = 2**n if self.log_count < 40 else math.inf
-        self.softmin_size = n
 
     def space(self) -> spaces.MultiBinary:
         return spaces.MultiBinary(self.n)
@@ -45,8 +45,21 @@ class Cube(Subsets):
     def softmin(self, losses: Floats) -> Floats:
         return falling_sigmoid(losses, out=losses)
 
+    def sample_softmin(self, losses: Floats, uniforms: Floats) -> Array:
+        return uniforms < falling_sigmoid(losses)
+
+    def draw_softmin(self, losses: Floats, uniforms: Floats) -> tuple[Array, Floats]:
+        x = falling_sigmoid(losses, out=losses)
+        return uniforms < x, x
+
+    def uniform(self, uniforms: Floats) -> Array:
+        return uniforms < 0.5
+
     def sample(self, probabilities: Floats, draw: Draw) -> Array:
         return draw() < probabilities
 
     def balanced(self, link: Link, values: Floats) -> Floats:
         return values
+
+    def __str__(self) -> str:
+        return f"all subsets of {self.n:,} items"

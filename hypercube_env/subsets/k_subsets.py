@@ -9,15 +9,14 @@ from gymnasium import spaces
 
 from hypercube_env.arrays import Array, Bits, Floats, total
 from hypercube_env.subsets import exponential_weights
-from hypercube_env.subsets.base import Draw, Link, Subsets
+from hypercube_env.subsets.base import FOR_RL, Draw, Link
+from hypercube_env.subsets.playable import PlayableSet
 from hypercube_env.subsets.root_finding import falling_root
 from hypercube_env.subsets.spaces import ExactlyK
 
 
-class KSubsets(Subsets):
+class KSubsets(PlayableSet):
     """The subsets of exactly k items."""
-
-    independent = False
 
     def __init__(self, n: int, k: int) -> None:
         self.n, self.k, self.share, self.diameter = n, k, k / n, 2 * min(k, n - k)
@@ -32,8 +31,7 @@ class KSubsets(Subsets):
         if np.any(wrong := (counts := bits.sum(-1)) != self.k):
             raise ValueError(
                 f"With k={self.k} an action has exactly {self.k} ones, but this one has "
-                f"{counts[wrong][0]}. For an RL algorithm, use the wrapper ContinuousActions or "
-                "DiscreteActions."
+                f"{counts[wrong][0]}. {FOR_RL}"
             )
         return bits
 
@@ -68,8 +66,10 @@ class KSubsets(Subsets):
         order = np.lexsort([losses] if draw is None else [draw(), losses])
         return _unsorted(np.arange(self.n) < self.k, order)
 
-    def cutoffs(self, losses: Floats) -> Floats:
-        """For each item, the loss below which it is in the best subset, given the other losses."""
+    def uniform(self, uniforms: Floats) -> Array:
+        return self.best(uniforms - 0.5)
+
+    def cutoffs(self, losses: Floats, items: Array) -> Floats:
         last_in, first_out = self._border(losses)
         return np.where(losses <= last_in, first_out, last_in)
 
@@ -84,16 +84,11 @@ class KSubsets(Subsets):
         return exponential_weights.marginals(losses, self.k)
 
     def sample_softmin(self, losses: Floats, uniforms: Floats) -> Array:
-        """A subset X, with a probability proportional to exp(-losses . X)."""
         if 2 * self.k > self.n:
             return ~exponential_weights.sample(-losses, self.n - self.k, uniforms)
         return exponential_weights.sample(losses, self.k, uniforms)
 
     def sample(self, probabilities: Floats, draw: Draw) -> Array:
-        """Systematic sampling: an item is taken if the running sum passes an integer there.
-
-        The order of the items is random, so that equal marginals make all subsets equally likely.
-        """
         probabilities = np.clip(probabilities, 0.0, 1.0, dtype=np.float64)
         if not np.all(fits := abs((sums := total(probabilities)) - self.k) <= 1e-5 * self.k):
             raise ValueError(
@@ -101,9 +96,7 @@ class KSubsets(Subsets):
                 f"{sums[~fits][0]:.6g} once clipped to that range. "
                 "self.game.subsets.project(link, values) gives such probabilities."
             )
-        order = draw().argsort(-1)
-        running = np.take_along_axis(probabilities, order, -1).cumsum(-1) + draw()[..., :1]
-        bits = _unsorted(np.diff(np.floor(running), prepend=0.0) > 0, order)
+        bits = systematic_sample(probabilities, draw)
         # Rounding may have cost or added an item.
         return bits if np.all(bits.sum(-1) == self.k) else self.best(-2.0 * bits - probabilities)
 
@@ -115,10 +108,23 @@ class KSubsets(Subsets):
 
         return values + falling_root(excess, (*values.shape[:-1], 1))
 
+    def __str__(self) -> str:
+        return f"k = {self.k:,} of {self.n:,} items"
+
     def _border(self, values: Floats) -> tuple[Floats, Floats]:
         """The k-th smallest value and the next, each with a last axis of length 1."""
         ranked = np.partition(values, (self.k - 1, self.k))
         return ranked[..., self.k - 1, None], ranked[..., self.k, None]
+
+
+def systematic_sample(probabilities: Floats, draw: Draw) -> Array:
+    """An item is taken if the running sum of the probabilities passes an integer there.
+
+    The order of the items is random, so that equal marginals make all subsets equally likely.
+    """
+    order = draw().argsort(-1)
+    running = np.take_along_axis(probabilities, order, -1).cumsum(-1) + draw()[..., :1]
+    return _unsorted(np.diff(np.floor(running), prepend=0.0) > 0, order)
 
 
 def _unsorted(flags: Array, order: Array) -> Array:

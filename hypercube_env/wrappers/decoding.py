@@ -53,24 +53,28 @@ def score_bits(game: Game, action: Any, ties: Ties) -> Bits:
 def multi_discrete_space(game: Game) -> gym.Space[Any]:
     if not game.subsets.independent:
         raise UnplayableError(
-            "MultiDiscrete actions choose each item by itself, so they cannot keep to k. Use "
-            "ContinuousActions or DiscreteActions."
+            "MultiDiscrete actions choose each item by itself, so they cannot keep to "
+            f"{game.subsets}. Use ContinuousActions or DiscreteActions."
         )
     return gym.spaces.MultiDiscrete([2] * game.n)
 
 
 def subset_space(game: Game) -> gym.Space[Any]:
-    if game.subsets.count <= MAX_ACTIONS:
-        return gym.spaces.Discrete(int(game.subsets.count))
-    if game.k:
+    subsets = game.subsets
+    if subsets.independent and subsets.count > MAX_ACTIONS:
         raise UnplayableError(
-            f"Discrete actions, which DQN needs, number C(n, k), and with n={game.n} and "
-            f"k={game.k} that is over their limit of {MAX_ACTIONS:,}. Use ContinuousActions."
+            f"Discrete actions, which DQN needs, number 2**n, and n={game.n} is over their limit "
+            f"of {MAX_DISCRETE_N}. PPO and A2C choose the n bits directly."
         )
-    raise UnplayableError(
-        f"Discrete actions, which DQN needs, number 2**n, and n={game.n} is over their limit "
-        f"of {MAX_DISCRETE_N}. PPO and A2C choose the n bits directly."
-    )
+    reason = subsets.lacks("numbers")
+    if not reason and subsets.count > MAX_ACTIONS:
+        reason = f"With {subsets}, that is over their limit of {MAX_ACTIONS:,}."
+    if reason:
+        raise UnplayableError(
+            f"Discrete actions, which DQN needs, number all the subsets. {reason} Use "
+            "ContinuousActions."
+        )
+    return gym.spaces.Discrete(int(subsets.count))
 
 
 def subset_bits(game: Game, action: Any, batch: tuple[int, ...] = ()) -> Bits:

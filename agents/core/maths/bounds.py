@@ -36,7 +36,7 @@ class Theorem(NamedTuple):
 def theorem(game: Game) -> Theorem:
     """For FTRL and OMD with each item's entropy. On the whole cube this is the paper's theorem."""
     n, rounds = game.n, game.horizon
-    if game.k is not None:
+    if not game.subsets.independent:
         return _entropy_with_k(game)
     if game.feedback == "full":
         return Theorem(math.sqrt(LN2 / rounds), 2 * n * math.sqrt(rounds * LN2))
@@ -47,12 +47,14 @@ def theorem(game: Game) -> Theorem:
 
 def weights_theorem(game: Game) -> Theorem:
     """For exponential weights, which are FTRL with entropy only on the whole cube."""
-    if game.k is None:
+    if game.subsets.independent:
         return theorem(game)
     log_count, m, rounds = game.subsets.log_count, game.subsets.diameter / 2, game.horizon
     if game.feedback == "full":
         return Theorem(math.sqrt(2 * log_count / rounds) / m, m * math.sqrt(2 * rounds * log_count))
-    return Theorem(math.sqrt(log_count / (2 * game.k * game.n * rounds)), None)
+    return Theorem(
+        math.sqrt(log_count / (2 * max(game.subsets.largest, 1) * game.n * rounds)), None
+    )
 
 
 def _entropy_with_k(game: Game) -> Theorem:

@@ -34,8 +34,8 @@ class ChangingMeans:
     def __init__(self, shape: tuple[int, ...], in_a_total: float | None, absolute: bool) -> None:
         """``in_a_total`` is about how many items an observation sums, or None if they come singly.
 
-        With k only differences count, and ``absolute`` is False. One mean for all items is then no
-        use, and the level that the means return to is their own long-run mean, in place of 0.
+        If all subsets have one size, only differences count, and ``absolute`` is False. One mean
+        for all items is then no use, and the means return to their own long-run mean, and not to 0.
         """
         kind, self.unit = TotalFilters if in_a_total else ItemFilters, in_a_total or 1.0
         self.filters = kind((len(SPANS) + len(PRIOR) - 1, *shape), 1 / self.unit)

@@ -71,6 +71,7 @@ class SubsetFallback:
 
     With C subsets, whose losses span s in a round, the rate is ln C / gap, and the gap grows by
     min(s, s^2 ln C / (8 gap)). That is AdaHedge, with Hoeffding's bound for its mixability gap.
+    On a set without exponential weights, the perturbed leader plays at that rate, with no bound.
     """
 
     def __init__(self, game: Game, shape: tuple[int, ...]) -> None:
@@ -80,6 +81,8 @@ class SubsetFallback:
 
     def bound(self) -> float | None:
         subsets, rounds = self.game.subsets, self.game.horizon
+        if subsets.lacks("weights"):
+            return None
         weights = 1 + math.sqrt(1 + rounds * subsets.log_count)
         return subsets.diameter * (self._allowance(rounds) + 1 + weights)
 
@@ -87,12 +90,14 @@ class SubsetFallback:
         return own
 
     def guard(self, own: Decision, z: Floats, uniforms: Callable[[], Floats]) -> Guarded:
-        subsets: Any = self.game.subsets
-        bits, plays, luck = own.bits, self.plays, uniforms()
+        subsets, bits, plays, luck = self.game.subsets, own.bits, self.plays, uniforms()
         if plays.any():
             gap = self.gap[plays][..., None]
             rate = np.divide(subsets.log_count, gap, np.zeros_like(gap), where=gap > 0)
-            bits[plays] = subsets.sample_softmin(rate * self.sums[plays], luck[plays])
+            if subsets.lacks("weights"):
+                bits[plays] = subsets.best(rate * self.sums[plays] + z[plays])
+            else:
+                bits[plays] = subsets.sample_softmin(rate * self.sums[plays], luck[plays])
         return Guarded(bits, None, plays)
 
     def observe(self, last: Round) -> None:

@@ -30,13 +30,16 @@ class LossModel:
     def __init__(self, game: Game, shape: tuple[int, ...]) -> None:
         self.feedback, self.edge = feedback_kind(game), edge_length(game)
         totals, signed = self.feedback == "bandit", game.domain == "signed"
-        self.centre = 0.0 if signed else game.subsets.share  # the mean of a uniform action
-        in_a_total = game.n * (1 if signed else game.subsets.share)
-        self.means = ChangingMeans(shape, in_a_total if totals else None, game.subsets.independent)
+        subsets, share = game.subsets, game.subsets.share
+        share = (subsets.size or subsets.largest / 2) / game.n if share is None else share
+        self.centre = 0.0 if signed else share  # the mean of a uniform action
+        in_a_total = game.n * (1 if signed else float(np.mean(share)))
+        self.means = ChangingMeans(shape, in_a_total if totals else None, subsets.size is None)
         self.noise = Noise((*shape[:-1], 1) if totals else shape)
         self.exploring, self.lags = NoiseWhileExploring(shape), Lags(shape)
         self.usual = np.full(shape, self.centre)  # the mean of the recent actions
-        self.k, self.origin, self.counts = game.k, np.zeros((*shape[:-1], 1)), np.zeros(shape)
+        self.k = None if subsets.independent else subsets.largest
+        self.origin, self.counts = np.zeros((*shape[:-1], 1)), np.zeros(shape)
         self.t = 0
 
     @functools.cached_property
@@ -61,7 +64,7 @@ class LossModel:
 
     @np.errstate(under="ignore")
     def observe(self, point: Floats, losses: Floats) -> None:
-        if self.k:
+        if not self.means.absolute:
             losses = self._from_origin(point, losses)
         self.counts += point > 0
         if self.k and self.feedback == "semi-bandit":
@@ -79,7 +82,7 @@ class LossModel:
         self.t += 1
 
     def _from_origin(self, point: Floats, losses: Floats) -> Floats:
-        """With k no loss is special, so all are measured from the first round's mean."""
+        """If all subsets have one size, no loss is special, so the first mean stands for 0."""
         counts = np.ones_like(point) if self.feedback == "full" else point
         counts = item_sums(counts) if self.feedback == "bandit" else counts
         if not self.t:

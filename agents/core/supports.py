@@ -1,0 +1,52 @@
+"""Which games an agent can play: what its class declares, and what it asks of the decision set."""
+
+from typing import Any
+
+from hypercube_env.game import Game, UnplayableError, feedback_kind, is_set
+from hypercube_env.runs import declared
+
+# The fields of a game that an agent plays only if its class lists them in ``supports``.
+NEEDING_SUPPORT = ("k",)
+
+
+def supported(agent: Any) -> set[str]:
+    """From the body of the agent's own class, as a subclass may break its parent's claim."""
+    listed = declared(agent, "supports")
+    listed = [listed] if isinstance(listed, str) else listed
+    # Before release 0.4, a class could use that name for anything.
+    is_list = isinstance(listed, tuple | list | set | frozenset)
+    fields = {each for each in listed if isinstance(each, str)} if is_list else set()
+    return fields | {"k"} if declared(agent, "exactly_k") is True else fields
+
+
+def require_support(agent: Any) -> None:
+    for field in NEEDING_SUPPORT:
+        if is_set(agent.game, field) and field not in supported(agent):
+            older = ", or exactly_k = True" if field == "k" else ""
+            raise UnplayableError(
+                f"{type(agent).__name__} does not play with {field}. Use "
+                f"{suggested_agents(agent.game)}. If a class of yours can play with {field}, put "
+                f'supports = ("{field}",) in its body{older}.'
+            )
+
+
+def require_ability(agent: Any, ability: str) -> None:
+    """Refuse a decision set that lacks one of the abilities in ``subsets.base.ABILITIES``."""
+    if reason := agent.game.subsets.lacks(ability):
+        raise UnplayableError(
+            f"{reason} So {type(agent).__name__} cannot play. Use {suggested_agents(agent.game)}."
+        )
+
+
+def suggested_agents(game: Game) -> str:
+    """The agents to suggest in place of one that cannot play this game."""
+    subsets = game.subsets
+    if game.feedback == "full" and subsets.lacks("weights"):
+        return "Tracker or FTPL" if subsets.lacks("projection") else "Tracker or FTRL"
+    if game.feedback == "full":
+        return "Tracker, Blend or PolyExp"
+    if subsets.independent:
+        return "Tracker, Tsallis or PolyExp"
+    if feedback_kind(game) == "bandit" or subsets.lacks("projection"):
+        return "Tracker or Thompson"
+    return "Tracker or Hybrid"

@@ -1,0 +1,69 @@
+"""What a game's set adds to a bare oracle: fair ties, infinite losses, and equality."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from hypercube_env.arrays import Array, Floats, item_sums
+from hypercube_env.subsets.base import DecisionSet, Draw
+
+# Losses that differ by less than this share of the largest one count as tied.
+TIE = 2.0**-34
+
+
+class PlayableSet(DecisionSet):
+    """The class of ``game.subsets``. It never changes, so all copies of a game share it.
+
+    A subclass writes ``_solve``, and a ``__str__`` that tells it from all other sets of its size.
+    """
+
+    def best(self, losses: Array, draw: Draw | None = None) -> Array:
+        """The best subset, as booleans. Ties go by ``draw``, if it is given.
+
+        An item with the loss -inf is taken if at all possible, and one with +inf is left out.
+        """
+        losses = np.asarray(losses, np.float64)
+        infinite = np.isinf(losses)
+        if draw is None and not infinite.any():
+            return self._solve(losses)
+        sizes = np.where(infinite, 0.0, abs(losses))
+        scale = sizes.max(-1, keepdims=True)
+        scale[scale == 0] = 1
+        beyond_all = 2 * (item_sums(sizes) + scale)
+        losses = losses.clip(-beyond_all, beyond_all)
+        return self._solve(losses if draw is None else losses + TIE * scale * (draw() - 0.5))
+
+    def cutoffs(self, losses: Floats, items: Array) -> Floats:
+        """The loss below which an item is in the best subset, given the other items' losses.
+
+        It is right for the ``items`` that are True, each of which takes one call of the oracle.
+        """
+        rows, best = losses.reshape(-1, self.n), self.best(losses).reshape(-1, self.n)
+        run, item = items.reshape(-1, self.n).nonzero()
+        pair, is_in, flipped = np.arange(len(run)), best[run, item], rows[run]
+        flipped[pair, item] = np.where(is_in, np.inf, -np.inf)
+        other = self.best(flipped)
+        extra = item_sums((1.0 * other - best[run]) * rows[run])[:, 0]
+        extra[other[pair, item] == is_in] = np.inf  # the item is in every subset, or in none
+        cutoffs = rows.copy()
+        cutoffs[run, item] += np.where(is_in, extra, -extra)
+        return cutoffs.reshape(losses.shape)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, PlayableSet) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self
+
+    def _solve(self, losses: Floats) -> Array:
+        """The oracle itself, for finite losses. It gives booleans."""
+        raise NotImplementedError
+
+    def _key(self) -> tuple[object, ...]:
+        return type(self), self.n, str(self)
