@@ -13,6 +13,8 @@ from agents.core.environment import layers_of
 from hypercube_env.arrays import Array
 from hypercube_env.game import game_of
 from hypercube_env.options import check_call, one_of
+from hypercube_env.referee import referee_of
+from hypercube_env.rendering.recording import Recording
 from hypercube_env.vector import HypercubeVectorEnv
 from hypercube_env.wrappers import vector
 
@@ -41,8 +43,12 @@ def make_vec_env(
     envs: Any = HypercubeVectorEnv(n_envs, **options)
     for wrapper in spec.additional_wrappers:
         envs = getattr(vector, wrapper.name)(envs)
+    # Set after the game was built, so that it is not recorded until somebody asks for a picture.
+    envs.unwrapped.render_mode = options.get("render_mode", "rgb_array")
     native = NativeVecEnv(envs)
     native.seed(seed)
+    if seed is not None:
+        native.action_space.seed(int(seed))
     return native
 
 
@@ -59,7 +65,7 @@ class NativeVecEnv(VecEnv):
         obs, info = self.envs.reset(seed=seeds)
         self._reset_seeds()
         self.reset_infos = [{"regret": regret} for regret in info["regret"].tolist()]
-        self.returns = np.zeros(self.num_envs)
+        self.returns, self.regret = np.zeros(self.num_envs), info["regret"]
         return obs
 
     def step_async(self, actions: Array) -> None:
@@ -68,7 +74,8 @@ class NativeVecEnv(VecEnv):
     def step_wait(self) -> tuple[Array, Array, Array, list[dict[str, Any]]]:
         obs, rewards, dones, _, info = self.envs.step(self.actions)
         self.returns += rewards
-        regrets = info["regret"].tolist()
+        self.regret = info["regret"]
+        regrets = self.regret.tolist()
         infos = [{"regret": regret, "TimeLimit.truncated": False} for regret in regrets]
         if dones[0]:  # all games end together
             shared = {"l": self.game.horizon, "t": round(time.time() - self.started, 6)}
@@ -83,7 +90,18 @@ class NativeVecEnv(VecEnv):
         self.envs.close()
 
     def get_images(self) -> list[Any]:
+        referee: Any = referee_of(self.envs)
+        if referee.render_mode != self.render_mode:
+            referee.render_mode = self.render_mode
+            if referee.t is not None:
+                referee.recording = Recording(self.game, self.num_envs, referee.t, self.regret)
         return list(self.envs.render())
+
+    def render(self, mode: str | None = None) -> Any:
+        """With ``ansi`` it returns the text of all games, which SB3's own would drop."""
+        if self.render_mode == "ansi" and mode in (None, "ansi"):
+            return "\n\n".join(self.get_images())
+        return super().render(mode)
 
     def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
         name = f"single_{attr_name}" if attr_name.endswith("_space") else attr_name
@@ -94,7 +112,10 @@ class NativeVecEnv(VecEnv):
         raise _no_single_envs("set_attr")
 
     def env_method(self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any) -> Any:
-        raise _no_single_envs("env_method")
+        if method_name != "render":
+            raise _no_single_envs("env_method")
+        frames = self.get_images()
+        return [frames[row] for row in self._get_indices(indices)]
 
     def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
         kinds = [type(layer) for layer in layers_of(self.envs)]

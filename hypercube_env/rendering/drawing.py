@@ -42,6 +42,8 @@ def _draw_rounds(pen: ImageDraw.ImageDraw, recording: Recording, run: int) -> No
     _write(pen, LEFT - 8, GRID_TOP - 10, "item", "rm")
     _write(pen, LEFT, GRID_TOP - 10, f"last {ROUNDS_SHOWN} rounds, losses up to {peak:.2g}", "lm")
     _write(pen, RIGHT + 56, GRID_TOP - 10, "total loss", "mm")
+    if missed := recording.curve[0][0]:
+        _write(pen, SIZE[0] - 8, GRID_BOTTOM + 14, f"since round {missed:,}", "rm")
     for line, item in enumerate(recording.items):
         top = GRID_TOP + line * height
         middle, bottom = top + height / 2 - 1, top + height - 2
@@ -70,7 +72,7 @@ def _draw_legend(pen: ImageDraw.ImageDraw) -> None:
 def _draw_regret(pen: ImageDraw.ImageDraw, recording: Recording, run: int) -> None:
     horizon = recording.game.horizon
     curve = [(t, regret[run]) for t, regret in [*recording.curve, (recording.t, recording.regret)]]
-    low = min(regret for _, regret in curve)
+    low = min(0.0, *(regret for _, regret in curve))
     high = max(1.0, *(regret for _, regret in curve))
     x_unit, y_unit = (RIGHT - LEFT) / horizon, (CURVE_BOTTOM - CURVE_TOP) / (high - low)
     pen.rectangle((LEFT, CURVE_TOP, RIGHT, CURVE_BOTTOM), outline="#cccccc")

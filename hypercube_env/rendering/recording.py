@@ -15,17 +15,20 @@ CURVE_POINTS = 256
 
 
 class Recording:
-    """The last rounds of a few evenly spaced items, and a thinned regret curve, for each run."""
+    """The last rounds of a few evenly spaced items, and a thinned regret curve, for each run.
 
-    def __init__(self, game: Game, runs: int) -> None:
+    One that joins a game after ``t`` rounds is given the ``regret`` so far, and sums from there on.
+    """
+
+    def __init__(self, game: Game, runs: int, t: int = 0, regret: Floats | None = None) -> None:
         self.game = game
         self.items = np.linspace(0, game.n - 1, min(game.n, ITEMS_SHOWN)).round().astype(int)
-        self.t = 0
+        self.t = t
         self.losses: deque[Floats] = deque(maxlen=ROUNDS_SHOWN)
         self.bits: deque[Array] = deque(maxlen=ROUNDS_SHOWN)
         self.sums = np.zeros((runs, len(self.items)))
-        self.regret = np.zeros(runs)
-        self.curve = [(0, self.regret)]
+        self.regret = np.zeros(runs) if regret is None else regret
+        self.curve = [(t, self.regret)]
 
     def add(self, losses: Floats, bits: Array, regret: Floats) -> None:
         self.t += 1

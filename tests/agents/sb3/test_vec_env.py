@@ -5,10 +5,11 @@ import pytest
 from stable_baselines3 import PPO
 from stable_baselines3.common import env_util
 from stable_baselines3.common.evaluation import evaluate_policy
-from stable_baselines3.common.vec_env import VecNormalize
+from stable_baselines3.common.vec_env import VecNormalize, VecVideoRecorder
 
 from agents.benchmark import play
 from agents.sb3 import SB3Agent, make_vec_env
+from hypercube_env.referee import referee_of
 from tests.helpers import make
 
 GAME = {"n": 3, "horizon": 5, "adversary": "mix"}
@@ -61,6 +62,51 @@ def test_a_model_trains_and_is_scored_alike_on_both():
         found.append([model.policy.parameters_to_vector(), evaluate_policy(model, envs, 3)])
         found[-1].append(play(make(**GAME), agent).regret)
     np.testing.assert_equal(*found)
+
+
+@pytest.mark.parametrize("env_id", ["HypercubeOLO-v0", READY, "HypercubeOLO-Continuous-v0"])
+def test_the_seed_also_seeds_the_action_space(env_id):
+    np.testing.assert_equal(*([e.action_space.sample() for _ in range(9)] for e in both(env_id)))
+
+
+def test_a_video_has_the_frames_of_sb3s_with_no_render_mode_given(tmp_path):
+    pytest.importorskip("moviepy")
+    videos = []
+    for envs in both(READY):
+        recorder = VecVideoRecorder(envs, str(tmp_path), lambda step: step == 0)
+        recorder.reset()
+        for _ in range(6):
+            recorder.step(np.ones((3, 3)))
+        videos.append(list(recorder.recorded_frames))
+        del recorder.recorded_frames[1:]  # encoding is slow
+        recorder.close()
+    assert len(videos[0]) == 7
+    np.testing.assert_equal(*videos)
+
+
+def test_nothing_is_recorded_until_a_picture_is_asked_for():
+    ours, theirs = both(READY)
+    for envs in (ours, theirs):
+        envs.reset()
+        for _ in range(3):
+            envs.step(np.zeros((3, 3)))
+    assert referee_of(ours.envs).recording is None
+    for late, whole in zip(ours.get_images(), theirs.get_images(), strict=True):
+        np.testing.assert_equal(late[:55], whole[:55])  # the round and the regret
+    for envs in (ours, theirs):
+        for _ in range(3):
+            envs.step(np.zeros((3, 3)))
+    np.testing.assert_equal(ours.render(), theirs.render())
+    assert make_vec_env(READY, render_mode=None).render_mode is None
+
+
+def test_it_renders_text():
+    ours, theirs = both(READY, render_mode="ansi")
+    for envs in (ours, theirs):
+        envs.reset()
+        envs.step(np.ones((3, 3)))
+    assert ours.render() == "\n\n".join(theirs.env_method("render"))
+    assert ours.env_method("render", indices=[2]) == theirs.env_method("render", indices=[2])
 
 
 def test_misuse_is_named():
