@@ -29,7 +29,7 @@ class FrozenPolicy:
         """Training waits for this, so that a benchmark can check every cell before it starts."""
         if self._policy is None:
             self.model = self._source(seed) if callable(self._source) else self._source
-            self._policy, self._source = snapshot(self.model.policy), None
+            self._policy, self._source = snapshot(self.model.policy)[0], None
             self._sde_sample_freq = getattr(self.model, "sde_sample_freq", -1)
 
     @property
@@ -84,4 +84,4 @@ class FrozenPlayer:
     @functools.cached_property
     def _policy(self) -> Any:
         """The noise is kept in the policy, so each player needs its own."""
-        return snapshot(self.frozen._policy) if self._has_noise else self.frozen._policy
+        return snapshot(self.frozen._policy)[0] if self._has_noise else self.frozen._policy

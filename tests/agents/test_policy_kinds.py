@@ -173,7 +173,7 @@ def test_one_call_serves_sixteen_runs():
     agent = Policy(make(**GAME), Counting(), batched=True)
     Counting.shapes.clear()
     play(make_vec(32, **GAME), agent)
-    assert Counting.shapes == [(16, 3)] * 40
+    assert Counting.shapes == [(16, 3)] * (2 + 2) * 20  # two blocks, and two calls that check
 
 
 def test_a_policy_that_mixes_its_rows_gets_one_run_at_a_time():

@@ -17,6 +17,8 @@ from agents.benchmark.sweep.grid import Job, Plan, benchmark_seeds
 from agents.benchmark.sweep.versions import library_versions
 from agents.core.agent import Agent, env_info
 from agents.core.batching import clone
+from agents.core.frozen.policy import Policy
+from hypercube_env.arrays import Floats
 from hypercube_env.checks.batches import LIKELY_MISTAKES, TOLERANCE
 from hypercube_env.env import env_for
 from hypercube_env.messages import collected_warnings, notify
@@ -63,18 +65,18 @@ def _play(job: Job, seeds: list[int]) -> list[Run]:
         agent, envs = _built(job, seeds[0])[0], envs_for(game, job.adversary, len(seeds))
         with _one_torch_thread():
             batch = run_game(envs, clone(agent, seeds, (len(seeds),)), seeds, job.measure)
-        if not job.replayed or _last_run_agrees(job, batch, seeds[-1]):
+        if not job.replayed or _replay_agrees(job, batch.curve[-1], seeds[-1]):
             return [batch]
         notify(f"It is played one run at a time, as a batch gave other numbers. {LIKELY_MISTAKES}")
-    return list(_one_at_a_time(job, seeds))
+    return list(_one_at_a_time(job, seeds, checks_repeat=True))
 
 
-def _last_run_agrees(job: Job, batch: Run, seed: int) -> bool:
+def _replay_agrees(job: Job, curve: Floats, seed: int) -> bool:
     (alone,) = _one_at_a_time(job, [seed])
-    return np.allclose(batch.curve[-1], alone.curve, TOLERANCE, TOLERANCE * abs(alone.curve).max())
+    return np.allclose(curve, alone.curve, TOLERANCE, TOLERANCE * abs(alone.curve).max())
 
 
-def _one_at_a_time(job: Job, seeds: list[int]) -> Iterator[Run]:
+def _one_at_a_time(job: Job, seeds: list[int], checks_repeat: bool = False) -> Iterator[Run]:
     agent = None
     for seed in seeds:
         # New ones for each run, so that state which survives a reset cannot tie runs together.
@@ -83,6 +85,14 @@ def _one_at_a_time(job: Job, seeds: list[int]) -> Iterator[Run]:
         fresh = copy.deepcopy(env) if agent._build_once else env
         with _one_torch_thread():
             run = run_game(fresh, agent, seed, job.measure)
+        checked = checks_repeat and seed == job.first_seed and isinstance(agent, Policy)
+        if checked and not _replay_agrees(job, run.curve, seed):
+            notify(
+                "The same seed gave another result when it was played again. The policy or the "
+                "adversary uses a generator or a memory that is not copied with it, such as a "
+                "global of a method or of an imported helper. Keep the policy's in its closure or "
+                "in one of its attributes."
+            )
         yield run
 
 

@@ -99,8 +99,9 @@ def check_portable(plan: Plan) -> None:
             cloudpickle.dumps(thing, protocol=5, buffer_callback=lambda table: None)
         except Exception as error:
             raise ValueError(
-                f"{label} cannot be sent to other processes ({error}). Open files and locks "
-                "belong in reset. Or use one worker."
+                f"{label} cannot be sent to other processes ({error}). Have each process make "
+                "what cannot be sent. Open a file or a lock in reset, and load a model in a "
+                "function such as lambda env: Policy(env, load(path)). Or use one worker."
             ) from error
 
 

@@ -1,30 +1,29 @@
 """A user's function or torch module: how it is kept, copied and called."""
 
 import contextlib
-import pickle
 import sys
 from typing import Any, Self
 
-import gymnasium as gym
 import numpy as np
 
-from agents.core.frozen.global_generators import PrivateGenerators
-from agents.core.frozen.seed_blocks import BLOCK
-from agents.core.frozen.snapshots import is_module, snapshot
+from agents.core.frozen.modules import freeze_modules, is_module, outside_modules
+from agents.core.frozen.packing import Packed, pack, unpack
+from agents.core.frozen.snapshots import snapshot
 from hypercube_env.arrays import Array
 from hypercube_env.messages import notify
-
-PROBED_ROUNDS = 16
 
 
 class FrozenFunction:
     """A copy of a function. It can be pickled, even if it is a lambda."""
 
+    _watches = False  # whether to look out for torch modules that the copy did not reach
+    _has_warned = False
+
     def __init__(self, function: Any, copy: bool = True, seed: int | None = None) -> None:
         self.function, self.is_copy = function, False
         try:
             if copy:
-                self.function, self.is_copy = snapshot(function, seed), True
+                self._adopt(*snapshot(function, seed))
         except Exception as error:
             notify(
                 f"The policy cannot be copied ({error}). It plays as it is, so any later change "
@@ -39,10 +38,9 @@ class FrozenFunction:
     def __call__(self, obs: Any) -> Array:
         torch: Any = sys.modules.get("torch")
         if is_module(self.function):
-            weights = next(self.function.parameters(), torch.zeros(0))
-            obs = torch.tensor(np.asarray(obs), dtype=weights.dtype, device=weights.device)
+            obs = _tensor_for(self.function, obs)
         with torch.no_grad() if torch else contextlib.nullcontext():
-            action = self.function(obs)
+            action = self._watched(obs) if torch and self._watches else self.function(obs)
         if torch and isinstance(action, torch.Tensor):
             action = action.detach().cpu()
             return (action.float() if action.dtype == torch.bfloat16 else action).numpy().copy()
@@ -53,31 +51,44 @@ class FrozenFunction:
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
 
-    def __getstate__(self) -> bytes:
-        import cloudpickle
+    def __getstate__(self) -> Packed:
+        return pack(self.function, stays_here=False)
 
-        return cloudpickle.dumps(self.function)
+    def __setstate__(self, state: Packed | bytes) -> None:
+        # Releases up to 0.3 stored a plain pickle.
+        function, parts = unpack(Packed(state, [], []) if isinstance(state, bytes) else state)
+        freeze_modules(parts)
+        self._adopt(function, parts)
 
-    def __setstate__(self, state: bytes) -> None:
-        self.function, self.is_copy = pickle.loads(state), True
+    def _adopt(self, function: Any, parts: list[Any]) -> None:
+        self.function, self.is_copy = function, True
+        # The watch is a hook, of which a compiled module would warn in every round.
+        self._watches = not any(is_module(part) and hasattr(part, "_orig_mod") for part in parts)
+
+    def _watched(self, obs: Any) -> Any:
+        with outside_modules() as outside:
+            action = self.function(obs)
+        if not self._has_warned and (names := [*filter(None, map(_name_if_it_matters, outside))]):
+            self._has_warned = True
+            notify(
+                f"The policy calls a torch module ({names[0]}) that is not copied with it, such as "
+                "a global of a method or of an imported helper. The module plays in evaluation "
+                "mode, but later training changes this agent, and each worker imports its own. "
+                "Keep the module in the policy's closure or in one of its attributes."
+            )
+        return action
 
 
-def mixes_rows(frozen: FrozenFunction, space: gym.Space[Any]) -> bool:
-    """Whether a row's actions change with the other rows of a batch, on random observations."""
-    if not (frozen.is_copy and isinstance(space, gym.spaces.Box)):
-        return False
-    shape = (2, PROBED_ROUNDS, BLOCK, *space.shape)
-    values = np.random.default_rng(0).uniform(-1, 1, shape)
-    first, second = np.clip(values, space.low, space.high).astype(space.dtype)
-    second = np.maximum(first, second)
-    second[:, ::3] = first[:, ::3]
+def _name_if_it_matters(module: Any) -> str | None:
+    """A layer such as ``nn.Softmax()`` has nothing to freeze, and is often made within the call."""
+    name = type(module).__name__
+    return name if "Dropout" in name or [*module.parameters(), *module.buffers()] else None
 
-    def actions(rounds: Array) -> Array:
-        function = frozen.fresh(0)
-        with PrivateGenerators(0).active():
-            return np.array([function(obs.copy())[::3] for obs in rounds], float)
 
-    try:
-        return not np.allclose(actions(first), actions(second), 0, 1e-5, equal_nan=True)
-    except Exception:  # it may need real observations, and a real game will show any other error
-        return False
+def _tensor_for(module: Any, obs: Any) -> Any:
+    """In the dtype of the module's weights, unless that would round it to whole numbers."""
+    torch = sys.modules["torch"]
+    tensor = torch.tensor(np.asarray(obs))
+    fitting = (each for each in module.parameters() if torch.can_cast(tensor.dtype, each.dtype))
+    default = torch.zeros(0, device=next(module.parameters(), tensor).device)
+    return tensor.to(next(fitting, default))

@@ -1,5 +1,6 @@
 """Any function from observation to action, as an agent."""
 
+import copy
 import math
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -9,8 +10,9 @@ import numpy as np
 
 from agents.core.agent import Agent
 from agents.core.environment import spaces_of
-from agents.core.frozen.function import FrozenFunction, mixes_rows
+from agents.core.frozen.function import FrozenFunction
 from agents.core.frozen.global_generators import PrivateGenerators
+from agents.core.frozen.rows import GETS_ONE_RUN, MixedRowsError, mixes_rows, watch_rows
 from agents.core.frozen.seed_blocks import BLOCK, SeedBlocks, filled_in
 from agents.core.frozen.wrappers import detached_wrappers, one_game_of, rewrap, wrapped_in
 from hypercube_env.arrays import Array
@@ -69,9 +71,11 @@ class Policy(Agent):
         if batched:
             self._block_size = 1 if mixes_rows(self._frozen, self._sees) else BLOCK
         if self._block_size == 1:
+            notify(GETS_ONE_RUN)
+        elif batched and not self._frozen.is_copy:
             notify(
-                "The policy's action for one run depends on the other runs of a batch, through a "
-                "sum over them or through its sampler. So it gets batches of one run."
+                "Without a copy, the policy is not checked for mixing the runs of a batch. If it "
+                "may mix them, do not pass batched=True."
             )
         super().__init__(game, seed)
 
@@ -84,6 +88,8 @@ class Policy(Agent):
         if self._block_size:
             blocks = filled_in(seeds, self.rng), self._run_shape_, self._frozen.fresh
             self._playing = SeedBlocks(*blocks, self._block_size)
+            if self._block_size > 1 and self._frozen.is_copy:
+                watch_rows(self._playing, self._frozen, self._sees)
         else:
             self._playing = self._frozen.fresh(self._generators.seed)
 
@@ -143,6 +149,16 @@ class Policy(Agent):
                 f"{sees} and {plays}. Give Policy the wrappers that it was trained behind."
             )
         return env
+
+
+def with_single_rows(agent: Agent, error: MixedRowsError) -> Agent:
+    """The agent that plays a game again, once its policy was seen to mix the runs of a batch."""
+    if not isinstance(agent, Policy):  # it holds one, which is out of reach
+        raise error
+    notify(GETS_ONE_RUN)
+    agent = copy.copy(agent)
+    agent._block_size = 1
+    return agent
 
 
 def _behind(env: Any, wrappers: Iterable[Callable[[Any], Any]]) -> Any:
