@@ -17,6 +17,8 @@ from agents.core.agent import FOR_POLICIES, Agent, env_info
 from agents.core.batching import Clones, clone
 from agents.core.checks import check_agent_batch
 from agents.core.environment import autoreset_mode, has_own_spaces, wrapper_names
+from agents.core.frozen.policy import with_single_rows
+from agents.core.frozen.rows import MixedRowsError
 from agents.core.learner import Learner
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.checks.outcome import passes
@@ -73,6 +75,13 @@ def play(
 
 def run_game(env: Any, agent: Agent, seed: Seed, measure: str, trace: bool = False) -> Run:
     """The loop itself, for a caller that has checked the agent's batches."""
+    try:
+        return _run_game(env, agent, seed, measure, trace)
+    except MixedRowsError as error:
+        return _run_game(env, with_single_rows(agent, error), seed, measure, trace)
+
+
+def _run_game(env: Any, agent: Agent, seed: Seed, measure: str, trace: bool) -> Run:
     env, player = _bind(env, agent, seed)
     step, watchers = _stepper(env), _watchers(env, agent)
     meter = None if measure == "sampled" else Meter(env, player, measure)
