@@ -2,6 +2,7 @@
 
 import functools
 import math
+import reprlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, NoReturn
@@ -26,8 +27,11 @@ ABILITIES = {
     "marginals": ("draw with given marginals", ["sample"]),
     "projection": ("projection", ["balanced"]),
 }
+MAX_N = 10_000_000
 MAX_LISTED = 22 * 2**22
 MAX_SOFTMIN = 10_000_000
+# By how much stated probabilities may miss what the set asks of them, as in a float32.
+SLACK = 1e-5
 FOR_RL = "For an RL algorithm, use the wrapper ContinuousActions or DiscreteActions."
 
 
@@ -62,7 +66,7 @@ class DecisionSet(ABC):
     def check(self, bits: Bits) -> Bits:
         """Returns ``bits``, or raises if they are not one of the subsets."""
         if not np.all(legal := self.contains(bits)):
-            items = np.array2string(np.flatnonzero(bits[~legal][0]), threshold=12, separator=", ")
+            items = reprlib.repr(np.flatnonzero(bits[~legal][0]).tolist())
             raise ValueError(f"The items {items} are no legal subset of {self}. {FOR_RL}")
         return bits
 
@@ -76,8 +80,11 @@ class DecisionSet(ABC):
         return self.sample_softmin(np.zeros_like(uniforms), uniforms)
 
     def leader(self, losses: Floats) -> Any:
-        """Each item's probability to be in the best subset, with ties shared. None if unknown."""
-        return None
+        """Each item's probability to be in the best subset, with ties shared.
+
+        It is None for a set that cannot draw with given marginals, and so has no use for it.
+        """
+        return None if self.lacks("marginals") else 1.0 * self.best(losses)
 
     @functools.cached_property
     def share(self) -> Any:

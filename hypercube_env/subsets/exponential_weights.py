@@ -20,14 +20,50 @@ def marginals(z: Floats, m: int) -> Floats:
 
 
 def sample(z: Floats, m: int, uniforms: Floats) -> Array:
+    return _draw(_table(_gains(z, m), m), m, uniforms)
+
+
+@np.errstate(under="ignore")
+def marginals_up_to(z: Floats, m: int) -> Floats:
+    """Over the subsets of at most m items: j others before an item, and up to the rest after it."""
+    before = _table(-z, m)
+    after = np.logaddexp.accumulate(_table(-z[..., ::-1], m - 1))[::-1, ..., ::-1]
+    whole = np.logaddexp.reduce(before[..., -1:])
+    x = np.exp(before[:-1, ..., :-1] + after[..., 1:] - (z + whole)).cumsum(0)[-1]
+    return np.minimum(x, 1.0)
+
+
+def sample_up_to(z: Floats, m: int, uniforms: Floats) -> Array:
+    """Draws the size first, with the one uniform number that the items do not need."""
+    table = _table(-z, m)
+    return _draw(table, pick(np.moveaxis(table[..., -1], 0, -1), uniforms[..., :1]), uniforms)
+
+
+@np.errstate(under="ignore")
+def pick(log_weights: Floats, uniform: Floats) -> Array:
+    """A place on the last axis, in proportion to its weight."""
+    below = np.logaddexp.accumulate(log_weights, -1)
+    return (below < below[..., -1:] + np.log1p(-uniform)).sum(-1, keepdims=True)
+
+
+def race(z: Floats, uniforms: Floats) -> Floats:
+    """Among any items, each has the least of these with a probability proportional to exp(-z)."""
+    return z + np.log(1e-300 - np.log1p(-uniforms))
+
+
+def _draw(table: Floats, size: int | Array, uniforms: Floats) -> Array:
     """Draws a subset from its last item down to its first, each by an inverse CDF."""
-    table = _table(_gains(z, m), m)
-    bits, stop = np.zeros(z.shape, bool), np.full((*z.shape[:-1], 1), z.shape[-1])
-    for j in range(m, 0, -1):
-        level = np.take_along_axis(table[j], stop, -1) + np.log1p(-uniforms[..., j, None])
-        stop = (table[j] < level).sum(-1, keepdims=True) - 1
+    n = uniforms.shape[-1]
+    bits, stop = (
+        np.zeros((*uniforms.shape[:-1], n + 1), bool),
+        np.full_like(uniforms[..., :1], n, int),
+    )
+    for j in range(np.max(size), 0, -1):
+        # A subset of all n items leaves no choice, so any number will do for it.
+        level = np.take_along_axis(table[j], stop, -1) + np.log1p(-uniforms[..., j % n, None])
+        stop = np.where(j <= size, (table[j] < level).sum(-1, keepdims=True) - 1, stop)
         np.put_along_axis(bits, stop, True, -1)
-    return bits
+    return bits[..., :n].copy()  # the last place took the runs whose subsets had not begun
 
 
 def _gains(z: Floats, m: int) -> Floats:

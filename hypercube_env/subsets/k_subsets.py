@@ -9,7 +9,7 @@ from gymnasium import spaces
 
 from hypercube_env.arrays import Array, Bits, Floats, total
 from hypercube_env.subsets import exponential_weights
-from hypercube_env.subsets.base import FOR_RL, Draw, Link
+from hypercube_env.subsets.base import FOR_RL, SLACK, Draw, Link
 from hypercube_env.subsets.playable import PlayableSet
 from hypercube_env.subsets.root_finding import falling_root
 from hypercube_env.subsets.spaces import ExactlyK
@@ -90,7 +90,7 @@ class KSubsets(PlayableSet):
 
     def sample(self, probabilities: Floats, draw: Draw) -> Array:
         probabilities = np.clip(probabilities, 0.0, 1.0, dtype=np.float64)
-        if not np.all(fits := abs((sums := total(probabilities)) - self.k) <= 1e-5 * self.k):
+        if not np.all(fits := abs((sums := total(probabilities)) - self.k) <= SLACK * self.k):
             raise ValueError(
                 f"With k={self.k} the probabilities must lie in [0, 1] and add up to {self.k}, not "
                 f"{sums[~fits][0]:.6g} once clipped to that range. "

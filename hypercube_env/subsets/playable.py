@@ -4,7 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from hypercube_env.arrays import Array, Floats, item_sums
+from hypercube_env.arrays import Array, Floats, all_finite, item_sums
 from hypercube_env.subsets.base import DecisionSet, Draw
 
 # Losses that differ by less than this share of the largest one count as tied.
@@ -23,14 +23,9 @@ class PlayableSet(DecisionSet):
         An item with the loss -inf is taken if at all possible, and one with +inf is left out.
         """
         losses = np.asarray(losses, np.float64)
-        infinite = np.isinf(losses)
-        if draw is None and not infinite.any():
+        if draw is None and all_finite(losses):
             return self._solve(losses)
-        sizes = np.where(infinite, 0.0, abs(losses))
-        scale = sizes.max(-1, keepdims=True)
-        scale[scale == 0] = 1
-        beyond_all = 2 * (item_sums(sizes) + scale)
-        losses = losses.clip(-beyond_all, beyond_all)
+        losses, scale = finite(losses)
         return self._solve(losses if draw is None else losses + TIE * scale * (draw() - 0.5))
 
     def cutoffs(self, losses: Floats, items: Array) -> Floats:
@@ -65,5 +60,21 @@ class PlayableSet(DecisionSet):
         """The oracle itself, for finite losses. It gives booleans."""
         raise NotImplementedError
 
+    def _require_marginals(self, fit: Array, rule: str) -> None:
+        if not np.all(fit):
+            raise ValueError(
+                f"On {self} the probabilities must lie in [0, 1], and {rule}. "
+                "self.game.subsets.softmin(losses) gives such probabilities."
+            )
+
     def _key(self) -> tuple[object, ...]:
         return type(self), self.n, str(self)
+
+
+def finite(losses: Floats) -> tuple[Floats, Floats]:
+    """With each infinite loss replaced by one that outweighs all others, and the largest other."""
+    sizes = np.where(np.isinf(losses), 0.0, abs(losses))
+    scale = sizes.max(-1, keepdims=True)
+    scale[scale == 0] = 1
+    beyond_all = 2 * (item_sums(sizes) + scale)
+    return losses.clip(-beyond_all, beyond_all), scale
