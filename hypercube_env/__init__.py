@@ -7,12 +7,15 @@ from hypercube_env.adversaries import Adversary, ObliviousAdversary, register_ad
 from hypercube_env.checks.adversary import check_adversary
 from hypercube_env.game import Game
 from hypercube_env.moved import keep_old_paths
+from hypercube_env.subsets import DecisionSet, Paths
 from hypercube_env.tables import read_table
 
 __all__ = [
     "Adversary",
+    "DecisionSet",
     "Game",
     "ObliviousAdversary",
+    "Paths",
     "check_adversary",
     "read_table",
     "register_adversary",

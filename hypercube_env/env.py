@@ -1,14 +1,13 @@
 """One game, as a Gymnasium environment."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 import gymnasium as gym
 import numpy as np
 
 from hypercube_env.arrays import Array
-from hypercube_env.game import Game, fields_in, observation_space
+from hypercube_env.game import Game, fields_in, fields_of, observation_space
 from hypercube_env.options import integer
 from hypercube_env.referee import Referee, Refereed
 from hypercube_env.rendering.recording import RENDER_MODES
@@ -19,7 +18,7 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
 
     ## Action Space
     ``MultiBinary(n)``. On the signed cube bit 0 plays -1, and -1 and +1 are taken as they read.
-    With ``k``, an action has exactly k ones.
+    With ``k``, an action has exactly k ones. With a ``decision_set``, it is one of its subsets.
 
     ## Observation Space
     Zeros after a reset. Then the last loss vector (``full``), the last total loss (``bandit``),
@@ -56,6 +55,7 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
         render_mode: str | None = None,
         k: int | None = None,
         loss_range: tuple[float, float] | None = None,
+        decision_set: Any = None,
     ) -> None:
         self._referee = Referee((), adversary, adversary_kwargs, render_mode, **fields_in(locals()))
         self.game = self._referee.game
@@ -83,4 +83,4 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
 
 
 def env_for(game: Game, adversary: Any = "stochastic") -> HypercubeEnv:
-    return HypercubeEnv(**asdict(game), adversary=adversary)
+    return HypercubeEnv(**fields_of(game), adversary=adversary)

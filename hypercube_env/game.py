@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -11,34 +11,40 @@ from gymnasium import spaces
 from hypercube_env.arrays import BOOL, FLOAT32, FLOAT64, INT8, ZERO, Array, Bits, Floats, dot, total
 from hypercube_env.options import UnplayableError as UnplayableError
 from hypercube_env.options import integer, interval, one_of
-from hypercube_env.subsets import PlayableSet, subsets_of
+from hypercube_env.subsets import PlayableSet, is_built_in_name, make_set, subsets_of
+from hypercube_env.subsets.base import MAX_N
 
 DOMAINS = ("binary", "signed")
 FEEDBACKS = ("full", "bandit", "semi-bandit")
-MAX_N = 10_000_000
 MAX_HORIZON = 10**15  # floats count rounds exactly up to here
 BLOCK_CELLS = 4096
 
 
+class _Default(int):
+    """An n that nobody asked for, which gives way to that of a decision set."""
+
+
 @dataclass(frozen=True)
 class Game:
-    """What both sides know before the first round. With ``k``, a subset has exactly k items.
+    """What both sides know before the first round.
 
-    All losses lie in ``loss_range``, which is within [-1, 1].
+    All losses lie in ``loss_range``, which is within [-1, 1]. Any subset may be played, unless
+    ``k`` fixes its size or a ``decision_set`` says which.
 
     >>> Game(n=4, feedback="bandit")
     Game(n=4, horizon=1000, domain='binary', feedback='bandit')
     """
 
-    n: int = 8
+    n: int = _Default(8)
     horizon: int = 1000
     domain: str = "binary"
     feedback: str = "full"
     k: int | None = None
     loss_range: tuple[float, float] = (-1.0, 1.0)
+    decision_set: Any = None
 
     def __post_init__(self) -> None:
-        _validate_fields(self)
+        _settle(self)
         if self.feedback == "semi-bandit" and self.domain == "signed":
             raise UnplayableError(
                 "Semi-bandit feedback needs the binary domain: on the signed one every item is "
@@ -51,19 +57,20 @@ class Game:
                 f"k={self.k:,} leaves no choice among n={self.n:,} items. Take a k below n."
             )
         # Filling the cache in this way keeps the fields fast to read, which every round does.
-        _set(self, subsets=subsets_of(self.n, self.k))
+        _set(self, subsets=_subsets(self))
 
     @functools.cached_property
     def subsets(self) -> PlayableSet:
         """The decision set: the subsets that the player may pick."""
-        return subsets_of(self.n, self.k)
+        return _subsets(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        return asdict(self)
+        return fields_of(self)
 
     def __repr__(self) -> str:
         shown = [name for name in DEFAULTS if name not in OPTIONAL or is_set(self, name)]
-        return f"Game({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
+        values = recorded_fields(self)
+        return f"Game({', '.join(f'{name}={values[name]!r}' for name in shown)})"
 
 
 DEFAULTS = {field.name: field.default for field in fields(Game)}
@@ -76,12 +83,54 @@ def fields_in(arguments: Mapping[str, Any]) -> dict[str, Any]:
     return {name: arguments[name] for name in DEFAULTS}
 
 
-def requested_game(**given: Any) -> Game:
-    """A game whose fields need not go together, as a benchmark also lists those that it skips."""
+def fields_of(game: Game) -> dict[str, Any]:
+    return {name: getattr(game, name) for name in DEFAULTS}
+
+
+def recorded_fields(game: Game) -> dict[str, Any]:
+    """The fields as plain data, with a decision set by its name."""
+    return fields_of(game) | {"decision_set": game.decision_set and str(game.decision_set)}
+
+
+def recorded_game(**given: Any) -> Game:
+    """A game as results keep it. Its decision set is only a name, which is never looked up."""
     game = object.__new__(Game)
     _set(game, **(DEFAULTS | given))
     _validate_fields(game)
     return game
+
+
+def requested_game(**given: Any) -> Game:
+    """A game whose fields need not go together, as a benchmark also lists those that it skips."""
+    game = object.__new__(Game)
+    _set(game, **(DEFAULTS | given))
+    _settle(game)
+    return game
+
+
+def _settle(game: Game) -> None:
+    """Checks each field, builds the decision set, and takes n from it if none was given."""
+    has_n = not isinstance(game.n, _Default)
+    _validate_fields(game)
+    if game.decision_set is not None:
+        subsets = make_set(game.decision_set, game.n)
+        kept = game.decision_set if is_built_in_name(game.decision_set) else subsets
+        _set(game, n=game.n if has_n else subsets.n, decision_set=kept)
+
+
+def _subsets(game: Game) -> PlayableSet:
+    if game.decision_set is None:
+        return subsets_of(game.n, game.k)
+    if game.k:
+        raise UnplayableError("k and decision_set both say which subsets are legal. Pass only one.")
+    if game.domain == "signed":
+        raise UnplayableError("decision_set needs the binary domain, where items can be left out.")
+    if (subsets := make_set(game.decision_set, game.n)).n != game.n:
+        raise UnplayableError(
+            f"The decision set {subsets} has {subsets.n:,} items, but n={game.n:,}. Leave n out. "
+            "If a table or another adversary sets n, it must have as many items as the set."
+        )
+    return subsets
 
 
 def _validate_fields(game: Game) -> None:
@@ -113,6 +162,7 @@ def describe(game: Game, without: str | None = None) -> str:
     parts = {
         "n": f"n = {game.n:,}",
         "k": game.k and f"k = {game.k:,}",
+        "decision_set": game.decision_set and str(game.decision_set),
         "horizon": f"T = {game.horizon:,}",
         "loss_range": is_set(game, "loss_range") and "losses {:g} to {:g}".format(*game.loss_range),
         "domain": game.domain,

@@ -1,7 +1,6 @@
 """Many games in lockstep, as a Gymnasium vector environment."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from gymnasium.vector.utils import batch_space
 
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.env import HypercubeEnv
-from hypercube_env.game import Game, fields_in, observation_space
+from hypercube_env.game import Game, fields_in, fields_of, observation_space
 from hypercube_env.options import integer
 from hypercube_env.referee import Referee, Refereed
 from hypercube_env.seeding import Seed, run_generators, run_seeds
@@ -41,6 +40,7 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
         disable_env_checker: bool | None = None,  # make_vec hands it on; there is no checker here
         k: int | None = None,
         loss_range: tuple[float, float] | None = None,
+        decision_set: Any = None,
     ) -> None:
         self.num_envs = integer("num_envs", num_envs)
         asked = fields_in(locals())
@@ -96,4 +96,4 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
 
 
 def envs_for(game: Game, adversary: Any, runs: int) -> HypercubeVectorEnv:
-    return HypercubeVectorEnv(runs, **asdict(game), adversary=adversary)
+    return HypercubeVectorEnv(runs, **fields_of(game), adversary=adversary)

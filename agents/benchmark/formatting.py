@@ -4,9 +4,12 @@ import math
 import re
 import shlex
 import sys
+import textwrap
+from collections.abc import Callable
 from typing import Any
 
 from agents.benchmark.analysis.statistics import Estimate
+from hypercube_env.game import Game, fields_of, recorded_game
 from hypercube_env.messages import counted
 
 NOTHING = "\u2013"
@@ -67,6 +70,19 @@ def for_plot(text: str, width: int = 48, most_lines: int = 2) -> str:
     if len(lines) > most_lines:
         lines[most_lines - 1 :] = ["\u2026" + lines[-1]]
     return "\n".join(lines).replace("$", r"\$")
+
+
+def setting_for_plot(setting: str, width: int = 64) -> str:
+    """A game's description, in up to three lines that break after its commas."""
+    joined = printable(setting).replace(" ", "\0").replace(",\0", ", ")
+    lines = textwrap.fill(joined, width, max_lines=3, placeholder=" \u2026", break_on_hyphens=False)
+    return lines.replace("\0", " ").replace("$", r"\$")
+
+
+def with_set_renamed(game: Game, rename: Callable[[str], str]) -> Game:
+    """For ``describe``, as the name of a decision set may be any text of the user's."""
+    name = game.decision_set
+    return recorded_game(**fields_of(game) | {"decision_set": name and rename(name)})
 
 
 def number(value: Any) -> str:

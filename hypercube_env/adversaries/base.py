@@ -128,9 +128,12 @@ def named(adversary: Adversary, name: str) -> Adversary:
 def game_against(adversary: Adversary, **asked: Any) -> Game:
     """The game that was asked for. A field that is None is the adversary's, or else the default."""
     given = {name: value for name, value in asked.items() if value is not None}
-    game = requested_game(**given)  # so that the adversary sees only valid values
+    # The adversary sees only valid values. A decision set waits for n, which a table may set.
+    decision_set = {"decision_set": given.pop("decision_set")} if "decision_set" in given else {}
+    game = requested_game(**given)
     given = {name: getattr(game, name) for name in given}
-    game = requested_game(**{**given, **adversary._game_fields(given)})
+    own_fields = adversary._game_fields(given | decision_set)
+    game = requested_game(**{**given, **own_fields, **decision_set})
     for name, value in given.items():
         if value != (own := getattr(game, name)):
             raise ValueError(

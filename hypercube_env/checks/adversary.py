@@ -22,6 +22,7 @@ def check_adversary(
     n: int | None = None,
     horizon: int | None = None,
     k: int | None = None,
+    decision_set: Any = None,
 ) -> None:
     """Play up to 1,000 rounds on each domain, and raise a ``ValueError`` that names any fault.
 
@@ -34,10 +35,12 @@ def check_adversary(
     ValueError: The adversary '<lambda>' uses the global random generator of numpy.random, ...
     """
     prototype = make_adversary(adversary, adversary_kwargs)
-    for domain in DOMAINS if k is None else ["binary"]:
+    for domain in DOMAINS if k is None and decision_set is None else ["binary"]:
 
         def build(domain: str = domain) -> HypercubeEnv:
-            return HypercubeEnv(n, horizon, domain, adversary=prototype, k=k)
+            return HypercubeEnv(
+                n, horizon, domain, adversary=prototype, k=k, decision_set=decision_set
+            )
 
         audit(f"The adversary {adversary_name(prototype)!r}", build, _losses)
         game = build().game

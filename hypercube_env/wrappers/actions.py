@@ -23,7 +23,7 @@ Env = gym.Env[Any, Any]
 class DiscreteActions(gym.ActionWrapper[Any, Any, Any], RecordConstructorArgs):
     """One action for each subset, as DQN needs. Bit ``i`` of the number chooses item ``i``.
 
-    With ``k`` the k-subsets are numbered from 0 in the same order.
+    Off the cube the legal subsets are numbered from 0 in the same order.
     """
 
     def __init__(self, env: Env) -> None:
@@ -49,7 +49,7 @@ class MultiDiscreteActions(gym.Wrapper[Any, Any, Any, Any], RecordConstructorArg
 class ContinuousActions(gym.ActionWrapper[Any, Any, Any], RecordConstructorArgs):
     """A score for each item, as SAC and TD3 need. An item is chosen when its score is above 0.
 
-    With ``k`` the k highest scores are chosen, and ties are broken at random, by the seed.
+    Off the cube the legal subset with the highest total score is chosen. The seed breaks ties.
     """
 
     def __init__(self, env: Env) -> None:

@@ -45,7 +45,7 @@ def test_a_folder_opens_as_it_was_written(finished):
             pd.read_csv(folder / name, keep_default_na=False, na_values={"bound": ""}), frame
         )
     manifest = json.loads((folder / "manifest.json").read_text())
-    assert (manifest["format"], manifest["seeds"], manifest["seed"]) == (3, 3, 0)
+    assert (manifest["format"], manifest["seeds"], manifest["seed"]) == (4, 3, 0)
     assert manifest["grid"]["agent"] == SWEEP["agents"]
     assert manifest["versions"]["numpy"] == np.__version__
 
@@ -225,7 +225,7 @@ def test_a_failed_cell_is_stored_and_tried_again(finished, tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [('{"format": 4}', "format 4.*Upgrade"), ("{", "damaged"), ("[]", "damaged")],
+    [('{"format": 5}', "format 5.*Upgrade"), ("{", "damaged"), ("[]", "damaged")],
 )
 def test_a_manifest_that_cannot_be_read(folder, text, message):
     (folder / "manifest.json").write_text(text)

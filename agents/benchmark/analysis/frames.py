@@ -8,7 +8,7 @@ import pandas as pd
 from agents.benchmark.analysis.options import option_names, option_of
 from agents.benchmark.analysis.regrets import SIZES, RegretBoard, growth_of
 from agents.benchmark.analysis.statistics import estimate
-from hypercube_env.game import DEFAULTS, OPTIONAL, is_set
+from hypercube_env.game import OPTIONAL, is_set
 
 
 def summary(board: RegretBoard) -> pd.DataFrame:
@@ -91,5 +91,5 @@ def _frame(board: RegretBoard, rows: list[Any], *columns: str) -> pd.DataFrame:
     for field in OPTIONAL:  # these go last, and only if a cell has them
         values = frame.pop(field)
         if any(is_set(problem.game, field) for problem in board.manifest.problems()):
-            frame[field] = values.astype("Int64") if DEFAULTS[field] is None else values
+            frame[field] = values.astype("Int64") if field == "k" else values
     return frame

@@ -1,28 +1,28 @@
 """The plain data of a benchmark: what was asked, and what came of it."""
 
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import DEFAULTS, Game, describe, requested_game
+from hypercube_env.game import DEFAULTS, Game, describe, fields_of, recorded_game
 
 
 class Problem(NamedTuple):
-    """What the agents of one ranking have in common."""
+    """What the agents of one ranking have in common. A cell's has its decision set by name."""
 
     adversary: str
     game: Game
 
     def columns(self) -> dict[str, Any]:
-        return {"adversary": self.adversary, **asdict(self.game)}
+        return {"adversary": self.adversary, **fields_of(self.game)}
 
 
 class FlatProblem:
     """Opens a problem that release 0.1 or 0.2 pickled, with the game's fields spread out."""
 
     def __new__(cls, adversary: str, *fields: Any) -> Any:
-        return Problem(adversary, requested_game(**dict(zip(DEFAULTS, fields, strict=False))))
+        return Problem(adversary, recorded_game(**dict(zip(DEFAULTS, fields, strict=False))))
 
 
 class Identity(NamedTuple):

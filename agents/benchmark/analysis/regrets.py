@@ -17,6 +17,7 @@ from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import describe
 from hypercube_env.messages import counted, listing
 from hypercube_env.options import one_of
+from hypercube_env.subsets import set_name
 
 MARK = "(!)"  # beside an agent whose cell has a warning
 OVER = "*"  # beside a bound that a mean lies above
@@ -117,6 +118,8 @@ class RegretBoard:
         for column, given in wanted.items():
             known = grid[one_of("column", column, grid)]
             values = field_values(column, given)
+            if column == "decision_set":  # results know a set by its name
+                values = [each and set_name(each) for each in values]
             if unknown := [value for value in values if value not in known]:
                 raise ValueError(
                     f"No cell has {column}={unknown[0]!r}. Choose from {listing(known, 20)}."

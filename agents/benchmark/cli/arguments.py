@@ -27,6 +27,10 @@ AGENTS_WITH_K = {
     "semi-bandit": ["tracker", "uniform", "polyexp", "hybrid", "comb-ucb", "thompson"],
     "bandit": ["tracker", "uniform", "thompson"],
 }
+AGENTS_ON_A_SET = AGENTS_WITH_K | {
+    "full": ["tracker", "blend", "uniform", "ftl", "polyexp", "ftpl"],
+    "semi-bandit": ["tracker", "uniform", "polyexp", "ftpl", "comb-ucb", "thompson"],
+}
 
 
 def adversaries_from(adversaries: list[str], tables: list[str], options: dict[str, Any]) -> Any:
@@ -39,9 +43,10 @@ def adversaries_from(adversaries: list[str], tables: list[str], options: dict[st
     return dict(zip([*adversaries, *_labels(tables)], [*adversaries, *replays], strict=True))
 
 
-def default_agents(feedback: list[str], k: list[int] | None) -> list[str]:
-    choices = AGENTS_WITH_K if k else {"full": FULL_AGENTS}
-    lists = [choices.get(each, BANDIT_AGENTS) for each in feedback]
+def default_agents(games: dict[str, Any]) -> list[str]:
+    choices = AGENTS_WITH_K if games["k"] else {"full": FULL_AGENTS}
+    choices = AGENTS_ON_A_SET if games["decision_set"] else choices
+    lists = [choices.get(each, BANDIT_AGENTS) for each in games["feedback"]]
     return list(dict.fromkeys(name for names in lists for name in names))
 
 

@@ -107,6 +107,7 @@ def bench(
     rounds: Annotated[str | None, flag(TABLE, "The column of rounds in long form.")] = None,
     sheet: Annotated[str | None, flag(TABLE, "A workbook's sheet, by name or number.")] = None,
     fill: Annotated[str | None, flag(TABLE, "What a missing value costs: zero or worst.")] = None,
+    decision_set: Annotated[Texts, flag(GRID, "Such as 'at-most(k=3)', or module:oracle.")] = None,
 ) -> None:
     """Compare agents against adversaries, or on your own table."""
     _load(imports)
@@ -114,8 +115,8 @@ def bench(
     adversaries = adversaries_from(adversary or [], table or [], options)
     feedback = feedback or ["full"]
     models = trained_models(model or [], normalize or [], batched=False)
-    players = with_models(agent or default_agents(feedback, k), models)
     games = fields_in(locals())
+    players = with_models(agent or default_agents(games), models)
     measure = measure or ("expected" if context.obj == ["bench"] else "sampled")
     plan = make_plan(players, adversaries, games, seeds, seed, measure, _command(context))
     for facts in plan.manifest.tables.values():

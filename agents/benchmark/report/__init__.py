@@ -40,6 +40,6 @@ def _files(board: RegretBoard, folder: Path) -> Iterator[tuple[str, bytes]]:
 
 
 def csv_of(frame: pd.DataFrame) -> bytes:
-    for column in frame.columns.intersection(["agent", "adversary", "warnings"]):
-        frame[column] = frame[column].map(for_spreadsheet)
+    for column in frame.columns.intersection(["agent", "adversary", "warnings", "decision_set"]):
+        frame[column] = frame[column].map(for_spreadsheet, na_action="ignore")
     return frame.to_csv(index=False, lineterminator="\n").encode()

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from agents.benchmark.analysis.options import Panel, option_names, panels_along
 from agents.benchmark.analysis.records import Problem
 from agents.benchmark.analysis.regrets import SIZES, RegretBoard
+from agents.benchmark.formatting import with_set_renamed
 from agents.benchmark.report.option_plots import against
 from agents.benchmark.report.plots import overview
 from agents.benchmark.report.scaling import scaling
@@ -65,16 +66,16 @@ def _position(board: RegretBoard, problem: Problem) -> int:
 
 
 def _title(board: RegretBoard, problem: Problem, axis: str | None = None) -> str:
-    alike = [
-        each
-        for each in board.manifest.grid()["adversary"]
-        if _slug(each) == _slug(problem.adversary)
-    ]
-    place = f"_{alike.index(problem.adversary) + 1}" if alike[0] != problem.adversary else ""
-    game = re.sub(
-        r"[,= ]+", "", describe(problem.game, axis).replace(", ", "-").removesuffix(" feedback")
-    )
-    return f"{_slug(problem.adversary)}{place}-{game}"
+    sets = [each for each in board.manifest.grid()["decision_set"] if each]
+    game = with_set_renamed(problem.game, lambda name: _unique_slug(name, sets))
+    setting = describe(game, axis).removesuffix(" feedback").replace(", ", "-")
+    adversary = _unique_slug(problem.adversary, board.manifest.grid()["adversary"])
+    return f"{adversary}-{re.sub('[,= ]+', '', setting)}"
+
+
+def _unique_slug(label: str, labels: list[str]) -> str:
+    place = [each for each in labels if _slug(each) == _slug(label)].index(label)
+    return f"{_slug(label)}_{place + 1}" if place else _slug(label)
 
 
 def _slug(label: str) -> str:

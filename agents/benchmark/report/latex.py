@@ -7,7 +7,7 @@ from collections import defaultdict
 
 from agents.benchmark.analysis.records import Problem
 from agents.benchmark.analysis.regrets import CellRegrets, RegretBoard
-from agents.benchmark.formatting import has_spread, wrapped
+from agents.benchmark.formatting import has_spread, printable, with_set_renamed, wrapped
 from hypercube_env.game import describe
 
 HEAD = r"% Written by hypercube-olo. It needs \usepackage{booktabs}."
@@ -48,10 +48,8 @@ def latex_table(board: RegretBoard) -> str:
 
     lines = [HEAD, rf"\begin{{tabular}}{{l{'r' * width}}}"]
     for at, problems in enumerate(blocks):
-        lines += [
-            r"\midrule" if at else r"\toprule",
-            across(rf"\emph{{{describe(problems[0].game)}}}"),
-        ]
+        setting = describe(with_set_renamed(problems[0].game, _set_name))
+        lines += [r"\midrule" if at else r"\toprule", across(rf"\emph{{{setting}}}")]
         lines += _block(board, {problem: rankings[problem] for problem in problems})
     notes = [rf"Mean {board.measure.name} $\pm$ half its 95\% interval."]
     notes += [escaped(line) for note in board.scale_notes() for line in wrapped(note, 48)]
@@ -79,6 +77,10 @@ def _escaped(character: str) -> str:
     if "\u03b1" <= character <= "\u03c9" and character not in "\u03bf\u03c2":
         return f"$\\{unicodedata.name(character).split()[-1].lower().replace('md', 'mbd')}$"
     return f"{{[}}U+{ord(character):04X}]"
+
+
+def _set_name(name: str) -> str:
+    return escaped(printable(name if len(name) <= 48 else f"{name[:45]}..."))
 
 
 def _block(board: RegretBoard, rankings: dict[Problem, list[CellRegrets]]) -> list[str]:

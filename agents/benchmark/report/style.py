@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from agents.benchmark.formatting import for_plot
+from agents.benchmark.formatting import for_plot, setting_for_plot
 
 # Okabe and Ito's palette for colour-blind readers, with Tol's wine for their yellow, which is too
 # pale on white. The first lie farthest apart. Dashes and markers tell apart those that are reused.
@@ -96,8 +96,9 @@ def new_panels(count: int, medium: Medium) -> tuple[Figure, list[Axes]]:
 
 
 def label_axes(axes: Axes, title: str, subtitle: str, x_label: str, y_label: str) -> None:
-    em = mpl.rcParams["font.size"]
-    axes.set_title(for_plot(title, 36), loc="left", size="large", weight="bold", pad=2 * em)
+    em, subtitle = mpl.rcParams["font.size"], setting_for_plot(subtitle)
+    room = (2 + subtitle.count("\n")) * em
+    axes.set_title(for_plot(title, 36), loc="left", size="large", weight="bold", pad=room)
     axes.annotate(subtitle, (0, 1), (0, 0.6 * em), "axes fraction", "offset points", **ASIDE)
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.spines[["top", "right"]].set_visible(False)

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from agents.benchmark.formatting import for_plot
+from agents.benchmark.formatting import for_plot, setting_for_plot
 from agents.benchmark.measures import MEASURES
 from agents.benchmark.report.style import ASIDE, COLOURS, NUMBERS, new_figure, own_style
 from hypercube_env.adversaries.replay import date_labels
-from hypercube_env.arrays import Array, Floats, dot
+from hypercube_env.arrays import Array, Floats, dot, item_sums
 from hypercube_env.game import best_loss, describe, edge_length, point_of
 from hypercube_env.messages import counted
 from hypercube_env.options import integer
@@ -73,7 +73,7 @@ def trace_figure(trace: Any, run: int) -> Figure:
     panels[3].plot(rounds, np.insert(curve, 0, 0)[rounds], color=COLOURS[0])
     panels[3].spines[["top", "right"]].set_visible(False)
     panels[3].yaxis.set_major_formatter(NUMBERS)
-    _label(panels[3], measure.name.capitalize(), describe(game))
+    _label(panels[3], measure.name.capitalize(), setting_for_plot(describe(game)))
     _tick_time(panels, game.horizon, trace.dates)
     return figure
 
@@ -81,6 +81,10 @@ def trace_figure(trace: Any, run: int) -> Figure:
 def _mistakes(game: Any, chosen: Floats, losses: Floats) -> Floats:
     """Each item's part of what the choices cost more than the best subset for ``losses``."""
     margin = losses
+    if game.decision_set is not None:  # the items that were chosen in error share the whole cost
+        best = game.subsets.best(losses)
+        wrong, cost = chosen * ~best, dot(chosen - 1.0 * best, losses)[..., None]
+        return np.maximum(cost, 0) * wrong / np.maximum(item_sums(1.0 * wrong), 1e-300)
     if game.k:  # what counts is how far an item lies from the border of the best k
         margin = losses - np.sort(losses)[..., game.k - 1 : game.k + 1].mean(-1, keepdims=True)
     return edge_length(game) * abs(chosen - game.subsets.best(losses)) * abs(margin)

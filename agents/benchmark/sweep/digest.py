@@ -30,6 +30,7 @@ from agents.core.environment import EnvInfo
 from hypercube_env.game import Game
 from hypercube_env.registry import is_ours
 from hypercube_env.seeding import is_agent_rng
+from hypercube_env.subsets import PlayableSet
 
 MOST_PARTS = 200_000
 _BESIDES_ITEMS = ("__dict__", "default_factory", "maxlen")
@@ -131,7 +132,9 @@ def _parts(thing: Any) -> Iterator[Any]:
     elif isinstance(thing, list | tuple | deque):
         yield from (*thing, *_besides_items(thing))
     elif isinstance(thing, Game):  # without what it has cached
-        yield repr(thing)
+        yield from (repr(thing), getattr(thing.decision_set, "source", None))
+    elif isinstance(thing, PlayableSet):
+        yield str(thing)
     elif not isinstance(thing, EnvInfo):  # which differs from run to run
         yield from (type(thing), _state(thing))
 

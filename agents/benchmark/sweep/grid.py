@@ -1,6 +1,7 @@
 """From what the user asked for to cells, each checked before anything is played."""
 
 import itertools
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -22,7 +23,7 @@ from hypercube_env.adversaries.base import (
 from hypercube_env.adversaries.mix import table_facts
 from hypercube_env.checks.expected_losses import audit_expectations
 from hypercube_env.env import env_for
-from hypercube_env.game import UnplayableError
+from hypercube_env.game import UnplayableError, recorded_fields, recorded_game
 from hypercube_env.messages import collected_warnings, notify
 from hypercube_env.options import integer, one_of
 from hypercube_env.registry import is_ours
@@ -112,7 +113,8 @@ def plan_problems(
     cells: list[Cell] = []
     jobs = {}
     sizer = BatchSizer(seeds)
-    for problem, (label, recipe) in itertools.product(dict.fromkeys(problems), recipes.items()):
+    recorded = _as_recorded(problems)
+    for problem, (label, recipe) in itertools.product(recorded, recipes.items()):
         job = Job(
             recipe,
             adversaries[problem.adversary],
@@ -124,9 +126,9 @@ def plan_problems(
             with collected_warnings() as warned:
                 jobs[len(cells)], bound = _probe(label, job, sizer)
         except UnplayableError as reason:
-            cells.append(Cell(label, problem, skipped=str(reason)))
+            cells.append(Cell(label, recorded[problem], skipped=str(reason)))
         else:
-            cells.append(Cell(label, problem, bound, warnings=tuple(warned)))
+            cells.append(Cell(label, recorded[problem], bound, warnings=tuple(warned)))
     if MEASURES[measure].on_means:
         for problem in dict.fromkeys(job.problem for job in jobs.values()):
             audit_expectations(adversaries[problem.adversary], problem.game)
@@ -142,6 +144,20 @@ def plan_problems(
     return Plan(Manifest(cells, seeds, seed, tables, library_versions(), command, measure), jobs)
 
 
+def _as_recorded(problems: list[Problem]) -> dict[Problem, Problem]:
+    """Results know a decision set by its name alone, so two sets must not have the same."""
+    recorded = {
+        each: each._replace(game=recorded_game(**recorded_fields(each.game))) for each in problems
+    }
+    problem, count = Counter(recorded.values()).most_common(1)[0]
+    if count > 1:
+        raise ValueError(
+            f"Two decision sets have the name {problem.game.decision_set!r}. Give each function a "
+            "__name__ of its own, or give your class a __str__ that tells its instances apart."
+        )
+    return recorded
+
+
 def _probe(label: str, job: Job, sizer: BatchSizer) -> tuple[Job, float | None]:
     """Build the agent once, to learn its bound and how many runs should go together."""
     env = env_for(job.problem.game, job.adversary)
@@ -149,6 +165,8 @@ def _probe(label: str, job: Job, sizer: BatchSizer) -> tuple[Job, float | None]:
         require_expectations(job.adversary)
     try:
         agent = job.recipe.build(env, 0)
+        if agent.game.decision_set is not None:
+            _ = agent.probabilities  # a user's agent may ask the set for an ability only here
     except UnplayableError:
         raise
     except Exception as error:

@@ -29,6 +29,8 @@ def identify(job: Job) -> Identity | None:
     options = dict(_options("agent", agent)) | dict(_options("adversary", job.adversary))
     maker = None if isinstance(job.recipe.source, type(agent)) else job.recipe
     parts = (hypercube_env.__version__, maker, agent, env_info(agent).wrappers, job.adversary)
+    if (checksum := getattr(agent.game.subsets, "checksum", None)) is not None:
+        options["the checksum of the oracle's answers"] = f"{checksum:08x}"
     return Identity(options, digest(*parts))
 
 

@@ -18,11 +18,11 @@ from agents.benchmark.files import write_atomically
 from agents.benchmark.measures import MEASURES
 from agents.benchmark.results import Results
 from agents.benchmark.sweep.locks import locked
-from hypercube_env.game import DEFAULTS, requested_game
+from hypercube_env.game import DEFAULTS, recorded_game
 from hypercube_env.messages import counted, listing, notify
 from hypercube_env.options import one_of
 
-FORMAT = 3
+FORMAT = 4
 MANIFEST = "manifest.json"
 _OUR_NAMES = (
     MANIFEST,
@@ -89,7 +89,7 @@ class Store:
             )
         try:
             fields = json.loads(path.read_bytes())
-            if (version := fields["format"]) in (1, 2, FORMAT):
+            if (version := fields["format"]) in range(1, FORMAT + 1):
                 rest = {
                     key: fields[key] for key in ("seeds", "seed", "tables", "versions", "command")
                 }
@@ -155,7 +155,7 @@ def _cell_fields(cell: Cell) -> dict[str, Any]:
 
 
 def _cell(row: dict[str, Any]) -> Cell:
-    problem = Problem(row["adversary"], requested_game(**{f: row[f] for f in DEFAULTS if f in row}))
+    problem = Problem(row["adversary"], recorded_game(**{f: row[f] for f in DEFAULTS if f in row}))
     identity = Identity(**row["identity"]) if row.get("identity") else None
     warned = tuple(row.get("warnings", ()))
     return Cell(row["agent"], problem, row["bound"], row["skipped"], warned, identity)

@@ -94,6 +94,7 @@ def check_portable(plan: Plan) -> None:
     for cell, job in plan.jobs.items():
         things[plan.manifest.cells[cell].agent] = job.recipe
         things[job.problem.adversary] = job.adversary
+        things[str(job.problem.game.decision_set)] = job.problem.game
     for label, thing in things.items():
         try:
             cloudpickle.dumps(thing, protocol=5, buffer_callback=lambda table: None)
@@ -106,7 +107,9 @@ def check_portable(plan: Plan) -> None:
 
 
 def _code_of(job: Job) -> dict[str, str]:
-    return code_digests(job.recipe.source, getattr(job.adversary, "function", job.adversary))
+    oracle = getattr(job.problem.game.decision_set, "source", None)
+    adversary = getattr(job.adversary, "function", job.adversary)
+    return code_digests(job.recipe.source, adversary, oracle)
 
 
 def _run_checked(task: Task, code: dict[str, str]) -> Piece | Failure:

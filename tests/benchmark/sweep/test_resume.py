@@ -157,7 +157,7 @@ def test_format_1_resumes_and_grows(released):
     assert regrets(results) == regrets(compare(**TINY | ASKED | {"seeds": 4}))
     assert {run[1:] for run in old_runs} < {run[1:] for run in regrets(results)}
     assert stored.items() < files_in(released / "pieces").items()
-    assert json.loads((released / "manifest.json").read_text())["format"] == 3
+    assert json.loads((released / "manifest.json").read_text())["format"] == 4
 
 
 def test_format_1_is_checked_by_playing_as_it_has_no_identities(released):
