@@ -15,8 +15,10 @@ from agents.core.decision import Round
 from agents.core.learner import Learner
 from agents.core.maths.bounds import proven
 from agents.core.registry import recipes_for
+from agents.core.supports import require_ability
 from agents.ftl import FTL
 from agents.ftrl import FTRL
+from agents.polyexp import PolyExp
 from hypercube_env.arrays import Floats, dot, total
 from hypercube_env.env import env_for
 from hypercube_env.game import Game, edge_length, game_of
@@ -29,7 +31,7 @@ MEMORIES = (1, 4, 16, 64, 256, 1024)
 
 
 class Blend(Learner):
-    """The weighted mean of several agents' probabilities. It needs no tuning, horizon or scale.
+    """The weighted mean of several agents' probabilities. On the cube it needs no tuning.
 
     The weights are AdaHedge over the K members. With c the members' losses in a round, C their
     sums, and M(C) = -ln(sum of prior exp(-eta C)) / eta,
@@ -41,7 +43,8 @@ class Blend(Learner):
     Args:
         members: Agents that know their probabilities, given as to ``compare``. By default AdaHedge,
             FTL, the leaders over six spans of memory, and the opposite of the last round's leader.
-            With ``k``, FTRL takes AdaHedge's place, and brings its tuning to the horizon.
+            With ``k`` FTRL takes AdaHedge's place, and on a decision set PolyExp. Those two are
+            tuned to the horizon and the scale.
         prior: Their first weights, as a list or by name. Equal for your own members.
 
     >>> from hypercube_env import Game
@@ -54,11 +57,12 @@ class Blend(Learner):
     """
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "decision_set")
     feedbacks = ("full",)
 
     def __init__(self, env: Any, seed: Seed = None, members: Any = None, prior: Any = None) -> None:
-        game = game_of(env)
+        self.game = game = game_of(env)
+        require_ability(self, "marginals")
         if members is None:
             members = _default_members(game)
             prior = [7, 14, *[1] * 7] if prior is None else prior
@@ -149,7 +153,7 @@ class RecentLeader(FTL):
     """The leader of the discounted sums S = (1 - 1 / memory) S + l, or else its opposite."""
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "decision_set")
 
     def __init__(self, env: Any, memory: int, contrary: bool = False) -> None:
         self._keep, self._take = 1 - 1 / memory, np.subtract if contrary else np.add
@@ -171,7 +175,9 @@ def _member(model: Agent, seeds: list[int], shape: tuple[int, ...]) -> Clones:
 def _default_members(game: Game) -> dict[str, Any]:
     recent = {f"memory-{span}": functools.partial(RecentLeader, memory=span) for span in MEMORIES}
     contrarian = functools.partial(RecentLeader, memory=1, contrary=True)
-    cautious = {"adahedge": AdaHedge} if game.subsets.independent else {"ftrl": FTRL}
+    cautious: dict[str, Any] = {"adahedge": AdaHedge}
+    if not game.subsets.independent:  # one with a bound, which Blend then inherits
+        cautious = {"ftrl": FTRL} if game.decision_set is None else {"polyexp": PolyExp}
     return {**cautious, "ftl": FTL, **recent, "contrarian": contrarian}
 
 

@@ -29,7 +29,7 @@ class CombUCB(Leader, RangedLearner):
     """
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "decision_set")
     feedbacks = ("semi-bandit",)
     _on_policy = False
 

@@ -35,7 +35,7 @@ class Exp2(TunedLearner):
     """
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "decision_set")
     regret_bound = proven(papers_bound)
 
     def _start(self) -> None:

@@ -12,7 +12,7 @@ class FTL(Leader):
     """
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "decision_set")
     feedbacks = ("full",)
 
     def _start(self) -> None:

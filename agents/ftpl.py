@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from agents.core.decision import Decision, Round
-from agents.core.maths.bounds import proven
+from agents.core.maths.bounds import Theorem, cube_theorem, proven
 from agents.core.maths.estimators import semi_bandit_estimate, with_exploration
 from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Array, Floats
@@ -34,7 +34,7 @@ class FTPL(TunedLearner):
     """
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "decision_set")
 
     def __init__(
         self,
@@ -51,6 +51,11 @@ class FTPL(TunedLearner):
         if needs_cutoffs and _has_ties(self.distribution):
             raise UnplayableError(
                 'Here FTPL needs continuous noise, such as "norm", for semi-bandit feedback.'
+            )
+        if needs_cutoffs and self.gamma and self.game.subsets.share is None:
+            raise UnplayableError(
+                f"FTPL does not know each item's chance under uniform play on {self.game.subsets}, "
+                "so it cannot weight what such play shows. Leave gamma out."
             )
 
     @proven
@@ -83,8 +88,18 @@ class FTPL(TunedLearner):
             return
         # An item's probability given the other items' noise also keeps the estimate unbiased.
         x = self._cdf(subsets.cutoffs(self._perturbed, last.bits) - self.eta * self._sums)
-        x_played = with_exploration(x, self.gamma, self.game)
-        self._step(semi_bandit_estimate(last.seen, last.bits, x_played))
+        x = with_exploration(x, self.gamma, self.game) if self.gamma else x
+        self._step(semi_bandit_estimate(last.seen, last.bits, x))
+
+    def _theorem(self) -> tuple[float, float | None]:
+        if self.game.decision_set is None:
+            return super()._theorem()
+        return Theorem(cube_theorem(self.game).eta, None)
+
+    def _footprint(self) -> int:
+        """On a decision set, each chosen item's cutoff takes a row of losses of its own."""
+        needs_rows = self.game.decision_set is not None and self.game.feedback != "full"
+        return self.game.n * (self.game.subsets.largest if needs_rows else 1)
 
     def _marginals(self, scaled: Floats) -> Floats | None:
         """None off the cube, where they have no closed form."""

@@ -24,7 +24,7 @@ class FTRL(RegularizedLearner):
     """
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "decision_set")
     regret_bound = proven(entropy_bound)
 
     def _start(self) -> None:

@@ -31,7 +31,7 @@ class Hybrid(RangedLearner):
     """
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "decision_set")
     feedbacks = ("semi-bandit",)
 
     def _start(self) -> None:

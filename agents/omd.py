@@ -29,7 +29,7 @@ class OMD(RegularizedLearner):
     """
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "decision_set")
     regret_bound = proven(entropy_bound)
 
     def _start(self) -> None:

@@ -37,7 +37,7 @@ class PolyExp(TunedLearner):
     """
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "decision_set")
     regret_bound = proven(papers_bound)
 
     def _start(self) -> None:

@@ -29,7 +29,7 @@ class Thompson(RangedLearner):
     """
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "decision_set")
     feedbacks = ("bandit", "semi-bandit")
     _on_policy = False
 

@@ -39,7 +39,7 @@ class Tracker(Learner):
     """
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "decision_set")
     _on_policy = False
 
     @proven

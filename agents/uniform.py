@@ -1,23 +1,32 @@
 """A yardstick: no learning at all."""
 
-from agents.core.decision import Round
+from typing import Any
+
+from agents.core.decision import Decision, Round
 from agents.core.learner import Learner
-from hypercube_env.arrays import Floats
+from hypercube_env.runs import uniform
 
 
 class Uniform(Learner):
     """All subsets are equally likely. An agent that cannot beat it has learned nothing."""
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "decision_set")
     _on_policy = False
 
     def _start(self) -> None:
-        pass
+        self._draws = self._stream(uniform)
 
     @property
-    def probabilities(self) -> Floats:
-        return self._zeros() + self.game.subsets.share
+    def probabilities(self) -> Any:
+        """None on a user's oracle, where it plays the best subset for random losses."""
+        share = self.game.subsets.share
+        return None if share is None else self._zeros() + share
+
+    def _decide(self) -> Decision:
+        if self.game.decision_set is None:  # there the marginals alone give a uniform draw
+            return super()._decide()
+        return Decision(self.game.subsets.uniform(self._draws.next()), self.probabilities)
 
     def _learn(self, last: Round) -> None:
         pass

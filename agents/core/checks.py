@@ -34,7 +34,13 @@ _GAMES = [
     for domain in DOMAINS
     for feedback in FEEDBACKS
     if (domain, feedback) != ("signed", "semi-bandit")
-] + [Game(5, 100, feedback=feedback, k=2) for feedback in FEEDBACKS]
+]
+_GAMES += [Game(5, 100, feedback=feedback, k=2) for feedback in FEEDBACKS]
+_GAMES += [
+    Game(horizon=100, feedback=feedback, decision_set=name)
+    for name in ("groups(sizes=[2, 3])", "matchings(rows=2, columns=2)")
+    for feedback in FEEDBACKS
+]
 _ONE_GAME = (
     "To check an agent that plays only some games, such as those with k = 1, pass one: "
     'check_agent(agent, Game(n=3, k=1, feedback="bandit")).'
@@ -47,7 +53,7 @@ def check_agent(agent: Any, game: Any = None) -> None:
     It finds actions or probabilities that are wrong, random numbers that ignore the seed, state
     that survives a reset, and batched code that mixes its runs. ``agent`` is anything that
     ``compare`` takes. Without a ``game`` or an environment, it tries both domains, each feedback
-    that the agent accepts, and a game with k.
+    that the agent accepts, and the fields that it ``supports``.
 
     >>> check_agent("tsallis")
     """

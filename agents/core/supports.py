@@ -6,7 +6,7 @@ from hypercube_env.game import Game, UnplayableError, feedback_kind, is_set
 from hypercube_env.runs import declared
 
 # The fields of a game that an agent plays only if its class lists them in ``supports``.
-NEEDING_SUPPORT = ("k",)
+NEEDING_SUPPORT = ("k", "decision_set")
 
 
 def supported(agent: Any) -> set[str]:

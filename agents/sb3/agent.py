@@ -46,7 +46,7 @@ class SB3Agent(Agent):
         **sb3_kwargs: Override our settings of the algorithm.
     """
 
-    supports = ("k",)
+    supports = ("k", "decision_set")
     _frozen: FrozenPolicy | None = None
     _player: Any = None
     _live_model: Any = None
@@ -238,7 +238,7 @@ class SB3Agent(Agent):
 class WrappedModel(SB3Agent):
     """A model behind the wrappers of its training, which it adds to a plain environment."""
 
-    supports = ("k",)
+    supports = ("k", "decision_set")
     _brings_wrappers = True
     _mask_source: Any = None
 

@@ -31,7 +31,7 @@ def warn_of_other_rules(model: Any, game: Game) -> None:
         trained = game_of(model.get_env())
     except Exception:  # it has none, a closed one, or one of another kind
         return
-    for field in ("k", "domain", "feedback"):
+    for field in ("k", "domain", "feedback", "decision_set"):
         if (was := getattr(trained, field)) != (now := getattr(game, field)):
             notify(
                 f"The model was trained with {field}={was!r}, and now plays with {field}={now!r}. "

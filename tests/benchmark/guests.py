@@ -68,3 +68,7 @@ class GlobalCoin(Coin):
 
     def act(self, obs):
         return np.random.randint(2, size=self.game.n)
+
+
+def cheapest_pair(losses):
+    return losses.argsort().argsort() < 2

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from hypercube_env.game import Game, edge_length
+from hypercube_env.game import Game, edge_length, feedback_kind
 
 LN2 = math.log(2)
 
@@ -34,13 +34,18 @@ class Theorem(NamedTuple):
 
 
 def theorem(game: Game) -> Theorem:
-    """For FTRL and OMD with each item's entropy. On the whole cube this is the paper's theorem."""
+    """For FTRL and OMD with each item's entropy."""
+    if game.decision_set is not None:
+        return Theorem(weights_theorem(game).eta, None)
+    return cube_theorem(game) if game.subsets.independent else _entropy_with_k(game)
+
+
+def cube_theorem(game: Game) -> Theorem:
+    """The paper's."""
     n, rounds = game.n, game.horizon
-    if not game.subsets.independent:
-        return _entropy_with_k(game)
     if game.feedback == "full":
         return Theorem(math.sqrt(LN2 / rounds), 2 * n * math.sqrt(rounds * LN2))
-    if game.feedback == "bandit":
+    if feedback_kind(game) == "bandit":
         return Theorem(math.sqrt(LN2 / (9 * n**2 * rounds)), 6 * n**2 * math.sqrt(rounds * LN2))
     return Theorem(math.sqrt(LN2 / rounds) / 2, None)
 
@@ -52,9 +57,7 @@ def weights_theorem(game: Game) -> Theorem:
     log_count, m, rounds = game.subsets.log_count, game.subsets.diameter / 2, game.horizon
     if game.feedback == "full":
         return Theorem(math.sqrt(2 * log_count / rounds) / m, m * math.sqrt(2 * rounds * log_count))
-    return Theorem(
-        math.sqrt(log_count / (2 * max(game.subsets.largest, 1) * game.n * rounds)), None
-    )
+    return Theorem(math.sqrt(log_count / (2 * game.subsets.largest * game.n * rounds)), None)
 
 
 def _entropy_with_k(game: Game) -> Theorem:
