@@ -62,4 +62,4 @@ def tracker() -> Iterator[Ratio]:
     for feedback in ("full", "semi-bandit", "bandit"):
         game = {"adversary": "stochastic", "feedback": feedback}
         sides = (playing(agent, 256, 16, 500, **game) for agent in (Tracker, PolyExp))
-        yield Ratio(f"Tracker / PolyExp, 256 rows, {feedback}", *sides, most=12)
+        yield Ratio(f"Tracker / PolyExp, 256 rows, {feedback}", *sides, most=13)

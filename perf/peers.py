@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import gymnasium as gym
+import networkx as nx
 import numpy as np
 import pandas as pd
 from ratios import ID, Ratio, Work, playing, tenfold
@@ -15,7 +16,7 @@ from river import base, ensemble, optim
 
 from agents import Exp2, PolyExp
 from agents.core.maths.estimators import solve_binary
-from hypercube_env import read_table
+from hypercube_env import Game, read_table
 
 
 def stepping(env: Any, actions: Any, steps: int) -> Work:
@@ -136,3 +137,16 @@ def tables() -> Iterator[Ratio]:
     name = "read_table / pandas.read_csv, 100,000 x 100"
     yield Ratio(name, ours, plain, most=3, seconds_per_pass=6)  # one turn takes about two
     yield from tenfold("read_table, ten times the rows", ours, Work(lambda: read_table(small)))
+
+
+def shortest_paths() -> Iterator[Ratio]:
+    graph = nx.DiGraph()
+    for i, j in np.ndindex(11, 11):
+        graph.add_edges_from(((i, j), end) for end in [(i, j + 1), (i + 1, j)] if max(end) <= 10)
+    grid = Game(decision_set="grid(rows=10, columns=10)").subsets
+    losses = np.random.default_rng(0).random((256, grid.n))
+    for edge, of_runs in zip(graph.edges, losses.T.tolist(), strict=True):
+        graph.edges[edge].update(enumerate(of_runs))  # each run's weight is ready under its number
+    theirs = Work(lambda: [nx.dijkstra_path(graph, (0, 0), (10, 10), run) for run in range(256)])
+    ours = Work(lambda: [grid.best(losses) for _ in range(40)], 40)
+    yield Ratio("networkx's Dijkstra / our oracle, 256 grids of 10 x 10", theirs, ours, least=30)

@@ -32,6 +32,14 @@ def exactly_k() -> Iterator[Ratio]:
         yield from tenfold(f"{agent.__name__}, k = 100, n = 10,000 / n = 1,000", *sides)
 
 
+def grid_edges() -> Iterator[Ratio]:
+    def work(m: int) -> Work:
+        grid = f"grid(rows={m}, columns={m})"
+        return playing(PolyExp, 16, 2 * m * (m + 1), 20, "expected", decision_set=grid)
+
+    yield from tenfold("PolyExp on a grid, 19,800 / 1,984 edges", work(99), work(31))
+
+
 def long_games() -> Iterator[Ratio]:
     long, short = (
         Work(lambda horizon=horizon: compare("polyexp", "rademacher", horizon=horizon))

@@ -22,6 +22,7 @@ MEASURES = [
     peers.exp2,
     peers.bandit_estimate,
     peers.tables,
+    peers.shortest_paths,
     rl.scoring_a_model,
     rl.sb3_vec_env,
     rl.vector_wrappers,
@@ -33,6 +34,7 @@ MEASURES = [
     scaling.blend_items,
     scaling.tracker_items,
     scaling.exactly_k,
+    scaling.grid_edges,
     scaling.long_games,
     scaling.two_workers,
 ]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from agents.benchmark.files import write_atomically
-from agents.benchmark.paper import bandit_feedback, equivalence, exactly_k, full_feedback
+from agents.benchmark.paper import bandit_feedback, equivalence, full_feedback, other_sets
 from agents.benchmark.paper.claim import Claim
 from agents.benchmark.report.page import render
 from agents.benchmark.report.style import own_style, to_bytes
@@ -20,7 +20,8 @@ CHECKS = (
     bandit_feedback.bandit_bound,
     bandit_feedback.hard_instance,
     full_feedback.running_time,
-    exactly_k.exactly_k,
+    other_sets.exactly_k,
+    other_sets.decision_sets,
 )
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from agents import Exp2, PolyExp
 from agents.benchmark import compare, paper
-from agents.benchmark.paper import bandit_feedback, full_feedback
+from agents.benchmark.paper import bandit_feedback, full_feedback, other_sets
 
 
 @pytest.mark.parametrize(
@@ -38,3 +38,9 @@ def test_the_bandit_bound_is_judged_on_oblivious_adversaries_alone(monkeypatch):
     assert "reactive" not in met
     assert {"stochastic", "anti-leader", "replay"} < met
     assert f"all {len(met)} oblivious adversaries" in claim.claim
+
+
+def test_the_equality_on_decision_sets_fails_with_a_broken_agent(monkeypatch):
+    assert next(other_sets.decision_sets(quick=True)).holds
+    monkeypatch.setattr(PolyExp, "_step", lambda self, estimate: None)
+    assert not next(other_sets.decision_sets(quick=True)).holds
