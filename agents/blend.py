@@ -98,7 +98,6 @@ class Blend(Learner):
             _member(model, list(own), self._zeros().shape[:-1])
             for model, *own in zip(self._models, *seeds, strict=True)
         ]
-        self._advice = np.empty((len(self._members), *self._zeros().shape))
         self._behind = self._zeros(len(self._members))  # C - min C
         self._gap = self._zeros(1)
         self._prepare()
@@ -110,23 +109,28 @@ class Blend(Learner):
             x += self._weights[..., at, None] * advice
         return np.minimum(x, 1.0)
 
+    def _state_to_keep(self) -> tuple[Floats, Floats]:
+        return self._advice, self._weights
+
     def _learn(self, last: Round) -> None:
-        costs = dot(self._advice, last.seen).T
+        advice, weights = last.kept_state
+        costs = dot(advice, last.seen).T
         costs = costs - costs.min(-1, keepdims=True)  # so that equal costs leave D at exactly 0
         behind = self._behind + costs
         lead = behind.min(-1, keepdims=True)
         behind -= lead
         mixed = lead + self._mix_loss(total(self._masses(behind))) - self._mix_loss(self._mass)
-        self._gap += np.maximum(dot(self._weights, costs)[..., None] - mixed, 0.0)
+        self._gap += np.maximum(dot(weights, costs)[..., None] - mixed, 0.0)
         self._behind = behind
-        for member, advice in zip(self._members, self._advice, strict=True):
-            member.teach(last, advice)
+        for member, its_advice in zip(self._members, advice, strict=True):
+            member.teach(last, its_advice)
         self._prepare()
 
     def _prepare(self) -> None:
         masses = self._masses(self._behind)
         self._mass = total(masses)
         self._weights = masses / self._mass[..., None]
+        self._advice = np.empty((len(self._members), *self._mass.shape, self.game.n))
         for at, member in enumerate(self._members):
             self._advice[at] = member.probabilities  # None becomes NaN
         if not (self._advice.min() >= 0 and self._advice.max() <= 1):

@@ -7,7 +7,7 @@ import numpy as np
 
 from agents.core.decision import Decision, Round
 from agents.core.maths.bounds import Theorem, proven, weights_theorem
-from agents.core.tuned_learner import TunedLearner, papers_bound
+from agents.core.tuned_learner import TunedLearner, papers_bound, played_gamma
 from hypercube_env.arrays import Floats, total
 from hypercube_env.game import Game, UnplayableError, edge_length, feedback_kind, point_of
 from hypercube_env.runs import uniform
@@ -58,12 +58,15 @@ class Exp2(TunedLearner):
         bits = _vertices(self.game.subsets)[index] > 0
         return Decision(bits, lambda: self._marginals(distribution))
 
+    def _state_to_keep(self) -> Floats | None:
+        return self._distribution() if feedback_kind(self.game) == "bandit" else None
+
     def _learn(self, last: Round) -> None:
         if feedback_kind(self.game) != "bandit":
             super()._learn(last)
             return
-        points = point_of(self.game, _vertices(self.game.subsets))
-        played = (1 - self.gamma) * self._distribution() + self.gamma / len(points)
+        points, gamma = point_of(self.game, _vertices(self.game.subsets)), played_gamma(self, last)
+        played = (1 - gamma) * last.kept_state + gamma / len(points)
         moment = (points.T * played[..., None, :]) @ points
         solved = np.linalg.solve(moment, point_of(self.game, last.bits)[..., None])[..., 0]
         self._step(edge_length(self.game) * last.paid * solved)

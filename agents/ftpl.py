@@ -8,9 +8,9 @@ import numpy as np
 from agents.core.decision import Decision, Round
 from agents.core.maths.bounds import Theorem, cube_theorem, proven
 from agents.core.maths.estimators import semi_bandit_estimate, with_exploration
-from agents.core.tuned_learner import TunedLearner, papers_bound
+from agents.core.tuned_learner import TunedLearner, papers_bound, played_gamma
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import UnplayableError
+from hypercube_env.game import Game, UnplayableError
 from hypercube_env.seeding import Seed
 
 _TINY = np.finfo(np.float64).tiny
@@ -47,12 +47,11 @@ class FTPL(TunedLearner):
     ) -> None:
         self.distribution = _checked(distribution)
         super().__init__(env, seed, eta=eta, gamma=gamma)
-        needs_cutoffs = self.game.feedback != "full" and not self.game.subsets.independent
-        if needs_cutoffs and _has_ties(self.distribution):
+        if _needs_cutoffs(self.game) and _has_ties(self.distribution):
             raise UnplayableError(
                 'Here FTPL needs continuous noise, such as "norm", for semi-bandit feedback.'
             )
-        if needs_cutoffs and self.gamma and self.game.subsets.share is None:
+        if _needs_cutoffs(self.game) and self.gamma and self.game.subsets.share is None:
             raise UnplayableError(
                 f"FTPL does not know each item's chance under uniform play on {self.game.subsets}, "
                 "so it cannot weight what such play shows. Leave gamma out."
@@ -81,14 +80,17 @@ class FTPL(TunedLearner):
         bits = self.game.subsets.best(self._perturbed, self._uniform)
         return Decision(bits, lambda: self._marginals(scaled))
 
+    def _state_to_keep(self) -> tuple[Floats, Floats] | None:
+        return (self._perturbed, self.eta * self._sums) if _needs_cutoffs(self.game) else None
+
     def _learn(self, last: Round) -> None:
-        subsets = self.game.subsets
-        if self.game.feedback == "full" or subsets.independent:
+        if not _needs_cutoffs(self.game):
             super()._learn(last)
             return
         # An item's probability given the other items' noise also keeps the estimate unbiased.
-        x = self._cdf(subsets.cutoffs(self._perturbed, last.bits) - self.eta * self._sums)
-        x = with_exploration(x, self.gamma, self.game) if self.gamma else x
+        (perturbed, scaled), gamma = last.kept_state, played_gamma(self, last)
+        x = self._cdf(self.game.subsets.cutoffs(perturbed, last.bits) - scaled)
+        x = with_exploration(x, gamma, self.game) if gamma else x
         self._step(semi_bandit_estimate(last.seen, last.bits, x))
 
     def _theorem(self) -> tuple[float, float | None]:
@@ -108,6 +110,10 @@ class FTPL(TunedLearner):
     @np.errstate(over="ignore", under="ignore")
     def _cdf(self, values: Floats) -> Floats:
         return self.distribution.cdf(values)
+
+
+def _needs_cutoffs(game: Game) -> bool:
+    return game.feedback != "full" and not game.subsets.independent
 
 
 def _noise(distribution: Any, rng: np.random.Generator, shape: tuple[int, int]) -> Array:

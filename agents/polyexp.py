@@ -3,7 +3,7 @@
 from typing import Any
 
 from agents.core.decision import Decision
-from agents.core.learner import overrides
+from agents.core.guards import overrides
 from agents.core.maths.bounds import Theorem, proven, weights_theorem
 from agents.core.supports import require_ability
 from agents.core.tuned_learner import TunedLearner, papers_bound

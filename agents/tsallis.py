@@ -59,6 +59,9 @@ class Tsallis(Learner):
     def probabilities(self) -> Floats:
         return self._x.copy()
 
+    def _state_to_keep(self) -> tuple[Floats, Floats]:
+        return self._x, self._variance
+
     def _learn(self, last: Round) -> None:
         take_in = self._from_total if self.game.feedback == "bandit" else self._from_chosen
         unit = take_in(last, self.t + 1)
@@ -66,14 +69,15 @@ class Tsallis(Learner):
         self._x, self._variance = tsallis_minimiser(self._sums / np.where(unit > 0, unit, 1.0))
 
     def _from_total(self, last: Round, t: int) -> Floats:
-        surprise = last.paid - self._baseline
-        self._sums += surprise * (last.bits - self._x) / self._variance
+        surprise, (x, variance) = last.paid - self._baseline, last.kept_state
+        self._sums += surprise * (last.bits - x) / variance
         self._squares += surprise**2
         self._baseline += surprise * max(1 / t, LEAST_BASELINE_RATE)
         return 2 * np.sqrt(self._squares) / self.rate
 
     def _from_chosen(self, last: Round, t: int) -> Floats:
-        self._sums += importance_weighted(last.seen, last.bits, self._x)
+        x, _ = last.kept_state
+        self._sums += importance_weighted(last.seen, last.bits, x)
         self._squares += dot(last.seen**2, last.bits)[..., None]
         self._losses_seen += total(last.bits)[..., None]
         unit = np.sqrt(t * self._squares / np.maximum(self._losses_seen, 1)) / self.rate

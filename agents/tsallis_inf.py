@@ -63,19 +63,23 @@ class TsallisINF(RangedLearner):
             return tsallis_minimiser(self._eta * self._lead / 2)[0]
         return tsallis_weights(self._eta * self._lead)
 
+    def _state_to_keep(self) -> float:
+        return self._eta
+
     def _learn(self, last: Round) -> None:
         (low, high), x = cost_range(self.game), stated(last.probabilities)
         loss = last.paid / self.game.n if feedback_kind(self.game) == "bandit" else last.seen
         y = (loss - low) / (high - low)
-        estimate = self._estimate(y, last.bits, x)
+        estimate = _estimate(y, last.bits, x, last.kept_state)
         if self.game.subsets.independent:
-            estimate -= self._estimate(y, 1 - last.bits, 1 - x)
+            estimate -= _estimate(y, 1 - last.bits, 1 - x, last.kept_state)
         self._lead += estimate
-
-    def _estimate(self, y: Floats, played: Array, w: Floats) -> Floats:
-        baseline = np.where(w >= self._eta**2, 0.5, 0.0)
-        return importance_weighted(y - baseline, played, w) + baseline
 
     @property
     def _eta(self) -> float:
         return 4 / math.sqrt(self.t + 1)
+
+
+def _estimate(y: Floats, played: Array, w: Floats, eta: float) -> Floats:
+    baseline = np.where(w >= eta**2, 0.5, 0.0)
+    return importance_weighted(y - baseline, played, w) + baseline

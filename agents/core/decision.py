@@ -57,6 +57,7 @@ class Round(_Feedback):
     """
 
     decision: Decision
+    kept_state: Any
 
     @property
     def probabilities(self) -> Any:

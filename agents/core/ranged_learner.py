@@ -1,5 +1,7 @@
 """The base of the published baselines, which are tuned to the range of the losses."""
 
+from typing import Any
+
 from agents.core.decision import Decision, Round
 from agents.core.learner import Learner
 from hypercube_env.game import Game, is_set
@@ -25,8 +27,8 @@ class RangedLearner(Learner):
         self._signs_ = frozenset()
         super().reset(seed)
 
-    def _take_in_(self, last: Round, decision: Decision | None) -> None:
-        super()._take_in_(last, decision)
+    def _take_in_(self, last: Round, decision: Decision, kept_state: Any) -> None:
+        super()._take_in_(last, decision, kept_state)
         if self.t > WATCHED_ROUNDS or len(self._signs_) == 2 or self.game.subsets.independent:
             return
         self._signs_ |= {end > 0 for end in (last.seen.min(), last.seen.max()) if end}

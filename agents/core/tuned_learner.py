@@ -90,16 +90,20 @@ class TunedLearner(Learner):
     def _learn(self, last: Round) -> None:
         game, estimate = self.game, last.seen
         if game.feedback != "full":
-            own = last.decision.own if type(last.decision) is Exploration else last.decision
-            # A schedule that has moved eta since act counts from this round on.
-            x = stated(own.probabilities) if self.eta == self._eta_played_ else self.probabilities
+            x, gamma = self._drawn_with_(last.decision), played_gamma(self, last)
             if game.feedback == "bandit" and game.subsets.independent:
                 solve = solve_signed if game.domain == "signed" else solve_binary
-                estimate = last.paid * solve(x, self.gamma, point_of(game, last.bits))
+                estimate = last.paid * solve(x, gamma, point_of(game, last.bits))
             else:
-                x = with_exploration(x, self.gamma, game) if self.gamma else x
+                x = with_exploration(x, gamma, game) if gamma else x
                 estimate = semi_bandit_estimate(last.seen, last.bits, x)
         self._step(2 * estimate if game.domain == "signed" else estimate)
+
+    def _drawn_with_(self, decision: Decision) -> Floats:
+        """A decision's probabilities, before exploration was mixed in."""
+        if decision is self._decision_ and self.eta != self._eta_played_:
+            return self.probabilities  # a schedule that has moved eta since act counts at once
+        return stated((decision.own if type(decision) is Exploration else decision).probabilities)
 
     def _explore_(self, decision: Decision) -> Decision:
         self._eta_played_ = self.eta
@@ -111,6 +115,12 @@ class TunedLearner(Learner):
         elif coins[0] < self.gamma:
             bits = any_subset(coins[1:])
         return Exploration(bits, decision, self.gamma, self.game)
+
+
+def played_gamma(agent: TunedLearner, last: Round) -> float:
+    """That of a round's own decision, if the agent has made others since."""
+    is_late = last.decision is not agent._decision_
+    return last.decision.gamma if is_late and type(last.decision) is Exploration else agent.gamma
 
 
 def papers_bound(agent: TunedLearner) -> float | None:

@@ -1,0 +1,116 @@
+"""The checks of what a learner's author or caller may get wrong. None changes what is played."""
+
+import inspect
+from typing import Any
+
+import numpy as np
+
+from agents.core.agent import Agent
+from agents.core.decision import Decision, Round, is_lazy, read_round
+from hypercube_env.arrays import BOOL, INT8
+from hypercube_env.game import paid_for, read_action
+from hypercube_env.messages import counted, notify
+from hypercube_env.moved import formerly
+from hypercube_env.runs import definer
+
+# Probabilities that go wrong mostly stay so, and a check in every round would slow a small game.
+VALIDATED_EVERY = 64
+# After so many rounds in which the reward has the sign of the loss, the caller is warned.
+CONTRADICTIONS = 10
+# Release 0.2 called these undocumented methods, whose work _decide now does.
+_RETIRED = ("_sample", "_sample_k", "_explore", "_explored", "_chances_to_see")
+
+
+def overrides(agent: Agent, base: type, name: str) -> bool:
+    """Whether a subclass, or the instance, replaces this member of ``base``.
+
+    Subclasses that were written before ``Decision`` change how an agent plays by replacing ``act``,
+    ``update`` or ``probabilities``. They cannot say so in a decision, so this finds it out.
+    """
+    return name in vars(agent) or getattr(type(agent), name) is not getattr(base, name)
+
+
+class Guards(Agent):
+    """The part of ``Learner`` that refuses or warns."""
+
+    t: int
+    # Whether it weights partial feedback by its own probabilities, and so cannot learn from logs.
+    _on_policy = True
+
+    _action_: Any = formerly("_played")  # as bytes, which the caller of act cannot change
+    _contradictions_: int | None = 0  # None once a reward has agreed with its observation
+    _warned_: frozenset[str] = frozenset()
+
+    def _has_own_(self, name: str) -> bool:
+        """Whether a subclass of ``Learner`` replaces that member."""
+        raise NotImplementedError
+
+    def _check_class_(self) -> None:
+        kind = type(self)
+        if inspect.isfunction(kind.probabilities):
+            raise ValueError(f"Put @property above {kind.__name__}.probabilities.")
+        for name in _RETIRED:
+            if not issubclass(definer(self, "_decide"), definer(self, name)):
+                notify(f"{kind.__name__}.{name} is never called. Define _decide in its place.")
+
+    def _check_decision_(self, decision: Any) -> None:
+        if not isinstance(decision, Decision):
+            raise ValueError(f"{type(self).__name__}._decide must return an agents.Decision.")
+        if getattr(decision.bits, "dtype", None) is not BOOL:
+            decision.bits = read_action(self.game, decision.bits, self._run_shape_) > 0
+        if self.t % VALIDATED_EVERY and self.t != self.game.horizon - 1:
+            return
+        if is_lazy(decision) or decision.probabilities is None:
+            return
+        x, slack = np.asarray(decision.probabilities), 1e-6
+        if not -slack <= x.min() <= x.max() <= 1 + slack:
+            stray = x[~((-slack <= x) & (x <= 1 + slack))][0]
+            self._warn_once_(
+                "probabilities",
+                f"has the probability {stray:g} in round {self.t}. One outside [0, 1] is played as "
+                "the nearer end, and NaN as 0. Try check_agent.",
+            )
+
+    def _checked_round_(self, action: Any, obs: Any, reward: Any) -> Round:
+        shape = (*self._run_shape_, self.game.n)
+        as_given = type(action) is np.ndarray and action.dtype is INT8 and action.shape == shape
+        if as_given and action.tobytes() == self._action_:
+            return read_round(self.game, action.copy(), obs, reward)
+        last = read_round(self.game, read_action(self.game, action, self._run_shape_), obs, reward)
+        unknown = self._action_ is None and self._has_own_("act")
+        is_log = last.bits.tobytes() != self._action_ and not unknown
+        if is_log and self._on_policy and self.game.feedback != "full":
+            self._warn_once_(
+                "log",
+                f"was fed a round that it did not play. An agent that weights {self.game.feedback} "
+                "feedback by its own probabilities can learn the wrong subset from another "
+                "player's log. Tracker and Thompson can learn from logs. If a class of yours can "
+                "too, set _on_policy = False in it. For feedback that comes late, use decide().",
+            )
+        return last
+
+    def _check_signs_(self, last: Round, so_far: int) -> None:
+        agreement = paid_for(self.game, last.bits, last.seen) * last.paid[..., 0]
+        count = so_far + bool(np.any(agreement < 0))
+        settled = np.any(agreement > 0) or count == CONTRADICTIONS or self.t > 50 * CONTRADICTIONS
+        self._contradictions_ = None if settled else count
+        if count == CONTRADICTIONS and not np.any(agreement > 0):
+            self._warn_once_(
+                "signs",
+                "got rewards that contradict its observations in every round so far, so it may "
+                "learn the worst subset. An observation holds losses, and the reward is minus the "
+                "loss of the action. For gains, pass update(action, -gains, action @ gains).",
+            )
+
+    def _too_large_(self) -> MemoryError:
+        (runs,) = self._run_shape_ or (1,)
+        return MemoryError(
+            f"{type(self).__name__} has too little memory for {counted(runs, 'run')} at "
+            f"n={self.game.n:,}. Play fewer runs at once, as compare does, or fewer items. "
+            "docs/which-agent.md says what each agent costs."
+        )
+
+    def _warn_once_(self, topic: str, message: str) -> None:
+        if topic not in self._warned_:
+            self._warned_ |= {topic}
+            notify(f"{type(self).__name__} {message}")
