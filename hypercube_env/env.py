@@ -26,7 +26,8 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
 
     ## Rewards
     Minus the round's loss. ``info["regret"]`` is the total loss so far minus that of the best
-    fixed subset.
+    fixed subset. With a ``delay``, observations and rewards come that many rounds late, and the
+    last step pays what is outstanding. A ``switch_cost`` is paid at once for each bit that flips.
 
     ## Episode End
     ``terminated`` after ``horizon`` rounds.
@@ -56,6 +57,8 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
         k: int | None = None,
         loss_range: tuple[float, float] | None = None,
         decision_set: Any = None,
+        delay: int = 0,
+        switch_cost: float = 0.0,
     ) -> None:
         self._referee = Referee((), adversary, adversary_kwargs, render_mode, **fields_in(locals()))
         self.game = self._referee.game
@@ -67,12 +70,12 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Array, dict[str, Any]]:
         super().reset(seed=None if seed is None else integer("seed", seed, low=0))
-        return self._referee.start([self.np_random]), {"regret": np.float64(0)}
+        return self._referee.start([self.np_random]), self._referee.info(np.float64(0))
 
     def step(self, action: Any) -> tuple[Array, float, bool, bool, dict[str, Any]]:
-        observation, reward, regret = self._referee.play(action)
+        observation, reward, info = self._referee.play(action)
         # An np.float64 is a float that has a dtype, which TorchRL asks for.
-        return observation, float(reward), self._referee.over, False, {"regret": regret}
+        return observation, float(reward), self._referee.over, False, info
 
     def ask_referee(self, method: str, *arguments: Any) -> Any:
         """Calls a method of the referee. A vector environment can send this to its processes."""

@@ -10,13 +10,14 @@ from gymnasium import spaces
 
 from hypercube_env.arrays import BOOL, FLOAT32, FLOAT64, INT8, ZERO, Array, Bits, Floats, dot, total
 from hypercube_env.options import UnplayableError as UnplayableError
-from hypercube_env.options import integer, interval, one_of
+from hypercube_env.options import integer, interval, non_negative, one_of
 from hypercube_env.subsets import PlayableSet, is_built_in_name, make_set, subsets_of
 from hypercube_env.subsets.base import MAX_N
 
 DOMAINS = ("binary", "signed")
 FEEDBACKS = ("full", "bandit", "semi-bandit")
 MAX_HORIZON = 10**15  # floats count rounds exactly up to here
+MAX_DELAY, MAX_QUEUE = 1_000_000, 50_000_000  # the second is for delay x n
 BLOCK_CELLS = 4096
 
 
@@ -29,7 +30,8 @@ class Game:
     """What both sides know before the first round.
 
     All losses lie in ``loss_range``, which is within [-1, 1]. Any subset may be played, unless
-    ``k`` fixes its size or a ``decision_set`` says which.
+    ``k`` fixes its size or a ``decision_set`` says which. A round's feedback comes ``delay`` rounds
+    late, and each bit that differs from the round before costs ``switch_cost``.
 
     >>> Game(n=4, feedback="bandit")
     Game(n=4, horizon=1000, domain='binary', feedback='bandit')
@@ -42,6 +44,8 @@ class Game:
     k: int | None = None
     loss_range: tuple[float, float] = (-1.0, 1.0)
     decision_set: Any = None
+    delay: int = 0
+    switch_cost: float = 0.0
 
     def __post_init__(self) -> None:
         _settle(self)
@@ -56,6 +60,7 @@ class Game:
             raise UnplayableError(
                 f"k={self.k:,} leaves no choice among n={self.n:,} items. Take a k below n."
             )
+        _check_delay(self)
         # Filling the cache in this way keeps the fields fast to read, which every round does.
         _set(self, subsets=_subsets(self))
 
@@ -133,6 +138,19 @@ def _subsets(game: Game) -> PlayableSet:
     return subsets
 
 
+def _check_delay(game: Game) -> None:
+    if game.delay >= game.horizon:
+        raise UnplayableError(
+            f"With delay={game.delay:,} and horizon={game.horizon:,}, no feedback would ever come. "
+            "Take a delay below the horizon."
+        )
+    if game.delay * game.n > MAX_QUEUE:
+        raise UnplayableError(
+            f"With delay={game.delay:,} and n={game.n:,}, the losses that wait are over the limit "
+            f"of {MAX_QUEUE:,}. Take a shorter delay, or fewer items."
+        )
+
+
 def _validate_fields(game: Game) -> None:
     _set(
         game,
@@ -142,6 +160,8 @@ def _validate_fields(game: Game) -> None:
         feedback=one_of("feedback", game.feedback, FEEDBACKS),
         k=None if game.k is None else integer("k", game.k),
         loss_range=interval("loss_range", game.loss_range),
+        delay=integer("delay", game.delay, 0, MAX_DELAY),
+        switch_cost=non_negative("switch_cost", game.switch_cost),
     )
 
 
@@ -165,6 +185,8 @@ def describe(game: Game, without: str | None = None) -> str:
         "decision_set": game.decision_set and str(game.decision_set),
         "horizon": f"T = {game.horizon:,}",
         "loss_range": is_set(game, "loss_range") and "losses {:g} to {:g}".format(*game.loss_range),
+        "delay": game.delay and f"delay = {game.delay:,}",
+        "switch_cost": game.switch_cost and f"switch cost = {game.switch_cost:.12g}",
         "domain": game.domain,
         "feedback": f"{game.feedback} feedback",
     }

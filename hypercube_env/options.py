@@ -28,6 +28,12 @@ def positive(name: str, value: Any) -> float:
     return float(value)
 
 
+def non_negative(name: str, value: Any) -> float:
+    if not (_is_real(value) and 0 <= value < math.inf):
+        raise ValueError(f"{name} must be a finite number from 0 up, not {value!r}.")
+    return float(value) + 0.0
+
+
 def fraction(name: str, value: Any) -> float:
     if not (_is_real(value) and 0 <= value <= 1):
         raise ValueError(f"{name} must be a number from 0 to 1, not {value!r}.")

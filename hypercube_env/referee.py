@@ -12,6 +12,7 @@ from hypercube_env.adversaries import Adversary, make_adversary
 from hypercube_env.adversaries.base import game_against, require_expectations
 from hypercube_env.adversaries.loss_feed import make_feed
 from hypercube_env.arrays import Array, Bits, Floats, keep_freed_memory, total
+from hypercube_env.frictions import Frictions, has_frictions
 from hypercube_env.game import (
     BLOCK_CELLS,
     feedback_of,
@@ -37,6 +38,8 @@ class TrueRound(NamedTuple):
 class Referee:
     """Takes actions, asks the adversaries, and keeps the score, for a ``batch`` of runs."""
 
+    frictions: Frictions | None = None  # in a game with a delay or a cost per switch
+
     def __init__(
         self,
         batch: tuple[int, ...],
@@ -50,11 +53,12 @@ class Referee:
             one_of("render_mode", render_mode, RENDER_MODES)
         prototype = make_adversary(adversary, adversary_kwargs)
         self.game = replace(game_against(prototype, **asked))  # which checks that it is playable
-        most = MAX_BATCH_CELLS // max(self.game.n, BLOCK_CELLS)
+        most = MAX_BATCH_CELLS // max(self.game.n * (self.game.delay + 1), BLOCK_CELLS)
         if batch and batch[0] > most:
+            delay = f" and delay={self.game.delay:,}" if self.game.delay else ""
             raise ValueError(
-                f"num_envs={batch[0]:,} is over the limit of {most:,} for n={self.game.n:,}. "
-                "Play the runs in several batches, as compare does."
+                f"num_envs={batch[0]:,} is over the limit of {most:,} for n={self.game.n:,}"
+                f"{delay}. Play the runs in several batches, as compare does."
             )
         if math.prod(batch) * self.game.n >= LARGE_ROUND:
             keep_freed_memory()
@@ -73,12 +77,13 @@ class Referee:
         self.feed.reset(rngs)
         self.t = 0
         self.paid = np.zeros(self.batch)[()]
+        self.frictions = Frictions(self.game, self.batch) if has_frictions(self.game) else None
         if self.render_mode:
             self.recording = Recording(self.game, len(rngs))
         return np.zeros((*self.batch, observation_size(self.game)), np.float32)
 
-    def play(self, action: Any) -> tuple[Array, Floats, Floats]:
-        """Play one round. Returns the observation, the reward and the regret so far."""
+    def play(self, action: Any) -> tuple[Array, Floats, dict[str, Any]]:
+        """Play one round. Returns the observation, the reward and the info."""
         game = self.game
         if self.t is None:
             raise ResetNeeded("The game has not begun: call reset() before step().")
@@ -95,9 +100,20 @@ class Referee:
         self.last_bits, self.last_losses = bits, losses
         self.paid = self.paid + paid
         regret = self.paid - best
+        observation = feedback_of(game, losses, costs, paid)
+        if self.frictions:
+            observation, reward = self.frictions.apply(bits, observation, paid)
+            regret += game.switch_cost * self.frictions.switches
+        else:
+            reward = 0.0 - paid
         if self.recording:
             self.recording.add(losses, bits, regret)
-        return feedback_of(game, losses, costs, paid), 0.0 - paid, regret
+        return observation, reward, self.info(regret)
+
+    def info(self, regret: Any) -> dict[str, Any]:
+        if self.frictions and self.game.switch_cost:
+            return {"regret": regret, "switches": self.frictions.switches.copy()}
+        return {"regret": regret}
 
     def adversary(self) -> Adversary:
         """That of the first run. All others are copies of it."""

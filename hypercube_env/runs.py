@@ -1,5 +1,6 @@
 """What lets one piece of code play one run or a batch: state and random numbers for each run."""
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -69,6 +70,27 @@ class Draws:
             self.used = 0
         self.used += 1
         return self.block[self.used - 1]
+
+    def for_a_round(self) -> Callable[[], Array]:
+        """For a draw that takes several sets of numbers: a function that gives one in each call."""
+        return self.next
+
+
+class KeptDraws(Draws):
+    """The same numbers in every round, so that a draw changes only when its probabilities do."""
+
+    kept: tuple[Array, ...] = ()
+
+    def next(self) -> Array:
+        return self.kept[0] if self.kept else self._numbers(0)
+
+    def for_a_round(self) -> Callable[[], Array]:
+        return map(self._numbers, itertools.count()).__next__
+
+    def _numbers(self, call: int) -> Array:
+        if call == len(self.kept):
+            self.kept += (super().next().copy(),)
+        return self.kept[call]
 
 
 class PerRun:

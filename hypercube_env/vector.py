@@ -41,6 +41,8 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
         k: int | None = None,
         loss_range: tuple[float, float] | None = None,
         decision_set: Any = None,
+        delay: int = 0,
+        switch_cost: float = 0.0,
     ) -> None:
         self.num_envs = integer("num_envs", num_envs)
         asked = fields_in(locals())
@@ -72,15 +74,17 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
         first = run_seeds(seed, self.num_envs)[0]
         if first is not None or not (assigned or self._np_random is self._rngs[0]):
             self._np_random, self._np_random_seed = self._rngs[0], -1 if first is None else first
-        return self._referee.start(self._rngs), self._info(np.zeros(self.num_envs))
+        return self._referee.start(self._rngs), self._masked(
+            self._referee.info(np.zeros(self.num_envs))
+        )
 
     def step(self, actions: Any) -> tuple[Array, Floats, Array, Array, dict[str, Any]]:
         if self._referee.over:
             observation, info = self.reset()
             return observation, np.zeros(self.num_envs), self._no.copy(), self._no.copy(), info
-        observation, reward, regret = self._referee.play(actions)
+        observation, reward, info = self._referee.play(actions)
         terminated = self._yes if self._referee.over else self._no
-        return observation, reward, terminated.copy(), self._no.copy(), self._info(regret)
+        return observation, reward, terminated.copy(), self._no.copy(), self._masked(info)
 
     def render(self) -> tuple[Any, ...]:
         return tuple(self._referee.render(row) for row in range(self.num_envs))
@@ -91,8 +95,11 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
             return self.np_random.integers(2**63, size=self.num_envs).tolist()
         return self.np_random_seed
 
-    def _info(self, regret: Floats) -> dict[str, Any]:
-        return {"regret": regret, "_regret": self._yes.copy()}
+    def _masked(self, info: dict[str, Any]) -> dict[str, Any]:
+        """Gymnasium says of each key which rows have it."""
+        for key in list(info):
+            info["_" + key] = self._yes.copy()
+        return info
 
 
 def envs_for(game: Game, adversary: Any, runs: int) -> HypercubeVectorEnv:

@@ -23,7 +23,7 @@ class Replay(ObliviousAdversary):
     The other options are those of ``read_table``.
     """
 
-    _warned_of_blanks = False
+    _warned_of_blanks = _scale_is_given = False
 
     def __init__(
         self,
@@ -49,6 +49,7 @@ class Replay(ObliviousAdversary):
         settings = Settings.parse(*options, target, fill)
         with collected_warnings() as self.warnings:
             self.table = load_losses(source, kind, scale, settings)
+        self._scale_is_given = scale is not None
         for message in self.warnings:
             notify(message)
 
@@ -81,6 +82,12 @@ class Replay(ObliviousAdversary):
                     f"Read as {self.table.kind}, the table has losses from {played.min():g} to "
                     f"{played.max():g}. Pass a loss_range= that holds them, or leave it out."
                 )
+        if asked.get("switch_cost") and self.table.scale != 1 and not self._scale_is_given:
+            raise ValueError(
+                f"The table was divided by its automatic scale of {self.table.scale:.6g}, so "
+                "switch_cost would not be in the table's units. Pass scale=1 if its losses lie "
+                "within [-1, 1]. Otherwise pass a larger scale=, and divide the cost by it too."
+            )
         fields = {"n": items, "horizon": horizon}
         self._warn_of_blanks({**asked, **fields})
         return fields

@@ -7,6 +7,7 @@ import numpy as np
 from gymnasium import spaces
 
 from hypercube_env.arrays import Array
+from hypercube_env.frictions import DelayLine
 from hypercube_env.game import Game, is_observation_space
 
 
@@ -26,21 +27,28 @@ class Summary:
     Under full feedback the choices tell nothing, and are left out.
     """
 
+    actions: DelayLine[Array] | None = None  # those that wait for their feedback, under a delay
+
     def __init__(self, game: Game, batch: tuple[int, ...] = ()) -> None:
         self.game = game
         self.t = 0
         self.evidence = np.zeros((*batch, game.n))
         self.chosen = np.zeros((*batch, game.n))
         self.mean_loss = np.zeros((*batch, 1))
+        self.actions = DelayLine(game.delay) if game.delay else None
 
     def add(self, bits: Array, observation: Array) -> None:
+        """Take in a step: its action, and the observation that followed."""
         self.t += 1
+        if (answered := self.actions.push(bits) if self.actions else bits) is None:
+            return
+        bits, rounds = answered, self.t - self.game.delay
         if self.game.feedback != "full":
-            self.chosen += (bits - self.chosen) / self.t
+            self.chosen += (bits - self.chosen) / rounds
         if self.game.feedback == "bandit":
             # Welford's update of the covariance between choosing an item and the total loss.
             surprise = np.asarray(observation, np.float64) - self.mean_loss
-            self.mean_loss += surprise / self.t
+            self.mean_loss += surprise / rounds
             self.evidence += 2 * surprise * (bits - self.chosen) / math.sqrt(self.game.n)
         else:
             self.evidence += observation
