@@ -29,6 +29,7 @@ class AdaHedge(Learner):
     """
 
     batched = True
+    supports = ("delay",)
     feedbacks = ("full",)
 
     @proven

@@ -29,7 +29,7 @@ class CombUCB(Leader, RangedLearner):
     """
 
     batched = True
-    supports = ("k", "decision_set")
+    supports = ("k", "decision_set", "delay")
     feedbacks = ("semi-bandit",)
     _on_policy = False
 

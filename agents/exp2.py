@@ -6,14 +6,14 @@ import math
 import numpy as np
 
 from agents.core.decision import Decision, Round
-from agents.core.maths.bounds import Theorem, proven, weights_theorem
+from agents.core.maths.bounds import Theorem, proven_with_delay, weights_theorem
 from agents.core.tuned_learner import TunedLearner, papers_bound, played_gamma
 from hypercube_env.arrays import Floats, total
 from hypercube_env.game import Game, UnplayableError, edge_length, feedback_kind, point_of
 from hypercube_env.runs import uniform
 from hypercube_env.subsets import DecisionSet
 
-MAX_N = 22
+MAX_N, MAX_WAITING = 22, 2**27
 
 
 class Exp2(TunedLearner):
@@ -35,13 +35,13 @@ class Exp2(TunedLearner):
     """
 
     batched = True
-    supports = ("k", "decision_set")
-    regret_bound = proven(papers_bound)
+    supports = ("k", "decision_set", "delay")
+    regret_bound = proven_with_delay(papers_bound)
 
     def _start(self) -> None:
         _require_room(self.game)
         self._log_weights = self._zeros(int(self.game.subsets.count))
-        self._draws = self._stream(uniform, 1)
+        self._draws = self._kept_stream(uniform, 1)
 
     @property
     def probabilities(self) -> Floats:
@@ -105,4 +105,9 @@ def _require_room(game: Game) -> None:
         raise UnplayableError(
             f"Exp2 keeps a weight for every subset, which with k makes C(n, k). {reason} "
             "Use PolyExp where the set has exponential weights, and else Tracker or FTPL."
+        )
+    if game.subsets.count * game.delay > MAX_WAITING:
+        raise UnplayableError(
+            f"Exp2 keeps all its weights for each round that waits. With delay={game.delay:,}, "
+            f"they are over the limit of {MAX_WAITING:,}. Use PolyExp, or a shorter delay."
         )

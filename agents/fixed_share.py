@@ -36,6 +36,7 @@ class FixedShare(Learner):
     """
 
     batched = True
+    supports = ("delay",)
     feedbacks = ("full",)
 
     def __init__(self, env: Any, seed: Seed = None, *, switches: int = 4) -> None:

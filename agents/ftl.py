@@ -12,7 +12,7 @@ class FTL(Leader):
     """
 
     batched = True
-    supports = ("k", "decision_set")
+    supports = ("k", "decision_set", "delay")
     feedbacks = ("full",)
 
     def _start(self) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from agents.core.decision import Decision, Round
-from agents.core.maths.bounds import Theorem, cube_theorem, proven
+from agents.core.maths.bounds import Theorem, cube_theorem, proven_with_delay
 from agents.core.maths.estimators import semi_bandit_estimate, with_exploration
 from agents.core.tuned_learner import TunedLearner, papers_bound, played_gamma
 from hypercube_env.arrays import Array, Floats
@@ -34,7 +34,7 @@ class FTPL(TunedLearner):
     """
 
     batched = True
-    supports = ("k", "decision_set")
+    supports = ("k", "decision_set", "delay", "switch_cost")
 
     def __init__(
         self,
@@ -57,14 +57,14 @@ class FTPL(TunedLearner):
                 "so it cannot weight what such play shows. Leave gamma out."
             )
 
-    @proven
+    @proven_with_delay
     def regret_bound(self) -> float | None:
         is_polyexp = self.game.subsets.independent and _is_standard_logistic(self.distribution)
         return papers_bound(self) if is_polyexp else None
 
     def _start(self) -> None:
         self._sums, self._perturbed = self._zeros(), self._zeros()
-        self._draws = self._stream(functools.partial(_noise, self.distribution))
+        self._draws = self._kept_stream(functools.partial(_noise, self.distribution))
 
     @property
     def probabilities(self) -> Any:

@@ -1,6 +1,6 @@
 """Follow the regularised leader."""
 
-from agents.core.maths.bounds import proven
+from agents.core.maths.bounds import proven_with_delay
 from agents.core.regularizers import RegularizedLearner, entropy_bound
 from hypercube_env.arrays import Floats
 
@@ -24,8 +24,8 @@ class FTRL(RegularizedLearner):
     """
 
     batched = True
-    supports = ("k", "decision_set")
-    regret_bound = proven(entropy_bound)
+    supports = ("k", "decision_set", "delay", "switch_cost")
+    regret_bound = proven_with_delay(entropy_bound)
 
     def _start(self) -> None:
         self._sums = self._zeros()

@@ -36,7 +36,7 @@ class GLRKLUCB(RangedLearner):
     """
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "delay")
     feedbacks = ("semi-bandit",)
     _on_policy = False
 

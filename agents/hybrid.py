@@ -31,7 +31,7 @@ class Hybrid(RangedLearner):
     """
 
     batched = True
-    supports = ("k", "decision_set")
+    supports = ("k", "decision_set", "delay")
     feedbacks = ("semi-bandit",)
 
     def _start(self) -> None:

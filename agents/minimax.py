@@ -34,6 +34,7 @@ class Minimax(Learner):
     """
 
     batched = True
+    supports = ("delay",)
     feedbacks = ("full",)
 
     @proven

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agents.core.maths.bounds import proven
+from agents.core.maths.bounds import proven_with_delay
 from agents.core.regularizers import RegularizedLearner, entropy_bound
 from hypercube_env.arrays import Floats
 
@@ -29,8 +29,8 @@ class OMD(RegularizedLearner):
     """
 
     batched = True
-    supports = ("k", "decision_set")
-    regret_bound = proven(entropy_bound)
+    supports = ("k", "decision_set", "delay", "switch_cost")
+    regret_bound = proven_with_delay(entropy_bound)
 
     def _start(self) -> None:
         self._dual = self._project(self._zeros())

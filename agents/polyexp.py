@@ -4,7 +4,7 @@ from typing import Any
 
 from agents.core.decision import Decision
 from agents.core.guards import overrides
-from agents.core.maths.bounds import Theorem, proven, weights_theorem
+from agents.core.maths.bounds import Theorem, proven_with_delay, weights_theorem
 from agents.core.supports import require_ability
 from agents.core.tuned_learner import TunedLearner, papers_bound
 from hypercube_env.arrays import Floats
@@ -37,12 +37,12 @@ class PolyExp(TunedLearner):
     """
 
     batched = True
-    supports = ("k", "decision_set")
-    regret_bound = proven(papers_bound)
+    supports = ("k", "decision_set", "delay", "switch_cost")
+    regret_bound = proven_with_delay(papers_bound)
 
     def _start(self) -> None:
         require_ability(self, "weights")
-        self._sums, self._draws = self._zeros(), self._stream(uniform)
+        self._sums, self._draws = self._zeros(), self._kept_stream(uniform)
 
     @property
     def probabilities(self) -> Floats:

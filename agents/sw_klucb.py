@@ -29,7 +29,7 @@ class SlidingWindowKLUCB(RangedLearner):
     """
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "delay")
     feedbacks = ("semi-bandit",)
     _on_policy = False
 

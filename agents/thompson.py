@@ -29,7 +29,7 @@ class Thompson(RangedLearner):
     """
 
     batched = True
-    supports = ("k", "decision_set")
+    supports = ("k", "decision_set", "delay")
     feedbacks = ("bandit", "semi-bandit")
     _on_policy = False
 
@@ -55,7 +55,10 @@ class Thompson(RangedLearner):
     def _decide(self) -> Decision:
         mean, root, noise = self._mean, self._root, self._draws.next()
         shift = dot(root, noise[..., None, :]) if self._coupled else root * noise
-        return Decision(self.game.subsets.best(mean + shift), lambda: self._marginals(mean, root))
+        bits = self.game.subsets.best(mean + shift)
+        if self._coupled and self.game.delay:  # or each round that waits would hold n^2 numbers
+            return Decision(bits, self.probabilities)
+        return Decision(bits, lambda: self._marginals(mean, root))
 
     def _learn(self, last: Round) -> None:
         low, high = self.game.loss_range

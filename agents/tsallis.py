@@ -41,6 +41,7 @@ class Tsallis(Learner):
     """
 
     batched = True
+    supports = ("delay",)
     feedbacks = ("bandit", "semi-bandit")
     rate = 1.0
 

@@ -37,7 +37,7 @@ class TsallisINF(RangedLearner):
     """
 
     batched = True
-    supports = ("k",)
+    supports = ("k", "delay")
     feedbacks = ("bandit", "semi-bandit")
 
     @proven
@@ -64,7 +64,7 @@ class TsallisINF(RangedLearner):
         return tsallis_weights(self._eta * self._lead)
 
     def _state_to_keep(self) -> float:
-        return self._eta
+        return self._eta_after(self.game.delay)  # the rate when this round's feedback is due
 
     def _learn(self, last: Round) -> None:
         (low, high), x = cost_range(self.game), stated(last.probabilities)
@@ -77,7 +77,10 @@ class TsallisINF(RangedLearner):
 
     @property
     def _eta(self) -> float:
-        return 4 / math.sqrt(self.t + 1)
+        return self._eta_after(0)
+
+    def _eta_after(self, rounds: int) -> float:
+        return 4 / math.sqrt(self._rounds_played() + rounds + 1)
 
 
 def _estimate(y: Floats, played: Array, w: Floats, eta: float) -> Floats:

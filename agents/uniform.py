@@ -11,11 +11,11 @@ class Uniform(Learner):
     """All subsets are equally likely. An agent that cannot beat it has learned nothing."""
 
     batched = True
-    supports = ("k", "decision_set")
+    supports = ("k", "decision_set", "delay")
     _on_policy = False
 
     def _start(self) -> None:
-        self._draws = self._stream(uniform)
+        self._draws = self._kept_stream(uniform)
 
     @property
     def probabilities(self) -> Any:

@@ -38,10 +38,11 @@ class Agent(ABC):
     Attributes:
         feedbacks: The kinds of feedback that the class can learn from.
         supports: The optional fields of a game that it can play, such as ``"k"``. A subclass does
-            not inherit this. ``exactly_k = True`` is an older way to list ``"k"``.
+            not inherit this. ``exactly_k = True`` is an older way to list ``"k"``. Any agent may
+            play with a ``"switch_cost"``, and lists that only if its bound covers the costs.
         probabilities: The probability that each bit is 1 now, if the agent knows it.
         regret_bound: A proven bound on expected regret for this game and tuning, else None.
-            Under partial feedback it holds against oblivious adversaries only.
+            Under partial feedback, or with a cost per switch, it needs an oblivious adversary.
     """
 
     feedbacks: ClassVar[tuple[str, ...]] = FEEDBACKS
@@ -54,6 +55,8 @@ class Agent(ABC):
     _build_once = False
     # Whether _fit_env adds the wrappers that the agent was trained behind.
     _brings_wrappers = False
+    # Whether regret_bound needs an oblivious adversary even under full feedback.
+    _bound_needs_oblivious = False
 
     _run_shape_: Any = formerly("_run_shape", ())
     _env_info_: Any = formerly("_Agent__home")

@@ -37,9 +37,14 @@ class Clones:
         return self._joined([agent.probabilities for agent in self.agents])
 
     def act(self, obs: Array) -> Array:
+        if self.together:
+            return self.agents[0].act(obs)
         return np.array([agent.act(row) for agent, row in zip(self.agents, obs, strict=True)])
 
     def update(self, action: Array, obs: Array, reward: Array) -> None:
+        if self.together:
+            self.agents[0].update(action, obs, reward)
+            return
         for run, agent in enumerate(self.agents):
             agent.update(action[run], obs[run], float(reward[run]))
 

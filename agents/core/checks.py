@@ -41,6 +41,7 @@ _GAMES += [
     for name in ("groups(sizes=[2, 3])", "matchings(rows=2, columns=2)")
     for feedback in FEEDBACKS
 ]
+_GAMES += [Game(3, 100, feedback=feedback, delay=2, switch_cost=0.5) for feedback in FEEDBACKS]
 _ONE_GAME = (
     "To check an agent that plays only some games, such as those with k = 1, pass one: "
     'check_agent(agent, Game(n=3, k=1, feedback="bandit")).'
@@ -88,7 +89,7 @@ def _check(who: str, recipe: Recipe, game: Game) -> None:
         agent.reset(seed)
         actions = []
         try:
-            for t in range(min(game.horizon, CHECKED_ROUNDS)):
+            for t in range(min(game.horizon, game.delay + CHECKED_ROUNDS)):
                 _check_probabilities(where, agent, t)
                 action = agent.act(obs)
                 try:
@@ -96,7 +97,7 @@ def _check(who: str, recipe: Recipe, game: Game) -> None:
                 except ValueError as error:
                     raise ValueError(f"{where} played a bad action in round {t}. {error}") from None
                 actions.append(np.array(action))
-                if (x := agent._played_with_()) is not None:
+                if not game.switch_cost and (x := agent._played_with_()) is not None:
                     errors[seed].append(calibration_errors(action, x))
                 agent.update(action, obs, reward)
         finally:
@@ -120,7 +121,7 @@ def check_agent_batch(who: str, agent: Agent, rounds: int = ROUNDS) -> None:
         shape = () if isinstance(seeds, int) else (len(seeds),)
         player, env = clone(agent, seeds, shape), env_for_seeds(game, _Uneven, seeds)
         obs, shown = np.zeros((*shape, observation_size(game)), np.float32), []
-        for _ in range(min(rounds, game.horizon)):
+        for _ in range(min(game.delay + rounds, game.horizon)):
             x, action = player.probabilities, player.act(obs)
             shown.append(np.stack(np.broadcast_arrays(action, 0 if x is None else x), -1))
             obs, reward, *_ = env.step(action)

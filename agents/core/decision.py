@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hypercube_env.arrays import FLOAT64, Bits, Floats, all_finite
-from hypercube_env.game import Game, observation_size
+from hypercube_env.game import Game, observation_size, paid_for
 
 
 class Decision:
@@ -86,3 +86,8 @@ def read_round(game: Game, bits: Bits, obs: Any, reward: Any) -> Round:
     if not (is_finite and all_finite(seen)):
         raise ValueError("update got a value that is not finite, and learned nothing from it.")
     return tuple.__new__(Round, (bits, seen, paid))  # faster than Round(...)
+
+
+def without_costs(game: Game, last: Round) -> Round:
+    """With the total that the observation shows, as a reward may hold costs or other rounds."""
+    return Round(last.bits, last.seen, paid_for(game, last.bits, last.seen)[..., None])

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.agent import Agent
+from agents.core.agent import Agent, env_info
 from agents.core.decision import Decision, Round, is_lazy, read_round
+from agents.core.supports import supported
 from hypercube_env.arrays import BOOL, INT8
-from hypercube_env.game import paid_for, read_action
+from hypercube_env.frictions import has_frictions
+from hypercube_env.game import Game, paid_for, read_action
 from hypercube_env.messages import counted, notify
 from hypercube_env.moved import formerly
 from hypercube_env.runs import definer
@@ -75,11 +77,19 @@ class Guards(Agent):
         shape = (*self._run_shape_, self.game.n)
         as_given = type(action) is np.ndarray and action.dtype is INT8 and action.shape == shape
         if as_given and action.tobytes() == self._action_:
-            return read_round(self.game, action.copy(), obs, reward)
-        last = read_round(self.game, read_action(self.game, action, self._run_shape_), obs, reward)
-        unknown = self._action_ is None and self._has_own_("act")
-        is_log = last.bits.tobytes() != self._action_ and not unknown
-        if is_log and self._on_policy and self.game.feedback != "full":
+            last = read_round(self.game, action.copy(), obs, reward)
+        else:
+            bits = read_action(self.game, action, self._run_shape_)
+            last = read_round(self.game, bits, obs, reward)
+            unknown = self._action_ is None and self._has_own_("act")
+            if bits.tobytes() != self._action_ and not unknown:
+                self._warn_of_log_()
+        if self._contradictions_ is not None:
+            self._check_signs_(last, self._contradictions_)
+        return last
+
+    def _warn_of_log_(self) -> None:
+        if self._on_policy and self.game.feedback != "full":
             self._warn_once_(
                 "log",
                 f"was fed a round that it did not play. An agent that weights {self.game.feedback} "
@@ -87,9 +97,36 @@ class Guards(Agent):
                 "player's log. Tracker and Thompson can learn from logs. If a class of yours can "
                 "too, set _on_policy = False in it. For feedback that comes late, use decide().",
             )
-        return last
+
+    def _check_it_can_decide_(self) -> None:
+        if self._has_own_("act"):
+            raise ValueError(
+                f"{type(self).__name__} has its own act, which decide would leave out. Move that "
+                "code into _decide, or play it through BOLD(env, of=...)."
+            )
+
+    def _check_answer_(self, last: Round, lateness: int) -> None:
+        """``lateness`` is how many rounds it has played since the one that is answered."""
+        if self._contradictions_ is not None:
+            self._check_signs_(last, self._contradictions_)
+        if lateness < self.game.delay and not isinstance(env_info(self).env, Game | None):
+            self._warn_once_(
+                "early",
+                f"got an answer sooner than its environment's delay of {self.game.delay}. What a "
+                "step shows belongs to an earlier round. Use act and update, which pair them.",
+            )
+        if lateness and self.game.feedback != "full" and "delay" not in supported(self):
+            self._warn_once_(
+                "late",
+                "got a late answer, but its _learn may read state that has moved since. If it "
+                'knows its round from last alone, put supports = ("delay",) in its body. '
+                "Otherwise play it through BOLD(env, of=...).",
+            )
 
     def _check_signs_(self, last: Round, so_far: int) -> None:
+        if has_frictions(self.game):  # the reward is not used then
+            self._contradictions_ = None
+            return
         agreement = paid_for(self.game, last.bits, last.seen) * last.paid[..., 0]
         count = so_far + bool(np.any(agreement < 0))
         settled = np.any(agreement > 0) or count == CONTRADICTIONS or self.t > 50 * CONTRADICTIONS

@@ -20,7 +20,7 @@ class Leader(Learner):
     def _values_(self) -> Floats: ...
 
     def _decide(self) -> Decision:
-        subsets, x = self.game.subsets, self.probabilities
+        subsets, x, draw = self.game.subsets, self.probabilities, self._draws_.for_a_round()
         if x is None:
-            return Decision(subsets.best(self._values_(), self._draws_.next))
-        return Decision(subsets.sample(x, self._draws_.next), x)
+            return Decision(subsets.best(self._values_(), draw))
+        return Decision(subsets.sample(x, draw), x)

@@ -5,14 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.decision import Decision, Round
+from agents.core.decision import Decision, Round, read_round, without_costs
 from agents.core.environment import require_own_spaces
 from agents.core.guards import Guards, overrides
+from agents.core.late import OpenDecisions, Record, detached
 from agents.core.supports import require_ability
 from hypercube_env.arrays import INT8, Bits, Floats, total
+from hypercube_env.frictions import DelayLine, has_frictions
 from hypercube_env.game import picks_one
 from hypercube_env.moved import formerly
-from hypercube_env.runs import PerRun, is_batched, uniform
+from hypercube_env.runs import Draws, KeptDraws, PerRun, Sampler, is_batched, uniform
 from hypercube_env.seeding import Seed, agent_rng, run_generators
 
 
@@ -21,7 +23,7 @@ class Learner(Guards, PerRun):
 
     Keep the items on the last axis, make state with ``_zeros``, and draw with ``_uniform`` or
     ``_normal``. Then set ``batched = True``, and the same code plays all runs of a batch at once.
-    To play with ``k``, list it in ``supports``, and let the probabilities add up to k.
+    To play with ``k``, a ``decision_set`` or a ``delay``, list that in ``supports``.
 
     Attributes:
         batched: A subclass does not inherit this, as it may be written for one run.
@@ -33,6 +35,9 @@ class Learner(Guards, PerRun):
     _draws_: Any = formerly("_draws")
     _decision_: Decision | None = None
     _converts_ = False
+    _waiting_ = 0  # how many rounds it has played and not yet learned from
+    _queue_: DelayLine[Record] | None = None  # only in a game with a delay
+    _open_: OpenDecisions | None = None  # only once decide is used
 
     def __init__(self, env: Any, seed: Seed = None) -> None:
         self._check_class_()
@@ -46,9 +51,10 @@ class Learner(Guards, PerRun):
         self._rngs = self._rngs_ = run_generators(seed, runs, self._rngs, agent_rng)
         self.rng, self._streams_ = self._rngs[0], {}
         super().reset()
-        self._draws_ = PerRun._stream(self, uniform)
-        self._decision_ = self._action_ = None
-        self.t = 0
+        self._draws_ = Learner._kept_stream(self, uniform)
+        self._decision_ = self._action_ = self._open_ = None
+        self._queue_ = DelayLine(self.game.delay) if self.game.delay else None
+        self.t = self._waiting_ = 0
         try:
             self._start()
         except AttributeError as error:
@@ -68,11 +74,35 @@ class Learner(Guards, PerRun):
         self._action_ = bits.tobytes()
         return bits
 
+    def decide(self) -> Decision:
+        """Play a round whose feedback may come at any time. Its action is ``decision.bits``.
+
+        Hand the decision to ``update`` in place of the action. Any number may be open at once.
+        """
+        self._check_it_can_decide_()
+        self._decision_, number = self._new_decision_(), self.t + self._waiting_
+        self._open_ = self._open_ or OpenDecisions()
+        return self._open_.open(self._hold_(), number)
+
     def update(self, action: Any, obs: Any, reward: Any) -> None:
+        if isinstance(action, Decision):
+            self._update_late_(action, obs, reward)
+            return
         last = self._checked_round_(action, obs, reward)
-        if self._contradictions_ is not None:
-            self._check_signs_(last, self._contradictions_)
-        self._take_in_(last, self._decision_ or self._logged_(last.bits), self._state_to_keep())
+        if self._queue_ is None:
+            last = without_costs(self.game, last) if self.game.switch_cost else last
+            self._take_in_(last, self._decision_ or self._logged_(last.bits), self._state_to_keep())
+        elif due := self._queue_.push(self._hold_(last.bits)):
+            self._answer_(due, without_costs(self.game, Round(due.bits, last.seen, last.paid)))
+
+    def _update_late_(self, given: Decision, obs: Any, reward: Any) -> None:
+        book = self._open_ or OpenDecisions()
+        decision = book.find(given)
+        last = read_round(self.game, decision._record.bits.copy(), obs, reward)
+        self._check_answer_(last, self.t + self._waiting_ - decision._round - 1)
+        last = without_costs(self.game, last) if has_frictions(self.game) else last
+        self._answer_(decision._record, last)
+        book.close(decision)
 
     @abstractmethod
     def _start(self) -> None:
@@ -81,7 +111,7 @@ class Learner(Guards, PerRun):
     def _decide(self) -> Decision:
         """This round's action. By default it is drawn from ``probabilities``."""
         x = self.probabilities
-        return Decision(self.game.subsets.sample(x, self._draws_.next), x)
+        return Decision(self.game.subsets.sample(x, self._draws_.for_a_round()), x)
 
     @abstractmethod
     def _learn(self, last: Round) -> None:
@@ -89,6 +119,18 @@ class Learner(Guards, PerRun):
 
     def _state_to_keep(self) -> Any:
         """What ``_learn`` needs of the state as it is in this round. It is ``last.kept_state``."""
+
+    def _rounds_played(self) -> int:
+        """How many rounds came before this one. While feedback is late, it is ahead of ``t``."""
+        return self.t + self._waiting_
+
+    def _kept_stream(self, sampler: Sampler, size: int | None = None) -> Draws:
+        """A ``_stream`` that repeats its first numbers, if switches cost and feedback is full.
+
+        Under partial feedback, numbers that are kept would bias the estimates of the losses.
+        """
+        kind = KeptDraws if self.game.switch_cost and self.game.feedback == "full" else Draws
+        return kind(self.game, self._run_shape_, self._rngs_, sampler, size or self.game.n)
 
     def _fit_env(self, env: Any) -> Any:
         require_own_spaces(self, env)
@@ -105,10 +147,10 @@ class Learner(Guards, PerRun):
     def _explore_(self, decision: Decision) -> Decision:
         return decision
 
-    def _logged_(self, bits: Bits) -> Decision:
+    def _logged_(self, bits: Any, may_wait: bool = False) -> Decision:
         """For a round from a log, or from a subclass's own ``act``, which may state nothing."""
-        own_act = self._has_own_("act")
-        return Decision(bits, (lambda: self.probabilities) if own_act else self.probabilities)
+        later = self._has_own_("act") and not may_wait
+        return Decision(bits, (lambda: self.probabilities) if later else self.probabilities)
 
     def _take_in_(self, last: Round, decision: Decision, kept_state: Any) -> None:
         if self._converts_:
@@ -122,6 +164,19 @@ class Learner(Guards, PerRun):
             raise self._too_large_() from error
         self._decision_ = self._action_ = None
         self.t += 1
+
+    def _hold_(self, bits: Bits | None = None) -> Record:
+        """End this round without its feedback. ``bits`` were played, or else its own decision."""
+        decision = self._decision_ or self._logged_(bits, may_wait=True)
+        bits = decision.bits.astype(INT8) if bits is None else bits
+        record = Record(bits, detached(decision), self._state_to_keep())
+        self._decision_ = self._action_ = None
+        self._waiting_ += 1
+        return record
+
+    def _answer_(self, record: Record, last: Round) -> None:
+        self._take_in_(last, record.decision, record.kept_state)
+        self._waiting_ -= 1
 
     def _teach_(self, last: Round, probabilities: Floats) -> None:
         if self._has_own_("update"):

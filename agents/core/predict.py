@@ -7,8 +7,26 @@ import numpy as np
 
 from agents.core.batching import Clones
 from hypercube_env.arrays import Array, Bits
+from hypercube_env.frictions import DelayLine, count_ones, has_frictions
 from hypercube_env.game import Game, observation_reach, observation_size, paid_for, read_action
 from hypercube_env.messages import notify
+
+
+class Rewards:
+    """Works out what one row paid in each step, where the observation does not show it alone."""
+
+    def __init__(self, game: Game) -> None:
+        self.game = game
+        self.reset()
+
+    def reset(self) -> None:
+        self.actions: DelayLine[Bits] = DelayLine(self.game.delay)
+        self.last: Bits | None = None
+
+    def paid(self, bits: Bits, obs: Array) -> Any:
+        answered, before, self.last = self.actions.push(bits), self.last, bits
+        fee = 0 if before is None else self.game.switch_cost * count_ones(bits ^ before)
+        return fee + (0 if answered is None else paid_for(self.game, answered, obs))
 
 
 class Predictor:
@@ -22,6 +40,7 @@ class Predictor:
     saw_the_end = False
     reset_takes_a_step = False
     warned = False
+    rewards: Sequence[Rewards] = ()  # one for each row, in a game with a delay or a cost
 
     def __init__(self, reset_takes_a_step: bool) -> None:
         self.reset_takes_a_step = reset_takes_a_step
@@ -46,13 +65,20 @@ class Predictor:
                 )
             self.clones, self.rounds = clones_for(len(rows)), np.zeros(len(rows), int)
             self.played, self.ended = None, ()
+            self.rewards = [Rewards(game) for _ in rows] if has_frictions(game) else ()
         self._check_values(game, rows)
         starts = starts | self._after_idle_step(game, rows) | (self.rounds == game.horizon)
         for at, (agent, row) in enumerate(zip(self.clones.agents, rows, strict=True)):
             if starts[at]:
                 agent.reset()
+                if self.rewards:
+                    self.rewards[at].reset()
             elif self.played is not None:
-                agent.update(self.played[at], row, -float(paid_for(game, self.played[at], row)))
+                bits = self.played[at]
+                paid = (
+                    self.rewards[at].paid(bits, row) if self.rewards else paid_for(game, bits, row)
+                )
+                agent.update(bits, row, -float(paid))
         self.played = read_action(game, self.clones.act(rows), (len(rows),))
         self.rounds = np.where(starts, 1, self.rounds + 1)
         return self.played.reshape(*obs.shape[:-1], -1).copy()

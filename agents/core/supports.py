@@ -6,7 +6,7 @@ from hypercube_env.game import Game, UnplayableError, feedback_kind, is_set
 from hypercube_env.runs import declared
 
 # The fields of a game that an agent plays only if its class lists them in ``supports``.
-NEEDING_SUPPORT = ("k", "decision_set")
+NEEDING_SUPPORT = ("k", "decision_set", "delay")
 
 
 def supported(agent: Any) -> set[str]:
@@ -19,14 +19,19 @@ def supported(agent: Any) -> set[str]:
     return fields | {"k"} if declared(agent, "exactly_k") is True else fields
 
 
+def covers_costs(agent: Any) -> bool:
+    """Whether its ``regret_bound`` counts the game's costs per switch, if there are any."""
+    return not agent.game.switch_cost or "switch_cost" in supported(agent)
+
+
 def require_support(agent: Any) -> None:
     for field in NEEDING_SUPPORT:
         if is_set(agent.game, field) and field not in supported(agent):
             older = ", or exactly_k = True" if field == "k" else ""
+            others = "bold(of=...)" if field == "delay" else suggested_agents(agent.game)
             raise UnplayableError(
-                f"{type(agent).__name__} does not play with {field}. Use "
-                f"{suggested_agents(agent.game)}. If a class of yours can play with {field}, put "
-                f'supports = ("{field}",) in its body{older}.'
+                f"{type(agent).__name__} does not play with {field}. Use {others}. If a class of "
+                f'yours can play with {field}, put supports = ("{field}",) in its body{older}.'
             )
 
 

@@ -21,7 +21,7 @@ from hypercube_env.game import Game, UnplayableError, edge_length, feedback_kind
 from hypercube_env.messages import notify
 from hypercube_env.moved import formerly
 from hypercube_env.options import fraction, positive
-from hypercube_env.runs import PerRun, uniform
+from hypercube_env.runs import uniform
 from hypercube_env.seeding import Seed
 
 
@@ -77,7 +77,7 @@ class TunedLearner(Learner):
 
     def reset(self, seed: Seed = None) -> None:
         super().reset(seed)
-        self._coins_ = PerRun._stream(self, uniform, self.game.n + 1)
+        self._coins_ = Learner._kept_stream(self, uniform, self.game.n + 1)
 
     @abstractmethod
     def _step(self, estimate: Floats) -> None:

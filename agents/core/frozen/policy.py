@@ -44,7 +44,7 @@ class Policy(Agent):
     4.0
     """
 
-    supports = ("k", "decision_set")
+    supports = ("k", "decision_set", "delay")
     _brings_wrappers = True
     _block_size = 0  # how many runs the function gets at once, or 0 for one with no such axis
     _rows: Any = ()  # the copies that play the rows of predict

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from agents.core.supports import covers_costs
+from hypercube_env.frictions import has_frictions
 from hypercube_env.game import Game, edge_length, feedback_kind
 
 LN2 = math.log(2)
@@ -12,8 +14,11 @@ LN2 = math.log(2)
 class proven:
     """Makes ``regret_bound`` from a method that gives the bound on the binary cube, or None.
 
-    A subclass reads None, unless it states a bound of its own.
+    A subclass reads None, unless it states a bound of its own. So does an agent in a game with a
+    delay, and one in a game with a cost per switch that it does not list in ``supports``.
     """
+
+    covers_delay = False
 
     def __init__(self, bound: Callable[[Any], float | None]) -> None:
         self.bound = bound
@@ -22,8 +27,17 @@ class proven:
         self.owner = owner
 
     def __get__(self, agent: Any, kind: type | None = None) -> float | None:
-        bound = self.bound(agent) if type(agent) is self.owner else None
+        applies = type(agent) is self.owner and covers_costs(agent)
+        bound = (
+            self.bound(agent) if applies and (self.covers_delay or not agent.game.delay) else None
+        )
         return None if bound is None else edge_length(agent.game) * bound
+
+
+class proven_with_delay(proven):
+    """For a method that takes the game's delay into account."""
+
+    covers_delay = True
 
 
 class Theorem(NamedTuple):
@@ -44,10 +58,17 @@ def cube_theorem(game: Game) -> Theorem:
     """The paper's."""
     n, rounds = game.n, game.horizon
     if game.feedback == "full":
-        return Theorem(math.sqrt(LN2 / rounds), 2 * n * math.sqrt(rounds * LN2))
+        stretched = rounds * stretch(game)
+        return Theorem(math.sqrt(LN2 / stretched), 2 * n * math.sqrt(stretched * LN2))
     if feedback_kind(game) == "bandit":
-        return Theorem(math.sqrt(LN2 / (9 * n**2 * rounds)), 6 * n**2 * math.sqrt(rounds * LN2))
+        bound = None if has_frictions(game) else 6 * n**2 * math.sqrt(rounds * LN2)
+        return Theorem(math.sqrt(LN2 / (9 * n**2 * rounds)), bound)
     return Theorem(math.sqrt(LN2 / rounds) / 2, None)
+
+
+def stretch(game: Game) -> float:
+    """By what factor frictions raise the term eta T of a bound, as a loss moves x by eta / 4."""
+    return 1 + (game.delay + game.switch_cost) / 4
 
 
 def weights_theorem(game: Game) -> Theorem:
@@ -55,9 +76,11 @@ def weights_theorem(game: Game) -> Theorem:
     if game.subsets.independent:
         return theorem(game)
     log_count, m, rounds = game.subsets.log_count, game.subsets.diameter / 2, game.horizon
-    if game.feedback == "full":
-        return Theorem(math.sqrt(2 * log_count / rounds) / m, m * math.sqrt(2 * rounds * log_count))
-    return Theorem(math.sqrt(log_count / (2 * game.subsets.largest * game.n * rounds)), None)
+    if game.feedback != "full":
+        return Theorem(math.sqrt(log_count / (2 * game.subsets.largest * game.n * rounds)), None)
+    stretched = _stretched_off_the_cube(game)
+    bound = None if game.switch_cost else m * math.sqrt(2 * stretched * log_count)
+    return Theorem(math.sqrt(2 * log_count / stretched) / m, bound)
 
 
 def _entropy_with_k(game: Game) -> Theorem:
@@ -65,5 +88,11 @@ def _entropy_with_k(game: Game) -> Theorem:
     entropy = -share * math.log(share) - (1 - share) * math.log1p(-share)
     if game.feedback != "full":
         return Theorem(math.sqrt(entropy / (2 * rounds)), None)
-    eta = math.log1p(math.sqrt(2 * game.n * entropy / (m * rounds)))
-    return Theorem(eta, (game.n * entropy + m * rounds * (math.expm1(eta) - eta)) / eta)
+    eta = math.log1p(math.sqrt(2 * game.n * entropy / (m * _stretched_off_the_cube(game))))
+    bound = (game.n * entropy + m * rounds * (math.expm1(eta) - eta)) / eta
+    return Theorem(eta, None if has_frictions(game) else bound)
+
+
+def _stretched_off_the_cube(game: Game) -> float:
+    """The horizon to tune for. Each round of delay costs twice as much as Hoeffding's term."""
+    return game.horizon * (1 + 2 * (game.delay + game.switch_cost))
