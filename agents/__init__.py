@@ -2,6 +2,8 @@
 
 from agents.adahedge import AdaHedge
 from agents.blend import Blend
+from agents.blocks import Blocks
+from agents.bold import BOLD
 from agents.comb_ucb import CombUCB
 from agents.core.agent import Agent
 from agents.core.checks import check_agent
@@ -31,6 +33,7 @@ from agents.uniform import Uniform
 from hypercube_env.moved import keep_old_paths
 
 __all__ = [
+    "BOLD",
     "FTL",
     "FTPL",
     "FTRL",
@@ -39,6 +42,7 @@ __all__ = [
     "AdaHedge",
     "Agent",
     "Blend",
+    "Blocks",
     "CombUCB",
     "Decision",
     "Exp2",

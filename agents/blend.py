@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from agents.adahedge import AdaHedge
-from agents.core.agent import Agent, footprint
-from agents.core.batching import Clones, clone
+from agents.core.agent import footprint
 from agents.core.decision import Round
+from agents.core.inner import copies_for
 from agents.core.learner import Learner
 from agents.core.maths.bounds import proven
 from agents.core.registry import recipes_for
@@ -24,7 +24,6 @@ from hypercube_env.env import env_for
 from hypercube_env.game import Game, edge_length, game_of
 from hypercube_env.messages import listing
 from hypercube_env.options import positive
-from hypercube_env.runs import is_batched
 from hypercube_env.seeding import Seed
 
 MEMORIES = (1, 4, 16, 64, 256, 1024)
@@ -38,7 +37,8 @@ class Blend(Learner):
 
         w is proportional to prior exp(-eta C),   eta = ln K / D,   D += w . c - (M(C + c) - M(C))
 
-    Its regret is at most any member's plus (1 + ln(1 / prior) / ln K) D.
+    Its regret is at most any member's plus (1 + ln(1 / prior) / ln K) D. With a cost per switch,
+    a member also pays for each move of its probabilities, and D counts Blend's own moves.
 
     Args:
         members: Agents that know their probabilities, given as to ``compare``. By default AdaHedge,
@@ -57,8 +57,11 @@ class Blend(Learner):
     """
 
     batched = True
-    supports = ("k", "decision_set")
+    supports = ("k", "decision_set", "delay")
     feedbacks = ("full",)
+    # What the last move of the probabilities cost each member, and Blend beyond their mean.
+    _fees: Any = 0.0
+    _own_fee: Any = 0.0
 
     def __init__(self, env: Any, seed: Seed = None, members: Any = None, prior: Any = None) -> None:
         self.game = game = game_of(env)
@@ -69,7 +72,8 @@ class Blend(Learner):
         recipes = recipes_for(members)
         self._names, self.prior = list(recipes), _normalised(prior, list(recipes))
         self._log_k = math.log(max(len(recipes), 2))  # a single member's weight is 1 at any rate
-        full = env_for(dataclasses.replace(game, feedback="full"))  # any other is refused below
+        # Any other feedback is refused below. The members get each round once it has arrived.
+        full = env_for(dataclasses.replace(game, feedback="full", delay=0))
         self._models = [recipe.build(full, 0) for recipe in recipes.values()]
         super().__init__(env, seed)
 
@@ -95,11 +99,12 @@ class Blend(Learner):
     def _start(self) -> None:
         seeds = [rng.integers(2**63, size=len(self._models)).tolist() for rng in self._rngs]
         self._members = [
-            _member(model, list(own), self._zeros().shape[:-1])
+            copies_for(model, list(own), self._zeros().shape[:-1])
             for model, *own in zip(self._models, *seeds, strict=True)
         ]
         self._behind = self._zeros(len(self._members))  # C - min C
         self._gap = self._zeros(1)
+        self._fees = self._own_fee = 0.0
         self._prepare()
 
     @property
@@ -114,17 +119,28 @@ class Blend(Learner):
 
     def _learn(self, last: Round) -> None:
         advice, weights = last.kept_state
-        costs = dot(advice, last.seen).T
+        costs = dot(advice, last.seen).T + self._fees
         costs = costs - costs.min(-1, keepdims=True)  # so that equal costs leave D at exactly 0
         behind = self._behind + costs
         lead = behind.min(-1, keepdims=True)
         behind -= lead
         mixed = lead + self._mix_loss(total(self._masses(behind))) - self._mix_loss(self._mass)
-        self._gap += np.maximum(dot(weights, costs)[..., None] - mixed, 0.0)
+        self._gap += np.maximum(dot(weights, costs)[..., None] + self._own_fee - mixed, 0.0)
         self._behind = behind
         for member, its_advice in zip(self._members, advice, strict=True):
             member.teach(last, its_advice)
+        if self.game.switch_cost:
+            self._prepare_and_charge(self.game.switch_cost / edge_length(self.game))
+        else:
+            self._prepare()
+
+    def _prepare_and_charge(self, cost: float) -> None:
+        """With kept random numbers, a bit switches as often as its probability moves."""
+        advice, x = self._advice, self.probabilities
         self._prepare()
+        self._fees = cost * total(abs(self._advice - advice)).T
+        own = cost * total(abs(self.probabilities - x))
+        self._own_fee = (own - dot(self._weights, self._fees))[..., None]
 
     def _prepare(self) -> None:
         masses = self._masses(self._behind)
@@ -157,7 +173,7 @@ class RecentLeader(FTL):
     """The leader of the discounted sums S = (1 - 1 / memory) S + l, or else its opposite."""
 
     batched = True
-    supports = ("k", "decision_set")
+    supports = ("k", "decision_set", "delay")
 
     def __init__(self, env: Any, memory: int, contrary: bool = False) -> None:
         self._keep, self._take = 1 - 1 / memory, np.subtract if contrary else np.add
@@ -166,14 +182,6 @@ class RecentLeader(FTL):
     def _learn(self, last: Round) -> None:
         self._sums *= self._keep
         self._take(self._sums, last.seen, out=self._sums)
-
-
-def _member(model: Agent, seeds: list[int], shape: tuple[int, ...]) -> Clones:
-    if not shape:
-        return Clones([clone(model, seeds[0])], together=True)
-    if isinstance(model, Learner) and is_batched(model):
-        return Clones([clone(model, seeds, shape)], together=True)
-    return Clones.of(model, len(seeds), seeds)
 
 
 def _default_members(game: Game) -> dict[str, Any]:

@@ -41,6 +41,8 @@ AGENTS = Registry(
         "tracker": "agents:Tracker",
         "sw-klucb": "agents:SlidingWindowKLUCB",
         "glr-klucb": "agents:GLRKLUCB",
+        "bold": "agents:BOLD",
+        "blocks": "agents:Blocks",
         "ppo": "agents.core.registry:ppo",
         "a2c": "agents.core.registry:a2c",
         "dqn": "agents.core.registry:dqn",
@@ -57,6 +59,8 @@ AGENTS = Registry(
         "tracker",
         "sw-klucb",
         "glr-klucb",
+        "bold",
+        "blocks",
     },
 )
 

@@ -16,7 +16,8 @@ from hypercube_env.adversaries import ADVERSARIES
 from hypercube_env.game import FEEDBACKS, Game
 from hypercube_env.options import one_of
 
-_EQUALS_OF_POLYEXP = ("exp2", "omd", "ftrl", "ftpl")
+# On the suite, the first four play as PolyExp does, and the others as Tsallis-INF.
+_REPEATS = ("exp2", "omd", "ftrl", "ftpl", "bold", "blocks")
 
 
 def suite(
@@ -82,6 +83,5 @@ def _learners(feedback: str) -> list[str]:
     return [
         name
         for name in AGENTS.built_in
-        if feedback in getattr(AGENTS.load(name), "feedbacks", ())
-        and name not in _EQUALS_OF_POLYEXP
+        if feedback in getattr(AGENTS.load(name), "feedbacks", ()) and name not in _REPEATS
     ]

@@ -1,0 +1,106 @@
+"""Any agent under a cost per switch, by asking it less often."""
+
+import contextlib
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from agents.bold import BOLD
+from agents.core.agent import Agent, footprint
+from agents.core.decision import Decision, Round
+from agents.core.inner import Outer, can_wait, inner_model
+from agents.core.late import Record
+from hypercube_env.game import Game, UnplayableError, game_of
+from hypercube_env.options import integer
+from hypercube_env.seeding import Seed
+
+
+@dataclass
+class _Block:
+    rounds: range
+    record: Record
+    answers: int = 0
+    seen: Any = 0.0
+    paid: Any = 0.0
+
+
+class Blocks(Outer):
+    """Holds each action of the agent ``of`` for ``length`` rounds, and shows it their mean.
+
+    With a cost c per switch, the default length is (c^2 T)^(1/3), and at least 1. It balances the
+    cost of T / length switches against the regret of learning that much more slowly. Under a
+    delay, an agent that cannot wait for its feedback plays through ``BOLD``.
+
+    >>> from hypercube_env import Game
+    >>> Blocks(Game(horizon=8000, feedback="semi-bandit", switch_cost=1)).length
+    20
+
+    After Arora, Dekel and Tewari (2012).
+    """
+
+    batched = True
+    supports = ("k", "decision_set", "delay")
+
+    def __init__(
+        self, env: Any, seed: Seed = None, *, of: Any = "tsallis-inf", length: int | None = None
+    ) -> None:
+        game = game_of(env)
+        tuned = max(round(game.switch_cost ** (2 / 3) * game.horizon ** (1 / 3)), 1)
+        self.length = min(tuned if length is None else integer("length", length), game.horizon)
+        super().__init__(env, seed, _block_player(of, game, self.length))
+
+    def _start(self) -> None:
+        self._inner = self._new_copy()
+        self._latest: _Block | None = None
+        self._unfinished: dict[int, _Block] = {}  # by their first rounds
+
+    @property
+    def probabilities(self) -> Any:
+        block = self._running()
+        return 1.0 * block.record.bits if block else self._inner.clones.probabilities
+
+    def _decide(self) -> Decision:
+        block = self._running()
+        return (
+            Decision(block.record.bits > 0, self.probabilities) if block else self._inner.decide()
+        )
+
+    def _state_to_keep(self) -> int:
+        if not (block := self._running()):
+            now, horizon = self._rounds_played(), self.game.horizon
+            stop = min(now + self.length, horizon) if now < horizon else now + self.length
+            block = self._latest = self._unfinished[now] = _Block(
+                range(now, stop), self._inner.hold()
+            )
+        return block.rounds.start
+
+    def _learn(self, last: Round) -> None:
+        block = self._unfinished[last.kept_state]
+        block.seen, block.paid = block.seen + last.seen, block.paid + last.paid
+        block.answers += 1
+        if (count := block.answers) == len(block.rounds):
+            del self._unfinished[last.kept_state]
+            self._inner.answer(
+                block.record, Round(last.bits, block.seen / count, block.paid / count)
+            )
+
+    def _running(self) -> _Block | None:
+        """The block that an earlier round has begun, if this round belongs to it."""
+        return (
+            self._latest if self._latest and self._rounds_played() in self._latest.rounds else None
+        )
+
+    def _footprint(self) -> int:
+        return footprint(self._model)
+
+
+def _block_player(of: Any, game: Game, length: int) -> Agent:
+    """The agent for the game in which each block is one round."""
+    blocks = math.ceil(game.horizon / length)
+    delay = min(math.ceil(game.delay / length), blocks - 1)
+    fields = {"horizon": blocks, "delay": delay, "switch_cost": game.switch_cost / length}
+    with contextlib.suppress(UnplayableError):  # BOLD raises it again, unless the delay was why
+        if can_wait(model := inner_model(of, game, **fields)):
+            return model
+    return inner_model(functools.partial(BOLD, of=of), game, **fields)

@@ -1,0 +1,101 @@
+"""What the agents share that play through another agent."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from agents.core.agent import Agent, env_info
+from agents.core.batching import Clones, clone
+from agents.core.decision import Decision, Round
+from agents.core.guards import overrides
+from agents.core.late import Record
+from agents.core.learner import Learner
+from agents.core.registry import make_recipe
+from agents.core.supports import supported
+from hypercube_env.arrays import Bits
+from hypercube_env.env import env_for
+from hypercube_env.game import Game, UnplayableError, observation_size, read_action
+from hypercube_env.runs import is_batched
+from hypercube_env.seeding import Seed, run_seeds
+
+
+def inner_model(spec: Any, game: Game, **fields: Any) -> Agent:
+    """An agent for ``game`` with these fields changed. Only copies of it ever play."""
+    env = env_for(dataclasses.replace(game, **fields))
+    model = make_recipe(spec).build(env, 0)
+    if env_info(model).with_wrappers(env) is not env or model._fit_env(env) is not env:
+        raise UnplayableError(
+            f"{type(model).__name__} plays behind wrappers, which cannot go inside another agent. "
+            "Give an agent that sees the game's own observations."
+        )
+    return model
+
+
+def copies_for(model: Agent, seeds: list[int], shape: tuple[int, ...]) -> Clones:
+    """Copies of the model that together play a batch of this ``shape``, or a single run."""
+    if not shape:
+        return Clones([clone(model, seeds[0])], together=True)
+    if isinstance(model, Learner) and is_batched(model):
+        return Clones([clone(model, seeds, shape)], together=True)
+    return Clones.of(model, len(seeds), seeds)
+
+
+class Outer(Learner):
+    """Plays through copies of ``_model``. The first has this agent's own seed."""
+
+    feedbacks = ("bandit", "semi-bandit")  # those of the default. An instance has its model's
+    _model: Agent
+
+    def __init__(self, env: Any, seed: Seed, model: Agent) -> None:
+        self._model, self._on_policy = model, getattr(model, "_on_policy", False)
+        vars(self)["feedbacks"] = (model.game.feedback,)
+        super().__init__(env, seed)
+
+    def reset(self, seed: Seed = None) -> None:
+        self.close()
+        self._seeds, self._copies = run_seeds(seed, *self._run_shape_ or (1,)), list[InnerAgent]()
+        super().reset(seed)
+
+    def close(self) -> None:
+        for each in vars(self).get("_copies", ()):
+            each.clones.close()
+
+    def _new_copy(self) -> "InnerAgent":
+        seeds = [
+            int(rng.integers(2**63)) if seed is None or self._copies else seed
+            for seed, rng in zip(self._seeds, self._rngs, strict=True)
+        ]
+        self._copies.append(InnerAgent(self._model, seeds, self._run_shape_))
+        return self._copies[-1]
+
+
+class InnerAgent:
+    """One copy of a model, for a run or a batch. It remembers the last observation for ``act``."""
+
+    def __init__(self, model: Agent, seeds: list[int], shape: tuple[int, ...]) -> None:
+        self.game, self.shape, self.clones = model.game, shape, copies_for(model, seeds, shape)
+        self.obs = np.zeros((*shape, observation_size(self.game)), np.float32)
+
+    def decide(self) -> Decision:
+        bits = read_action(self.game, self.clones.act(self.obs.copy()), self.shape)
+        return Decision(bits > 0, self.clones._played_with_())
+
+    def learn(self, last: Round) -> None:
+        self.obs = last.seen.astype(np.float32)
+        self.clones.update(last.bits, last.seen, -last.paid[..., 0][()])
+
+    # An agent that ``can_wait`` may decide again before it learns.
+
+    def hold(self, bits: Bits | None = None) -> Record:
+        return self.clones.agents[0]._hold_(bits)
+
+    def answer(self, record: Record, last: Round) -> None:
+        self.clones.agents[0]._answer_(record, last)
+
+
+def can_wait(model: Agent) -> bool:
+    """Whether one copy of it can play a batch with many rounds open."""
+    if not (isinstance(model, Learner) and is_batched(model) and "delay" in supported(model)):
+        return False
+    return not (overrides(model, Learner, "act") or overrides(model, Learner, "update"))
