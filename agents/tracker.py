@@ -8,10 +8,12 @@ import numpy as np
 from agents.core.decision import Decision, Round
 from agents.core.learner import Learner
 from agents.core.maths.bounds import proven
+from agents.core.tracking.draw import Draw, Inertia
 from agents.core.tracking.fallback import ItemFallback, SubsetFallback
-from agents.core.tracking.model import LossModel
+from agents.core.tracking.model import LossModel, Turn
 from hypercube_env.arrays import Floats
-from hypercube_env.game import feedback_kind, point_of
+from hypercube_env.game import edge_length, feedback_kind, point_of
+from hypercube_env.runs import normal
 
 # The draw is this many times narrower than the posterior. Full feedback needs no exploration.
 SHARPNESS = {"full": 8, "semi-bandit": 1.1, "bandit": 1.8}
@@ -28,6 +30,7 @@ class Tracker(Learner):
     Under semi-bandit feedback z is cut off at 0, as only choosing an item tells more about it.
     Under any partial feedback, an item that has been chosen too rarely is taken regardless.
     Under full feedback a proven learner takes over while it is doing badly, which gives it a bound.
+    With a cost per switch, z moves slowly, and each item's last bit is favoured.
     It needs no horizon, scale or tuning, and takes O(n) per round.
 
     >>> from hypercube_env import Game
@@ -39,36 +42,47 @@ class Tracker(Learner):
     """
 
     batched = True
-    supports = ("k", "decision_set")
+    supports = ("k", "decision_set", "delay")
     _on_policy = False
+    _inertia: Inertia | None = None  # only with a cost per switch
 
     @proven
     def regret_bound(self) -> float | None:
         return self._fallback and self._fallback.bound()
 
     def _start(self) -> None:
-        self._feedback = feedback_kind(self.game)
-        self._model = LossModel(self.game, self._zeros().shape)
+        shape, cost = self._zeros().shape, self.game.switch_cost / edge_length(self.game)
+        self._feedback, self._model = feedback_kind(self.game), LossModel(self.game, shape)
+        self._inertia = Inertia(cost, shape, self._kept_stream(normal)) if cost else None
         vars(self).pop("_fallback", None)
 
     @property
     def probabilities(self) -> Any:
-        x = self._marginals(*self._posterior())
+        x = self._marginals(self._next_draw())
         return self._fallback.marginals(x) if self._fallback else x
 
+    def _state_to_keep(self) -> Turn:
+        return self._model.end_turn(self._rounds_played())
+
     def _learn(self, last: Round) -> None:
-        self._model.observe(point_of(self.game, last.bits), last.seen)
+        self._model.observe(point_of(self.game, last.bits), last.seen, last.kept_state)
         if self._fallback:
             self._fallback.observe(last)
 
     def _decide(self) -> Decision:
-        (mean, deviation), z = self._posterior(), self._normal()
-        if self._feedback == "semi-bandit":
-            z = np.minimum(z, 0.0)
+        draw = self._next_draw()
+        z = draw.z_mean + draw.z_deviation * self._normal()
+        values = draw.mean + draw.deviation * (np.minimum(z, 0.0) if draw.is_cut else z)
         uniforms = functools.cache(self._uniform)  # one draw serves the ties and the fallback
-        bits = self.game.subsets.best(mean + deviation * z, uniforms)
-        own = Decision(bits, lambda: self._marginals(mean, deviation))
-        return self._fallback.guard(own, z, uniforms) if self._fallback else own
+        bits = self.game.subsets.best(values - draw.favour, uniforms)
+        decision = Decision(bits, lambda: self._marginals(draw))
+        if self._fallback:
+            luck = self._inertia.kept_luck() if self._inertia else (z, uniforms)
+            decision = self._fallback.guard(decision, *luck)
+        if self._inertia:
+            self._inertia.advance(z, values, decision.bits)
+        self._model.last_bits = decision.bits
+        return decision
 
     @functools.cached_property
     def _fallback(self) -> Any:
@@ -76,18 +90,14 @@ class Tracker(Learner):
         kind = ItemFallback if self.game.subsets.independent else SubsetFallback
         return kind(self.game, self._zeros().shape) if self._feedback == "full" else None
 
-    def _posterior(self) -> tuple[Floats, Floats]:
-        mean, deviation = self._model.predict()
-        return mean, deviation / SHARPNESS[self._feedback]
+    def _next_draw(self) -> Draw:
+        mean, deviation = self._model.predict(self._rounds_played())
+        draw = Draw(mean, deviation / SHARPNESS[self._feedback], self._feedback == "semi-bandit")
+        return self._inertia.slowed(draw, self._model.item_noise()) if self._inertia else draw
 
-    def _marginals(self, mean: Floats, deviation: Floats) -> Floats | None:
+    def _marginals(self, draw: Draw) -> Floats | None:
         """None off the cube, where they have no closed form."""
-        from scipy.special import ndtr
-
-        if not self.game.subsets.independent:
-            return None
-        x = ndtr(-mean / deviation)
-        return np.where(mean < 0, 1.0, x) if self._feedback == "semi-bandit" else x
+        return draw.chance_below_zero() if self.game.subsets.independent else None
 
     def _footprint(self) -> int:
         return 16 * self.game.n

@@ -60,7 +60,7 @@ def test_it_pools_items_that_are_alike():
     agent, rng = Tracker(Game(n=200)), np.random.default_rng(0)
     for losses in rng.uniform(-0.55, 0.45, (10, 200)):  # too few to tell any one item's sign
         agent.update(np.zeros(200), losses, 0.0)
-    assert agent._marginals(*agent._posterior()).min() > 0.9  # before the fallback has its say
+    assert agent._marginals(agent._next_draw()).min() > 0.9  # before the fallback has its say
 
 
 def test_it_can_be_a_member_of_blend():

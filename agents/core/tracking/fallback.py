@@ -2,6 +2,7 @@
 
 Each round goes either to Tracker or to the fallback, which learns from its own rounds alone. Regret
 is at most the sum of the regrets on the two sets of rounds. docs/agents.md has the proof.
+A delay or a cost per switch raises every learner's regret, and so also what Tracker is allowed.
 """
 
 import math
@@ -12,7 +13,7 @@ import numpy as np
 
 from agents.core.decision import Decision, Round
 from agents.core.maths import adahedge
-from agents.core.maths.bounds import LN2
+from agents.core.maths.bounds import LN2, stretch
 from hypercube_env.arrays import Array, Floats, dot
 from hypercube_env.game import Game
 
@@ -63,7 +64,8 @@ class ItemFallback:
             losses = losses * ~played
         self.own_paid += x * losses
         self.own_sums += losses
-        self.plays = self.own_paid - np.minimum(self.own_sums, 0.0) > np.sqrt(LN2 * self.squares)
+        allowed = np.sqrt(LN2 * stretch(self.game) * self.squares)
+        self.plays = self.own_paid - np.minimum(self.own_sums, 0.0) > allowed
 
 
 class SubsetFallback:
@@ -114,7 +116,7 @@ class SubsetFallback:
         self.own_sums += own
         self.squares += span * span
         self.t += 1
-        allowed = np.sqrt(self.squares / self.t) * self._allowance(self.t)
+        allowed = np.sqrt(stretch(self.game) * self.squares / self.t) * self._allowance(self.t)
         self.plays = np.asarray(self.own_paid - subsets.best_loss(self.own_sums) > allowed)
 
     def _allowance(self, rounds: int) -> float:

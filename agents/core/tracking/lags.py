@@ -39,3 +39,13 @@ class Lags:
         self.features = np.stack([self.coefficients[0] * self.features[0] + surprise, chosen])
         effects = self.coefficients * self.features
         self.offset = effects[0] + effects[1]
+
+    @np.errstate(under="ignore")
+    def later(self, ahead: int, chosen: Floats) -> Floats:
+        """The offset that many rounds ahead, after the choice ``chosen`` in the round before."""
+        momentum, fatigue = self.coefficients
+        return momentum**ahead * self.features[0] + fatigue * chosen
+
+    def forget(self) -> None:
+        """For a round that does not follow the last one."""
+        self.features, self.offset = np.zeros_like(self.features), np.zeros_like(self.offset)
