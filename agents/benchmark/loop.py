@@ -43,6 +43,7 @@ class Run:
         seconds: The time spent playing.
         measure: Which regret it is.
         trace: Every round, if that was asked for.
+        switches: How many bits flipped, in a game with a cost per switch. Otherwise None.
     """
 
     regret: Any
@@ -51,6 +52,7 @@ class Run:
     seconds: float
     measure: str = "sampled"
     trace: Trace | None = None
+    switches: Any = None
 
 
 def play(
@@ -84,10 +86,12 @@ def run_game(env: Any, agent: Agent, seed: Seed, measure: str, trace: bool = Fal
 def _run_game(env: Any, agent: Agent, seed: Seed, measure: str, trace: bool) -> Run:
     env, player = _bind(env, agent, seed)
     step, watchers = _stepper(env), _watchers(env, agent)
+    cost = agent.game.switch_cost
     meter = None if measure == "sampled" else Meter(env, player, measure)
     tracer = Tracer(env, player) if trace else None
     watchers += filter(None, [meter, tracer])
-    if (meter or tracer) and isinstance(agent, Learner) and not is_ours(definer(agent, "_decide")):
+    own_sampler = isinstance(agent, Learner) and not is_ours(definer(agent, "_decide"))
+    if (meter or tracer) and own_sampler and not cost:
         watchers.append(CalibrationCheck(player, type(agent).__name__))
     on_means = MEASURES[measure].on_means or (tracer and tracer.wants_means)
     rounds = kept_rounds(agent.game.horizon)
@@ -107,14 +111,17 @@ def _run_game(env: Any, agent: Agent, seed: Seed, measure: str, trace: bool) -> 
             ended = np.count_nonzero(terminated | truncated)
             if ended if stop < rounds[-1] else not np.all(terminated):
                 raise ValueError("A wrapper cut the game short. Set horizon= in its place.")
-            curve.append(meter.regret() if meter else _regret_in(info))
+            switches = _read(info, "switches") if cost else 0
+            curve.append(meter.regret() + cost * switches if meter else _read(info, "regret"))
         seconds = time.perf_counter() - started
     finally:
         player.close()
         if on_means:
             ask_referee(env, "expect", False)
     kept = tracer.trace(measure) if tracer else None
-    return Run(curve[-1], rounds, np.array(curve).T, seconds, measure, kept)
+    return Run(
+        curve[-1], rounds, np.array(curve).T, seconds, measure, kept, switches if cost else None
+    )
 
 
 def kept_rounds(horizon: int) -> Array:
@@ -177,8 +184,9 @@ def _stepper(env: Any) -> Callable[[Any], Any]:
     return step
 
 
-def _regret_in(info: Any) -> Any:
+def _read(info: Any, key: str) -> Any:
+    """A Python number, or an array with one for each row."""
     if isinstance(info, list):  # from DictInfoToList
-        return np.array([_regret_in(row) for row in info])
-    regret = info.get("final_info", info)["regret"]
-    return regret if isinstance(regret, np.ndarray) else float(regret)
+        return np.array([_read(row, key) for row in info])
+    value = np.asarray(info.get("final_info", info)[key])
+    return value if value.ndim else value.item()

@@ -43,14 +43,14 @@ class Meter:
     """Adds up one game's regret under any measure but ``sampled``, which the referee keeps.
 
     The player is charged for the probabilities of its decision, or if it states none for its
-    action, which has the same mean.
+    action, which has the same mean. Any costs per switch are left to the caller.
     """
 
     def __init__(self, env: Any, player: Any, measure: str) -> None:
         self.game, self.truth = game_of(env), true_rounds(env)
         self.measure = MEASURES[measure]
-        # A wrapper may change an action on its way.
-        self.player = None if wrapper_names(env) else player
+        # A wrapper may change an action on its way, and draws that avoid switches hang together.
+        self.player = None if wrapper_names(env) or self.game.switch_cost else player
         self.paid: Any = 0.0
         self.sums: Any = 0.0
 

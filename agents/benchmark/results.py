@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 class Results:
     """Comes from ``compare`` and ``load_results``. Every table starts with the columns of a cell:
-    agent, adversary, n, horizon, domain and feedback. If any cell has a k, that is the last column.
+    agent, adversary, n, horizon, domain and feedback. A game's other fields go last, if set.
 
     A cell with a failed run is left out whole, as the mean of its other runs would be biased.
     """
@@ -63,7 +63,8 @@ class Results:
     def plot(self, *, x: str | None = None, **columns: Any) -> "Figure":
         """Mean regret over time, with 95% bands: one panel for each adversary and game.
 
-        With ``x``, it is the final regret against that option, or against n, horizon or k.
+        With ``x``, it is the final regret against that option, or against n, horizon, k, delay
+        or switch_cost.
         Any column of a cell narrows it, as in ``plot(adversary="switching", n=[8, 16])``.
         """
         from agents.benchmark.report import option_plots, plots, style

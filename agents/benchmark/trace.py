@@ -14,6 +14,7 @@ from hypercube_env.adversaries.replay import Replay
 from hypercube_env.arrays import Array, Bits, Floats
 from hypercube_env.checks.expected_losses import audit_expectations
 from hypercube_env.checks.outcome import AuditError
+from hypercube_env.frictions import switched
 from hypercube_env.game import Game, UnplayableError, batch_of, game_of
 from hypercube_env.messages import notify
 
@@ -62,6 +63,7 @@ class Trace:
             "loss": self.losses,
             "probability": self.probabilities,
             "expected_loss": self.expected_losses,
+            "switched": switched(self.actions) if self.game.switch_cost else None,
         }
         return frame.assign(**{name: x.ravel() for name, x in columns.items() if x is not None})
 

@@ -7,9 +7,15 @@ import numpy as np
 
 from agents.core.environment import wrapper_names
 from hypercube_env.arrays import total
-from hypercube_env.game import feedback_of, game_of, point_of
+from hypercube_env.frictions import Frictions
+from hypercube_env.game import batch_of, feedback_of, game_of, point_of
 from hypercube_env.messages import listing, notify
 from hypercube_env.referee import TrueRound, referee_of
+
+LEAK = (
+    " DelayObservation leaves the reward on time, which leaks each round's total loss. For "
+    "feedback that comes late, pass delay= to the environment."
+)
 
 
 def ask_referee(env: Any, method: str, *arguments: Any) -> Any:
@@ -31,7 +37,7 @@ class WrapperCheck:
 
     def __init__(self, env: Any) -> None:
         self.game, self.names, self.truth = game_of(env), wrapper_names(env), true_rounds(env)
-        self.warned = False
+        self.frictions, self.warned = Frictions(self.game, batch_of(env)), False
 
     def __call__(self, action: Any, obs: Any, reward: Any) -> None:
         if self.warned:
@@ -39,14 +45,17 @@ class WrapperCheck:
         last = self.truth()
         costs = point_of(self.game, last.bits) * last.losses
         paid = total(costs)
+        seen = feedback_of(self.game, last.losses, costs, paid)
+        seen, earned = self.frictions.apply(last.bits, seen, paid)
         pairs = {
             "actions": (np.asarray(action) > 0, last.bits),
-            "observations": (obs, feedback_of(self.game, last.losses, costs, paid)),
-            "rewards": (reward, -paid),
+            "observations": (obs, seen),
+            "rewards": (reward, earned),
         }
         if changed := [what for what, pair in pairs.items() if not np.allclose(*pair, 1e-6, 0)]:
             self.warned = True
             notify(
                 f"Behind {listing(self.names)}, the agent's {' and '.join(changed)} differ from "
                 "the game's own. Regret counts the true losses, and no proven bound applies."
+                + (LEAK if "DelayObservation" in self.names else "")
             )

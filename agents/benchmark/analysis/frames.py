@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from agents.benchmark.analysis.options import option_names, option_of
-from agents.benchmark.analysis.regrets import SIZES, RegretBoard, growth_of
+from agents.benchmark.analysis.regrets import SIZES, CellRegrets, RegretBoard, growth_of
 from agents.benchmark.analysis.statistics import estimate
-from hypercube_env.game import OPTIONAL, is_set
+from hypercube_env.arrays import Array
+from hypercube_env.game import OPTIONAL
 
 
 def summary(board: RegretBoard) -> pd.DataFrame:
@@ -24,7 +25,10 @@ def summary(board: RegretBoard) -> pd.DataFrame:
         for each in board.scores
     ]
     columns = ("runs", "regret_mean", "ci_low", "ci_high", "bound", "seconds", "warnings")
-    return _frame(board, rows, *columns).astype({"bound": float})
+    frame = _frame(board, rows, *columns).astype({"bound": float})
+    if board.has("switch_cost"):
+        frame["switches"] = [_switches(each).mean() for each in board.scores]
+    return frame
 
 
 def options(board: RegretBoard) -> pd.DataFrame:
@@ -40,7 +44,11 @@ def runs(board: RegretBoard) -> pd.DataFrame:
         for each in board.scores
         for seed, regret in zip(each.seeds, each.regrets, strict=True)
     ]
-    return _frame(board, rows, "seed", "regret", "scale")
+    frame = _frame(board, rows, "seed", "regret", "scale")
+    if board.has("switch_cost"):
+        counts = [count for each in board.scores for count in _switches(each)]
+        frame["switches"] = pd.array(counts, "Int64")
+    return frame
 
 
 def curves(board: RegretBoard) -> pd.DataFrame:
@@ -84,12 +92,17 @@ def failures(board: RegretBoard) -> pd.DataFrame:
     return _frame(board, board.failures, "traceback")
 
 
+def _switches(score: CellRegrets) -> Array:
+    """NaN in a game without a cost per switch, where they are not counted."""
+    return np.full(len(score.seeds), np.nan) if score.switches is None else score.switches
+
+
 def _frame(board: RegretBoard, rows: list[Any], *columns: str) -> pd.DataFrame:
     records = [(*cell.columns().values(), *values) for cell, *values in rows]
     frame = pd.DataFrame(records, columns=[*board.manifest.grid(), *columns])
     frame["measure"] = board.manifest.measure
     for field in OPTIONAL:  # these go last, and only if a cell has them
         values = frame.pop(field)
-        if any(is_set(problem.game, field) for problem in board.manifest.problems()):
+        if board.has(field):
             frame[field] = values.astype("Int64") if field == "k" else values
     return frame

@@ -8,13 +8,12 @@ from typing import Any
 
 from agents.benchmark.analysis.records import Cell
 from agents.benchmark.analysis.regrets import CellRegrets, RegretBoard
-from hypercube_env.game import DEFAULTS, describe
+from hypercube_env.game import OPTIONAL, describe
 from hypercube_env.messages import suggest
 
 SIDES = ("agent", "adversary")
-GAME_AXES = ("n", "horizon", "k")
-_TAKEN = {*SIDES, *DEFAULTS, "runs", "regret_mean", "ci_low", "ci_high", "bound", "seconds"}
-_TAKEN |= {"warnings", "measure"}
+_TAKEN = {*SIDES, "n", "horizon", "domain", "feedback", "k", "loss_range", "runs", "regret_mean"}
+_TAKEN |= {"ci_low", "ci_high", "bound", "seconds", "warnings", "measure"}
 
 
 @dataclass
@@ -46,6 +45,7 @@ def option_names(board: RegretBoard) -> dict[str, tuple[str, str]]:
         for option in _parsed(label)[1]
     )
     taken = _TAKEN | {option for _, option in found if all((s, option) in found for s in SIDES)}
+    taken |= {*filter(board.has, OPTIONAL), *["switches"] * board.has("switch_cost")}
     return {f"{side}_{name}" if name in taken else name: (side, name) for side, name in found}
 
 
@@ -54,8 +54,8 @@ def option_of(cell: Cell, side: str, option: str) -> Any:
 
 
 def panels_along(board: RegretBoard, axis: str) -> list[Panel]:
-    """``axis`` is a column of ``option_names``, or one of the game's sizes."""
-    side, option = ("game", axis) if axis in GAME_AXES else _find(option_names(board), axis)
+    """``axis`` is a column of ``option_names``, or a field of the game that is a number."""
+    side, option = ("game", axis) if axis in _game_axes(board) else _find(board, axis)
     panels: dict[tuple[str, str], Panel] = {}
     agents = board.manifest.grid()["agent"]
     for score in board.scores:
@@ -73,17 +73,20 @@ def panels_along(board: RegretBoard, axis: str) -> list[Panel]:
     return [panel for panel in panels.values() if panel.lines]
 
 
-def _find(names: dict[str, tuple[str, str]], axis: str) -> tuple[str, str]:
-    if axis in names:
+def _game_axes(board: RegretBoard) -> list[str]:
+    return ["n", "horizon", "k", *filter(board.has, ["delay", "switch_cost"])]
+
+
+def _find(board: RegretBoard, axis: str) -> tuple[str, str]:
+    if axis in (names := option_names(board)):
         return names[axis]
     if prefixed := [name for name, (_, option) in names.items() if option == axis]:
         raise ValueError(
             f"{axis!r} names more than one thing in this sweep. Pass "
             f"{' or '.join(map(repr, prefixed))}."
         )
-    raise ValueError(
-        f"No cell has the option {axis!r} in its label. {suggest(str(axis), [*names, *GAME_AXES])}"
-    )
+    hint = suggest(str(axis), [*names, *_game_axes(board)])
+    raise ValueError(f"No cell has the option {axis!r} in its label. {hint}")
 
 
 def _without(label: str, option: str | None) -> str:

@@ -78,6 +78,7 @@ class Piece:
     """Some finished runs of the cell at position ``cell``. ``curves`` has a row for each seed.
 
     ``versions`` are those of the process that played them, and ``warnings`` came up on the way.
+    ``switches`` has each run's count, in a game with a cost per switch.
     """
 
     cell: int
@@ -87,6 +88,7 @@ class Piece:
     seconds: float
     versions: dict[str, str]
     warnings: tuple[str, ...] = ()
+    switches: Array | None = None
 
 
 @dataclass(frozen=True)

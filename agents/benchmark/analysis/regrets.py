@@ -14,7 +14,7 @@ from agents.benchmark.analysis.statistics import Estimate, estimate, growth
 from agents.benchmark.measures import MEASURES, Measure
 from agents.core.labels import field_values
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import describe
+from hypercube_env.game import describe, is_set
 from hypercube_env.messages import counted, listing
 from hypercube_env.options import one_of
 from hypercube_env.subsets import set_name
@@ -34,6 +34,7 @@ class CellRegrets:
     curves: Floats
     seconds: float
     warnings: tuple[str, ...] = ()
+    switches: Array | None = None
 
     @property
     def label(self) -> str:
@@ -86,6 +87,10 @@ class RegretBoard:
     @property
     def measure(self) -> Measure:
         return MEASURES[self.manifest.measure]
+
+    def has(self, field: str) -> bool:
+        """Whether any game of the sweep sets this optional field."""
+        return any(is_set(problem.game, field) for problem in self.manifest.problems())
 
     def rankings(self) -> dict[Problem, list[CellRegrets]]:
         """The scores of each problem, best first."""
@@ -220,7 +225,9 @@ def _join(cell: Cell, pieces: list[Piece]) -> CellRegrets:
     curves = np.concatenate([piece.curves for piece in pieces])[first]
     seconds = sum(piece.seconds for piece in pieces)
     warned = dict.fromkeys([*cell.warnings, *(text for piece in pieces for text in piece.warnings)])
-    return CellRegrets(cell, seeds, pieces[0].rounds, curves, seconds, tuple(warned))
+    counts = [piece.switches for piece in pieces if piece.switches is not None]
+    switches = np.concatenate(counts)[first] if counts else None
+    return CellRegrets(cell, seeds, pieces[0].rounds, curves, seconds, tuple(warned), switches)
 
 
 def _where(cells: list[Cell]) -> str:

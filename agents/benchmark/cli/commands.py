@@ -108,6 +108,10 @@ def bench(
     sheet: Annotated[str | None, flag(TABLE, "A workbook's sheet, by name or number.")] = None,
     fill: Annotated[str | None, flag(TABLE, "What a missing value costs: zero or worst.")] = None,
     decision_set: Annotated[Texts, flag(GRID, "Such as 'at-most(k=3)', or module:oracle.")] = None,
+    delay: Annotated[Numbers, flag(GRID, "Rounds by which feedback is late: 0.")] = None,
+    switch_cost: Annotated[
+        list[float] | None, flag(GRID, "The cost of each flipped bit: 0.")
+    ] = None,
 ) -> None:
     """Compare agents against adversaries, or on your own table."""
     _load(imports)

@@ -30,7 +30,7 @@ from hypercube_env.messages import Notice
 
 _PIPED_WIDTH = 200
 _IN_ASCII = {"µ": "u", "\u2013": "-", "±": "+-"}
-_HAS_A_FLAG = re.compile(rf"\b({'|'.join(TABLE_OPTIONS)}|loss_range|decision_set)=")
+_HAS_A_FLAG = re.compile(rf"\b({'|'.join(TABLE_OPTIONS)}|loss_range|decision_set|switch_cost)=")
 
 
 class _Screen(Console):

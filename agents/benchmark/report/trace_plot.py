@@ -12,6 +12,7 @@ from agents.benchmark.measures import MEASURES
 from agents.benchmark.report.style import ASIDE, COLOURS, NUMBERS, new_figure, own_style
 from hypercube_env.adversaries.replay import date_labels
 from hypercube_env.arrays import Array, Floats, dot, item_sums
+from hypercube_env.frictions import switched
 from hypercube_env.game import best_loss, describe, edge_length, point_of
 from hypercube_env.messages import counted
 from hypercube_env.options import integer
@@ -67,8 +68,9 @@ def trace_figure(trace: Any, run: int) -> Figure:
         panels[at].tick_params(labelbottom=False)
 
     measure = MEASURES[trace.measure]
-    charged = bits if trace.measure == "sampled" else chosen
+    charged = bits if trace.measure == "sampled" or game.switch_cost else chosen
     curve = _regret(game, charged, means if measure.on_means else losses, measure.fixed)
+    curve += game.switch_cost * switched(bits).sum(-1).cumsum()
     rounds = np.unique(np.linspace(0, game.horizon, 2000).astype(int))
     panels[3].plot(rounds, np.insert(curve, 0, 0)[rounds], color=COLOURS[0])
     panels[3].spines[["top", "right"]].set_visible(False)

@@ -17,7 +17,7 @@ from hypercube_env.messages import notify
 from hypercube_env.registry import is_ours
 from hypercube_env.runs import is_batched
 
-BATCH_FLOATS = 2**20
+BATCH_FLOATS, WAITING_FLOATS = 2**20, 2**25
 TRIAL_SEEDS = 8
 
 
@@ -34,6 +34,8 @@ class BatchSizer:
         if wrapped or not agent._can_batch_():
             return 0
         runs, game = max(BATCH_FLOATS // footprint(agent), 1), agent.game
+        if game.delay:  # each round that waits may hold as much as the agent does
+            runs = min(runs, max(WAITING_FLOATS // (game.delay * agent._footprint()), 1))
         if min(runs, self.seeds) == 1:
             return runs
         if (label, game) not in self.sound:

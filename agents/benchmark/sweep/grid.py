@@ -13,6 +13,7 @@ from agents.benchmark.sweep.versions import library_versions
 from agents.core.agent import Agent, env_info
 from agents.core.labels import field_values, labelled
 from agents.core.registry import Recipe, recipes_for
+from agents.core.supports import covers_costs
 from hypercube_env.adversaries import Adversary, is_pair, make_adversary
 from hypercube_env.adversaries.base import (
     components,
@@ -188,11 +189,14 @@ def _bound(agent: Agent, job: Job) -> float | None:
     """The agent's bound, where its theorem applies.
 
     Under partial feedback an adversary that sees the actions can steer the agent's estimates.
+    With a cost per switch, it can learn the random numbers that an agent keeps.
     A bound carries over to pseudo-regret only if no expected loss depends on an earlier draw, and
     never to dynamic regret.
     """
     measure = MEASURES[job.measure]
-    any_adversary = job.problem.game.feedback == "full" and not measure.on_means
+    game = job.problem.game
+    steerable = game.feedback != "full" or game.switch_cost or agent._bound_needs_oblivious
+    any_adversary = not (steerable or measure.on_means)
     oblivious = is_oblivious(job.adversary)
     fixed_means = all(
         is_ours(each) or declared(each, "fixed_means") is True for each in components(job.adversary)
@@ -200,5 +204,5 @@ def _bound(agent: Agent, job: Job) -> float | None:
     applies = (
         measure.fixed and (any_adversary or oblivious) and (fixed_means or not measure.on_means)
     )
-    bound = agent.regret_bound if applies else None
+    bound = agent.regret_bound if applies and covers_costs(agent) else None
     return None if bound is None else float(bound)

@@ -41,6 +41,8 @@ def compare(
     k: Any = None,
     loss_range: Any = None,
     decision_set: Any = None,
+    delay: Any = None,
+    switch_cost: Any = None,
 ) -> Results:
     """Play every agent against every adversary, in every game, on the same seeds.
 
@@ -50,8 +52,8 @@ def compare(
         agents: Specs such as ``"polyexp(eta=0.1)"``, classes, instances, or functions from an
             environment to an agent. A dict gives them labels.
         adversaries: What ``gym.make`` takes, or pairs of that and its options. Or a dict.
-        n, horizon, domain, feedback, k, loss_range, decision_set: As in ``gym.make``. Lists make a
-            grid.
+        n, horizon, domain, feedback, k, loss_range, decision_set, delay, switch_cost: As in
+            ``gym.make``. Lists make a grid.
         seeds: The number of runs in each cell.
         seed: Picks the runs. Two values share none.
         workers: The number of processes. -1 uses every core.

@@ -110,7 +110,8 @@ class Store:
         else:
             file = io.BytesIO()
             facts: dict[str, Any] = {name: json.dumps(getattr(outcome, name)) for name in _TEXTS}
-            np.savez_compressed(file, **vars(outcome) | facts)
+            arrays = {name: each for name, each in vars(outcome).items() if each is not None}
+            np.savez_compressed(file, **arrays | facts)
             name = f"{outcome.cell}-{outcome.seeds[0]}.npz"
             write_atomically(self.folder / "pieces" / name, file.getvalue())
 
@@ -196,7 +197,8 @@ def _read_piece(data: bytes, manifest: Manifest) -> Piece | None:
         )
         ends_right = rounds[-1] == manifest.cells[cell].problem.game.horizon
         if ends_right and curves.shape == (len(seeds), len(rounds)):
-            return Piece(int(cell), seeds, rounds, curves, float(seconds), versions, tuple(warned))
+            facts = versions, tuple(warned), arrays.get("switches")
+            return Piece(int(cell), seeds, rounds, curves, float(seconds), *facts)
     except Exception:  # damage shows as nearly any error of zipfile, zlib or numpy
         return None
     return None

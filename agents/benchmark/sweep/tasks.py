@@ -48,7 +48,8 @@ def run_task(cell: int, job: Job, seeds: list[int]) -> Piece | Failure:
     except (Exception, SystemExit):
         return Failure(cell, traceback.format_exc())
     curves, seconds = np.vstack([run.curve for run in runs]), sum(run.seconds for run in runs)
-    facts = library_versions(), tuple(warned)
+    switches = None if runs[0].switches is None else np.hstack([run.switches for run in runs])
+    facts = library_versions(), tuple(warned), switches
     return Piece(cell, np.array(seeds), runs[0].rounds, curves, seconds, *facts)
 
 
