@@ -1,6 +1,7 @@
 """Kveton, Wen, Ashkan and Szepesvári's experiment on a grid (2015, Figure 1c).
 
-Usage: python examples/shortest_paths.py [HORIZON]. The published figures are for 100,000 rounds.
+Usage: python examples/shortest_paths.py [HORIZON]. The published figures are for 100,000 rounds,
+which take about ten minutes.
 """
 
 import sys

@@ -63,3 +63,11 @@ def tracker() -> Iterator[Ratio]:
         game = {"adversary": "stochastic", "feedback": feedback}
         sides = (playing(agent, 256, 16, 500, **game) for agent in (Tracker, PolyExp))
         yield Ratio(f"Tracker / PolyExp, 256 rows, {feedback}", *sides, most=13)
+
+
+def frictions() -> Iterator[Ratio]:
+    for agent in (PolyExp, Tracker):
+        plain = playing(agent, 256, 16, 500, adversary="stochastic")
+        for field, value in [("delay", 50), ("switch_cost", 1)]:
+            more = playing(agent, 256, 16, 500, adversary="stochastic", **{field: value})
+            yield Ratio(f"{agent.__name__}, {field}={value} / 0, 256 rows", more, plain, most=1.5)

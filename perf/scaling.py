@@ -48,6 +48,16 @@ def long_games() -> Iterator[Ratio]:
     yield memory_ratio("compare, ten times the horizon", long, short, most=1.2)
 
 
+def delayed_games() -> Iterator[Ratio]:
+    base = playing(PolyExp, 64, 64, 2000, delay=100)
+    longer, later = (
+        playing(PolyExp, 64, 64, 20_000, delay=100),
+        playing(PolyExp, 64, 64, 2000, delay=1000),
+    )
+    yield memory_ratio("delay=100, ten times the horizon", longer, base, most=1.2)
+    yield memory_ratio("ten times the delay", later, base, most=15)
+
+
 def two_workers() -> Iterator[Ratio]:
     agents = ["polyexp", "omd", "ftrl", "adahedge", "fixed-share", "ftl"]
     grid = {"n": [8, 16, 32], "horizon": 40_000, "domain": ["binary", "signed"]}
