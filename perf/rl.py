@@ -1,5 +1,6 @@
 """Training and scoring RL models, against Stable-Baselines3's own tools."""
 
+import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,7 +8,7 @@ import gymnasium as gym
 import numpy as np
 import torch
 from peers import stepping
-from ratios import ID, Ratio, Work
+from ratios import ID, Ratio, Work, tenfold
 from stable_baselines3 import PPO
 from stable_baselines3.common import env_util
 from stable_baselines3.common.evaluation import evaluate_policy
@@ -52,3 +53,12 @@ def vector_wrappers() -> Iterator[Ratio]:
     for wrap in (vector.DiscreteActions, vector.MultiDiscreteActions, vector.ContinuousActions):
         wrapped = work(wrap(vector.History(gym.make_vec(ID, 256, **GAME))))
         yield Ratio(f"History and {wrap.__name__} / plain, 256 games", wrapped, plain, most=4)
+
+
+def item_features() -> Iterator[Ratio]:
+    def work(n: int) -> Work:
+        actions = [np.ones((16, n), np.int8)]
+        make = functools.partial(gym.make_vec, ID, 16, n=n, feedback="semi-bandit")
+        return Work(lambda: stepping(vector.ItemFeatures(make()), actions, 20).run())
+
+    yield from tenfold("ItemFeatures, 16 games, n = 10,000 / n = 1,000", work(10_000), work(1000))

@@ -2,6 +2,12 @@
 
 from hypercube_env.wrappers import vector as vector
 from hypercube_env.wrappers.actions import ContinuousActions, DiscreteActions, MultiDiscreteActions
-from hypercube_env.wrappers.history import History
+from hypercube_env.wrappers.history import History, ItemFeatures
 
-__all__ = ["ContinuousActions", "DiscreteActions", "History", "MultiDiscreteActions"]
+__all__ = [
+    "ContinuousActions",
+    "DiscreteActions",
+    "History",
+    "ItemFeatures",
+    "MultiDiscreteActions",
+]

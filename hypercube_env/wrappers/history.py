@@ -1,4 +1,4 @@
-"""A wrapper that lets a policy without memory see the game so far."""
+"""Wrappers that let a policy without memory see the game so far."""
 
 from typing import Any
 
@@ -8,10 +8,37 @@ from gymnasium.utils import RecordConstructorArgs
 from hypercube_env.arrays import Array
 from hypercube_env.referee import referee_of
 from hypercube_env.wrappers.actions import Env, single_game
+from hypercube_env.wrappers.features import Features, FeatureSpace
 from hypercube_env.wrappers.summary import Summary, require_own_observations, summary_space
 
 
-class History(gym.Wrapper[Array, Any, Array, Any], RecordConstructorArgs):
+class _Summarising(gym.Wrapper[Array, Any, Array, Any], RecordConstructorArgs):
+    _summary_kind: Any
+    _space_for: Any
+
+    def __init__(self, env: Env) -> None:
+        RecordConstructorArgs.__init__(self)
+        self._game = single_game(env)
+        require_own_observations(type(self).__name__, self._game, env.observation_space)
+        gym.Wrapper.__init__(self, env)
+        self.observation_space = type(self)._space_for(self._game)
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Array, dict[str, Any]]:
+        _, info = self.env.reset(seed=seed, options=options)
+        self._summary = self._summary_kind(self._game)
+        return self._summary.features(), info
+
+    def step(self, action: Any) -> tuple[Array, Any, bool, bool, dict[str, Any]]:
+        observation, reward, terminated, truncated, info = self.env.step(action)
+        # An action wrapper may lie below this one, so ask what the action came to.
+        referee: Any = referee_of(self)
+        self._summary.add(referee.last_bits, observation)
+        return self._summary.features(), reward, terminated, truncated, info
+
+
+class History(_Summarising):
     """Observe a bounded summary of the game so far, made only from what the player saw.
 
     One round's feedback is too little for a policy without memory to learn from.
@@ -22,23 +49,17 @@ class History(gym.Wrapper[Array, Any, Array, Any], RecordConstructorArgs):
     array([0.24, 0.24, 0.75], dtype=float32)
     """
 
-    def __init__(self, env: Env) -> None:
-        RecordConstructorArgs.__init__(self)
-        self._game = single_game(env)
-        require_own_observations(self._game, env.observation_space)
-        gym.Wrapper.__init__(self, env)
-        self.observation_space = summary_space(self._game)
+    _summary_kind, _space_for = Summary, summary_space
 
-    def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[Array, dict[str, Any]]:
-        _, info = self.env.reset(seed=seed, options=options)
-        self._summary = Summary(self._game)
-        return self._summary.features(), info
 
-    def step(self, action: Any) -> tuple[Array, Any, bool, bool, dict[str, Any]]:
-        observation, reward, terminated, truncated, info = self.env.step(action)
-        # An action wrapper may lie below this one, so ask what the action came to.
-        referee: Any = referee_of(self)
-        self._summary.add(referee.last_bits, observation)
-        return self._summary.features(), reward, terminated, truncated, info
+class ItemFeatures(_Summarising):
+    """Observe a row for each item: what the player saw of it, at several time scales.
+
+    Unlike ``History`` it forgets, so a policy can notice change. It does not depend on the horizon,
+    or on the scale of the losses.
+
+    >>> ItemFeatures(gym.make("HypercubeOLO-v0", n=3)).reset(seed=0)[0].shape
+    (3, 17)
+    """
+
+    _summary_kind, _space_for = Features, FeatureSpace

@@ -15,9 +15,9 @@ def summary_space(game: Game) -> spaces.Box:
     return spaces.Box(-1, 1, (_size(game),), np.float32)
 
 
-def require_own_observations(game: Game, space: spaces.Space[Any]) -> None:
+def require_own_observations(wrapper: str, game: Game, space: spaces.Space[Any]) -> None:
     if not is_observation_space(game, space):
-        raise ValueError("History reads the game's own observations: apply it once, and first.")
+        raise ValueError(f"{wrapper} reads the game's own observations: apply it once, and first.")
 
 
 class Summary:

@@ -1,4 +1,4 @@
-"""The same four wrappers for the native vector environment, each with one set of arrays.
+"""The same wrappers for the native vector environment, each with one set of arrays.
 
 >>> import gymnasium as gym
 >>> envs = ContinuousActions(History(gym.make_vec("HypercubeOLO-v0", 256, n=4)))
@@ -16,9 +16,16 @@ from hypercube_env.referee import referee_of
 from hypercube_env.seeding import Seed
 from hypercube_env.wrappers import actions as single
 from hypercube_env.wrappers import decoding, history
+from hypercube_env.wrappers.features import Features, FeatureSpace
 from hypercube_env.wrappers.summary import Summary, require_own_observations, summary_space
 
-__all__ = ["ContinuousActions", "DiscreteActions", "History", "MultiDiscreteActions"]
+__all__ = [
+    "ContinuousActions",
+    "DiscreteActions",
+    "History",
+    "ItemFeatures",
+    "MultiDiscreteActions",
+]
 
 Step = tuple[Any, Any, Any, Any, dict[str, Any]]
 
@@ -37,18 +44,19 @@ class _NativeWrapper(VectorWrapper):
         self.single_action_space, self.action_space = space, batch_space(space, self.num_envs)
 
 
-class History(_NativeWrapper):
-    """Observe a bounded summary of each game so far."""
+class _Summarising(_NativeWrapper):
+    _summary_kind: Any
+    _space_for: Any
 
     def __init__(self, env: VectorEnv[Any, Any, Any]) -> None:
         super().__init__(env)
-        require_own_observations(self._game, env.single_observation_space)
-        self.single_observation_space = summary_space(self._game)
+        require_own_observations(type(self).__name__, self._game, env.single_observation_space)
+        self.single_observation_space = type(self)._space_for(self._game)
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
 
     def reset(self, *, seed: Any = None, options: Any = None) -> tuple[Any, dict[str, Any]]:
         _, info = self.env.reset(seed=seed, options=options)
-        self._summary = Summary(self._game, self._referee.batch)
+        self._summary = self._summary_kind(self._game, self._referee.batch)
         return self._summary.features(), info
 
     def step(self, actions: Any) -> Step:
@@ -56,8 +64,20 @@ class History(_NativeWrapper):
         if self._referee.t:
             self._summary.add(self._referee.last_bits, observation)
         else:  # this step began the next games
-            self._summary = Summary(self._game, self._referee.batch)
+            self._summary = self._summary_kind(self._game, self._referee.batch)
         return self._summary.features(), reward, terminated, truncated, info
+
+
+class History(_Summarising):
+    """Observe a bounded summary of each game so far."""
+
+    _summary_kind, _space_for = Summary, summary_space
+
+
+class ItemFeatures(_Summarising):
+    """Observe a row for each item of each game, with what was seen at several time scales."""
+
+    _summary_kind, _space_for = Features, FeatureSpace
 
 
 class DiscreteActions(_NativeWrapper):
@@ -103,6 +123,7 @@ class ContinuousActions(_NativeWrapper):
 # From each wrapper of a single environment to its counterpart here.
 COUNTERPARTS: dict[Any, type[VectorWrapper]] = {
     history.History: History,
+    history.ItemFeatures: ItemFeatures,
     single.DiscreteActions: DiscreteActions,
     single.MultiDiscreteActions: MultiDiscreteActions,
     single.ContinuousActions: ContinuousActions,
