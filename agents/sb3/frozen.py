@@ -8,7 +8,9 @@ from typing import Any, Self
 import numpy as np
 
 from agents.core.frozen.snapshots import snapshot
+from agents.sb3.shared_policy import SharedPolicy, fit_to_game
 from hypercube_env.arrays import Array
+from hypercube_env.game import Game, UnplayableError
 
 
 class FrozenPolicy:
@@ -31,6 +33,21 @@ class FrozenPolicy:
             self.model = self._source(seed) if callable(self._source) else self._source
             self._policy, self._source = snapshot(self.model.policy)[0], None
             self._sde_sample_freq = getattr(self.model, "sde_sample_freq", -1)
+
+    def fit_to(self, game: Game) -> None:
+        """Before any game, let a policy that all items share take this game's n."""
+        if not isinstance(self._policy, SharedPolicy):
+            return
+        fit_to_game(self._policy, game)
+        if self._normalize and self.spaces[0] != self.model.observation_space:
+            raise UnplayableError(
+                "VecNormalize keeps statistics for each item, so the model plays only the n of its "
+                "training. ItemFeatures needs no normalising: train with norm_obs=False."
+            )
+
+    @property
+    def spaces(self) -> tuple[Any, Any]:
+        return self._policy.observation_space, self._policy.action_space
 
     @property
     def takes_masks(self) -> bool:

@@ -10,6 +10,7 @@ from stable_baselines3 import A2C, DQN, PPO, SAC, TD3
 from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.noise import NormalActionNoise
 
+from hypercube_env.game import Game
 from hypercube_env.options import check_call, one_of
 
 _NAMED = {"ppo": PPO, "a2c": A2C, "dqn": DQN, "sac": SAC, "td3": TD3}
@@ -48,10 +49,11 @@ def algorithm_class(algorithm: Any) -> Any:
     return algorithm
 
 
-def build_model(algorithm: Any, env: Any, seed: int, steps: int, given: Mapping[str, Any]) -> Any:
+def build_model(
+    algorithm: Any, env: Any, game: Game, seed: int, steps: int, given: Mapping[str, Any]
+) -> Any:
     """Call it with ``PrivateGenerators(seed)`` active. SB3's own seeding would reach every GPU."""
-    # An action changes no later loss of an oblivious adversary, so there is nothing to discount.
-    settings: dict[str, Any] = {"gamma": 0.0, "device": "cpu"}
+    settings: dict[str, Any] = {"device": "cpu", **_discounting(game)}
     settings["policy"] = "MlpLstmPolicy" if is_recurrent(algorithm) else "MlpPolicy"
     settings["buffer_size"] = min(steps, 100_000)
     if not has_actor(algorithm):  # by default it would first be updated after 10,000 steps
@@ -77,6 +79,15 @@ def build_model(algorithm: Any, env: Any, seed: int, steps: int, given: Mapping[
     if not (given.get("verbose") or given.get("tensorboard_log")):
         model.set_logger(Logger(None, []))  # the default leaves a temporary folder for each run
     return model
+
+
+def _discounting(game: Game) -> dict[str, Any]:
+    """An action changes no later loss of an oblivious adversary, so only frictions need a future.
+
+    An action's reward comes after the delay, and its bits set the cost of the next round's.
+    """
+    reach = game.delay + bool(game.switch_cost)
+    return {"gamma": 1 - 1 / (2 * reach), "gae_lambda": 1.0} if reach else {"gamma": 0.0}
 
 
 def _accepted(algorithm: Any) -> set[str]:

@@ -1,5 +1,6 @@
 """Opens a model that SB3 saved. The file does not say which algorithm wrote it."""
 
+import contextlib
 import inspect
 import os
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.save_util import load_from_zip_file
 
 from agents.core.frozen.global_generators import PrivateGenerators
-from hypercube_env.game import Game, game_of
+from hypercube_env.game import Game, fields_of, game_of
 from hypercube_env.messages import notify
 
 
@@ -26,13 +27,15 @@ def model_from(given: Any) -> Any:
 
 
 def warn_of_other_rules(model: Any, game: Game) -> None:
-    """The spaces do not show all rules. A model knows its game while it holds its environment."""
-    try:
-        trained = game_of(model.get_env())
-    except Exception:  # it has none, a closed one, or one of another kind
-        return
-    for field in ("k", "domain", "feedback", "decision_set"):
-        if (was := getattr(trained, field)) != (now := getattr(game, field)):
+    """The spaces do not show all rules.
+
+    A model knows its game while it holds its environment. With ``ItemFeatures`` it always does.
+    """
+    trained = dict(getattr(model.observation_space, "rules", {}))
+    with contextlib.suppress(Exception):  # it has none, a closed one, or one of another kind
+        trained |= fields_of(game_of(model.get_env()))
+    for field in ("k", "domain", "feedback", "decision_set", "delay", "switch_cost"):
+        if field in trained and (was := trained[field]) != (now := getattr(game, field)):
             notify(
                 f"The model was trained with {field}={was!r}, and now plays with {field}={now!r}. "
                 "Its observations or actions mean something else there."

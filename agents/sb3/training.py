@@ -40,7 +40,7 @@ def training_envs(env: Any, algorithm: Any, history: bool, actions: gym.Space[An
     return envs if actions == envs.single_action_space else vector.MultiDiscreteActions(envs)
 
 
-def train(algorithm: Any, envs: Any, steps: int, options: Mapping[str, Any], seed: int) -> Any:
+def pretrained(algorithm: Any, envs: Any, steps: int, options: Mapping[str, Any], seed: int) -> Any:
     with PrivateGenerators(seed).active():
         native = NativeVecEnv(envs, FIRST_TRAINING_SEED)
-        return build_model(algorithm, native, seed, steps, options).learn(steps)
+        return build_model(algorithm, native, native.game, seed, steps, options).learn(steps)

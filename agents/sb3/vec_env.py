@@ -1,5 +1,6 @@
 """The native vector environment as one of Stable-Baselines3's ``VecEnv``."""
 
+import itertools
 import time
 from collections.abc import Mapping
 from typing import Any
@@ -18,6 +19,8 @@ from hypercube_env.rendering.recording import Recording
 from hypercube_env.vector import HypercubeVectorEnv
 from hypercube_env.wrappers import vector
 
+_FOR_OTHER_WRAPPERS = "For wrappers of your own, use stable_baselines3's make_vec_env."
+
 
 def make_vec_env(
     env_id: str,
@@ -25,12 +28,13 @@ def make_vec_env(
     seed: int | None = None,
     *,
     env_kwargs: Mapping[str, Any] | None = None,
+    wrapper_class: Any = None,
     **kwargs: Any,
 ) -> VecEnv:
     """What SB3's ``make_vec_env`` gives for one of our ids, on one set of arrays.
 
     The environment's arguments go in ``env_kwargs``, as there, or are keywords. The statistics of
-    an episode also have its ``regret``.
+    an episode also have its ``regret``. ``wrapper_class`` is one of our wrappers.
 
     >>> make_vec_env("HypercubeOLO-MultiDiscrete-v0", 256, seed=0, n=16).reset().shape
     (256, 17)
@@ -38,11 +42,12 @@ def make_vec_env(
     ids = [name for name in gym.registry if name.startswith("HypercubeOLO")]
     spec = gym.spec(one_of("id", str(env_id).removeprefix("hypercube_env:"), ids))
     options = {**spec.kwargs, **(env_kwargs or {}), **kwargs}
-    hint = "For wrappers of your own, use stable_baselines3's make_vec_env."
-    check_call("make_vec_env", HypercubeVectorEnv, 1, options, hint)
+    check_call("make_vec_env", HypercubeVectorEnv, 1, options, _FOR_OTHER_WRAPPERS)
     envs: Any = HypercubeVectorEnv(n_envs, **options)
     for wrapper in spec.additional_wrappers:
         envs = getattr(vector, wrapper.name)(envs)
+    if wrapper_class is not None:
+        envs = _counterpart(wrapper_class)(envs)
     # Set after the game was built, so that it is not recorded until somebody asks for a picture.
     envs.unwrapped.render_mode = options.get("render_mode", "rgb_array")
     native = NativeVecEnv(envs)
@@ -50,6 +55,16 @@ def make_vec_env(
     if seed is not None:
         native.action_space.seed(int(seed))
     return native
+
+
+def _counterpart(wrapper_class: Any) -> Any:
+    for single, batched in vector.COUNTERPARTS.items():
+        if wrapper_class in (single, batched):
+            return batched
+    raise ValueError(
+        f"wrapper_class takes a class from hypercube_env.wrappers, not {wrapper_class!r}. "
+        + _FOR_OTHER_WRAPPERS
+    )
 
 
 class NativeVecEnv(VecEnv):
@@ -77,6 +92,8 @@ class NativeVecEnv(VecEnv):
         self.regret = info["regret"]
         regrets = self.regret.tolist()
         infos = [{"regret": regret, "TimeLimit.truncated": False} for regret in regrets]
+        for each, switches in zip(infos, info.get("switches", ()), strict=False):
+            each["switches"] = int(switches)
         if dones[0]:  # all games end together
             shared = {"l": self.game.horizon, "t": round(time.time() - self.started, 6)}
             for each, last, total in zip(infos, obs, self.returns.tolist(), strict=True):
@@ -121,6 +138,26 @@ class NativeVecEnv(VecEnv):
         kinds = [type(layer) for layer in layers_of(self.envs)]
         found = wrapper_class is Monitor or vector.COUNTERPARTS.get(wrapper_class) in kinds
         return [found for _ in self._get_indices(indices)]
+
+
+class JoinedVecEnv(NativeVecEnv):
+    """Batches of one size side by side, so that their games need not end together."""
+
+    def __init__(self, batches: list[NativeVecEnv]) -> None:
+        self.batches, first = batches, batches[0]
+        super().__init__(first.envs)
+        games = sum(each.num_envs for each in batches)
+        VecEnv.__init__(self, games, first.observation_space, first.action_space)
+
+    def reset(self) -> Array:
+        return np.concatenate([each.reset() for each in self.batches])
+
+    def step_wait(self) -> tuple[Array, Array, Array, list[dict[str, Any]]]:
+        actions = np.split(self.actions, len(self.batches))
+        steps = [each.step(own) for each, own in zip(self.batches, actions, strict=True)]
+        *arrays, infos = zip(*steps, strict=True)
+        obs, rewards, dones = map(np.concatenate, arrays)
+        return obs, rewards, dones, list(itertools.chain(*infos))
 
 
 def _no_single_envs(method: str) -> NotImplementedError:
