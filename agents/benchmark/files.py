@@ -41,3 +41,11 @@ def write_atomically(path: Path, data: bytes, way_on: str = "resume") -> None:
             f"Cannot write {path}: {error.strerror}. What was stored before is safe. "
             f"{cure}, and then {way_on}.",
         ) from error
+
+
+def require_new_file(path: Path) -> None:
+    """Before long work, make sure that its result can be written, and replaces nothing."""
+    if path.exists():
+        raise ValueError(f"{path} exists already. Remove it, or choose another --out.")
+    write_atomically(path, b"", "run it again")
+    path.unlink()

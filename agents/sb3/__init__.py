@@ -10,6 +10,8 @@ except ModuleNotFoundError as error:
     ) from error
 
 from agents.sb3.agent import SB3Agent
+from agents.sb3.shared_policy import SharedPolicy
+from agents.sb3.shared_training import train
 from agents.sb3.vec_env import make_vec_env
 
-__all__ = ["SB3Agent", "make_vec_env"]
+__all__ = ["SB3Agent", "SharedPolicy", "make_vec_env", "train"]

@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import io
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -29,7 +30,7 @@ from agents.benchmark.cli.terminal import (
     show_scores,
     show_table,
 )
-from agents.benchmark.files import write_atomically
+from agents.benchmark.files import require_new_file, write_atomically
 from agents.benchmark.formatting import describe_table, shell_line
 from agents.benchmark.results import Results, board_of
 from agents.benchmark.scoring.card import Card
@@ -170,6 +171,25 @@ def suite(
     say(f"The page is {page}")
     if board_of(card.results).failures:
         raise typer.Exit(FAILED)
+
+
+@app.command()
+def train(
+    feedback: Annotated[str, typer.Option(help="full, semi-bandit or bandit.")] = "full",
+    out: Annotated[Path, typer.Option(help="A new file for the model.")] = Path("shared.zip"),
+    seed: Annotated[int, typer.Option(help="Picks the games and the first weights.")] = 0,
+    steps: Annotated[int | None, typer.Option(help="By default, a few minutes of them.")] = None,
+) -> None:
+    """Train an RL policy that plays any number of items, for --model."""
+    from agents.sb3.shared_training import run_training
+
+    require_new_file(out := out.expanduser())
+    with progress_lines("steps") as progress:
+        model = run_training(feedback, seed, steps, progress)
+    model.save(file := io.BytesIO())
+    write_atomically(out, file.getvalue(), "run it again")
+    scoring = ["hypercube-olo", "suite", "--feedback", feedback, "--model", str(out)]
+    say(f"The model is {out}. Score it with: {shell_line(scoring)}")
 
 
 @app.command("list")

@@ -5,7 +5,6 @@ import functools
 import sys
 import traceback
 from collections.abc import Container, Iterator
-from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from agents.benchmark.sweep.grid import Job, Plan, benchmark_seeds
 from agents.benchmark.sweep.versions import library_versions
 from agents.core.agent import Agent, env_info
 from agents.core.batching import clone
+from agents.core.frozen.modules import one_torch_thread
 from agents.core.frozen.policy import Policy
 from hypercube_env.arrays import Floats
 from hypercube_env.checks.batches import LIKELY_MISTAKES, TOLERANCE
@@ -64,7 +64,7 @@ def _play(job: Job, seeds: list[int]) -> list[Run]:
     if job.batched and len(seeds) > 1:
         # It is built for one run and then cloned, so a user's function never gets a vector env.
         agent, envs = _built(job, seeds[0])[0], envs_for(game, job.adversary, len(seeds))
-        with _one_torch_thread():
+        with one_torch_thread():
             batch = run_game(envs, clone(agent, seeds, (len(seeds),)), seeds, job.measure)
         if not job.replayed or _replay_agrees(job, batch.curve[-1], seeds[-1]):
             return [batch]
@@ -84,7 +84,7 @@ def _one_at_a_time(job: Job, seeds: list[int], checks_repeat: bool = False) -> I
         if agent is None or not agent._build_once:
             agent, env = _built(job, seed)
         fresh = copy.deepcopy(env) if agent._build_once else env
-        with _one_torch_thread():
+        with one_torch_thread():
             run = run_game(fresh, agent, seed, job.measure)
         checked = checks_repeat and seed == job.first_seed and isinstance(agent, Policy)
         if checked and not _replay_agrees(job, run.curve, seed):
@@ -105,13 +105,3 @@ def _built(job: Job, seed: int) -> tuple[Agent, Any]:
         agent = job.recipe.build(env, job.first_seed)
         agent.reset(job.first_seed)
     return agent, env_info(agent).with_wrappers(env)
-
-
-@contextmanager
-def _one_torch_thread() -> Iterator[None]:
-    """torch has a setting of its own, and loads only when an agent that needs it is built."""
-    with ExitStack() as stack:
-        if torch := sys.modules.get("torch"):
-            stack.callback(torch.set_num_threads, torch.get_num_threads())
-            torch.set_num_threads(1)
-        yield

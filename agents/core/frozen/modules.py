@@ -68,3 +68,13 @@ def _restore(module: Any, modes: dict[Any, bool]) -> None:
             module.train(True)
     for each, training in modes.items():
         each.training = training
+
+
+@contextmanager
+def one_torch_thread() -> Iterator[None]:
+    """More threads would change the last digits of sums. torch is not loaded just for this."""
+    with ExitStack() as stack:
+        if torch := sys.modules.get("torch"):
+            stack.callback(torch.set_num_threads, torch.get_num_threads())
+            torch.set_num_threads(1)
+        yield
