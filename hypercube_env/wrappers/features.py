@@ -75,7 +75,7 @@ class Features:
 
     @np.errstate(under="ignore")
     def _take_in(self, bits: Array, leads: Floats, seen: Floats) -> Floats:
-        """``bits`` and ``leads`` are of the round that ``seen`` answers. Returns the later leads."""
+        """``bits`` and ``leads`` are of the round that ``seen`` answers. It returns new leads."""
         evidence, weight = self._evidence(bits, seen)
         expected = self.sums[-1] / np.maximum(self.counts[-1], 1)
         error = evidence - expected * weight
