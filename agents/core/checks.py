@@ -10,6 +10,7 @@ from agents.core.labels import label_of
 from agents.core.learner import Learner
 from agents.core.maths.estimators import calibration_errors
 from agents.core.registry import Recipe, make_recipe
+from agents.core.supports import covers_costs
 from hypercube_env.adversaries import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.checks.batches import ROUNDS, Seeds, check_batch, env_for_seeds
@@ -41,7 +42,11 @@ _GAMES += [
     for name in ("groups(sizes=[2, 3])", "matchings(rows=2, columns=2)")
     for feedback in FEEDBACKS
 ]
-_GAMES += [Game(3, 100, feedback=feedback, delay=2, switch_cost=0.5) for feedback in FEEDBACKS]
+_GAMES += [
+    Game(3, 100, feedback=feedback, delay=delay, switch_cost=cost)
+    for delay, cost in [(2, 0), (0, 0.5)]
+    for feedback in FEEDBACKS
+]
 _ONE_GAME = (
     "To check an agent that plays only some games, such as those with k = 1, pass one: "
     'check_agent(agent, Game(n=3, k=1, feedback="bandit")).'
@@ -65,7 +70,7 @@ def check_agent(agent: Any, game: Any = None) -> None:
     refusals = []
     for each in games:
         try:
-            _check(who, recipe, each)
+            _check(who, recipe, each, game is None)
         except UnplayableError as refusal:
             refusals.append(refusal)
         except Exception as error:
@@ -76,9 +81,12 @@ def check_agent(agent: Any, game: Any = None) -> None:
         raise UnplayableError(f"{refusals[0]} {_ONE_GAME}") if game is None else refusals[0]
 
 
-def _check(who: str, recipe: Recipe, game: Game) -> None:
+def _check(who: str, recipe: Recipe, game: Game, is_our_choice: bool) -> None:
     env = env_for(game, _Uneven if is_set(game, "loss_range") else "stochastic")
     where = f"{who} ({describe(game)})"
+
+    if is_our_choice and game.switch_cost and not covers_costs(recipe.build(env, 0)):
+        raise UnplayableError("It does not list switch_cost.")
 
     errors: dict[int, list[Floats]] = {}
 

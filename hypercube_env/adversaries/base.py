@@ -101,8 +101,11 @@ def components(adversary: Adversary) -> list[Adversary]:
 
 def is_oblivious(adversary: Adversary) -> bool:
     """Whether its losses are sure not to depend on the actions."""
-    return isinstance(adversary, ObliviousAdversary) or (
-        adversary._oblivious_ and is_ours(adversary)
+    if isinstance(adversary, ObliviousAdversary):
+        return True
+    parts = adversary._parts_
+    return is_ours(adversary) and (
+        all(map(is_oblivious, parts)) if parts else adversary._oblivious_
     )
 
 

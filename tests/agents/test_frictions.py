@@ -8,7 +8,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from agents import FTPL, FTRL, OMD, Agent, Blend, Exp2, Learner, PolyExp, Tracker
+from agents import FTPL, FTRL, OMD, Agent, Blend, Exp2, Learner, PolyExp, Tracker, check_agent
 from agents.benchmark import compare, play
 from hypercube_env import Game
 from hypercube_env.game import FEEDBACKS, UnplayableError
@@ -275,3 +275,13 @@ def test_blend_charges_its_members_for_their_moves():
 
     assert weight_of_the_contrarian(0.25) > 0.99
     assert weight_of_the_contrarian(0.75) < 0.01
+
+
+@pytest.mark.parametrize("field", ["delay", "switch_cost"])
+def test_the_check_tries_each_field_that_a_class_lists(field):
+    def act(self, obs):
+        return [0] * (self.game.n + bool(getattr(self.game, field)))
+
+    check_agent(type("Mine", (Listener,), {"act": act}))
+    with pytest.raises(ValueError, match="played a bad action"):
+        check_agent(type("Mine", (Listener,), {"act": act, "supports": (field,)}))

@@ -39,6 +39,7 @@ def test_switches_are_stored_and_shown_last(tmp_path):
     assert summary.query("delay == 0 and switch_cost == 1").switches.item() == np.mean(counts)
     assert "delay = 2, switch cost = 1" in (tmp_path / "report.html").read_text("utf-8")
     assert results.plot(x="delay", switch_cost=1).axes[0].get_xticks().tolist() == [0, 2]
+    assert len(list(tmp_path.glob("figures/against-*.pdf"))) == 4
     with pytest.raises(ValueError, match="switch_cost was"):
         compare("ftl", delay=[0, 2], switch_cost=2, resume=True, **game)
 

@@ -84,3 +84,11 @@ def test_bounds_for_oblivious_adversaries_show_unless_it_reacts():
     assert summary.bound.notna().tolist() == [True, False]
     with pytest.raises(ValueError, match="True or False"):
         make(adversary="generated(reacts='no')")
+
+
+def test_a_mix_with_it_keeps_the_bounds_for_oblivious_adversaries():
+    mixes = [
+        ("mix", {"of": [each, "stochastic"]}) for each in ("generated", "generated(reacts=True)")
+    ]
+    bounds = compare("tsallis-inf", mixes, feedback="bandit", horizon=9, seeds=1).summary().bound
+    assert bounds.notna().tolist() == [True, False]

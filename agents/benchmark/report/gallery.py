@@ -44,8 +44,8 @@ def pictures(board: RegretBoard, medium: Medium = SCREEN) -> Iterator[Picture]:
 
 
 def _numeric_panels(board: RegretBoard) -> Iterator[tuple[str, Panel]]:
-    """Those in which some agent has several numbers for an option."""
-    for name in option_names(board):
+    """Those in which some agent has several numbers for an option, a delay or a cost."""
+    for name in [*option_names(board), *filter(board.has, ["delay", "switch_cost"])]:
         for panel in panels_along(board, name):
             if panel.is_numeric and any(len(line) > 1 for line in panel.lines.values()):
                 yield name, panel
