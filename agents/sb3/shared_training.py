@@ -1,7 +1,7 @@
 """Trains the shared policy on generated games. No scenario of the suite is among them."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 from rich.console import Console
 from rich.progress import Progress
@@ -14,7 +14,7 @@ from agents.core.frozen.modules import one_torch_thread
 from agents.sb3.shared_policy import SharedPolicy
 from agents.sb3.training import FIRST_TRAINING_SEED
 from agents.sb3.vec_env import JoinedVecEnv, NativeVecEnv
-from hypercube_env.game import FEEDBACKS, Game
+from hypercube_env.game import Game
 from hypercube_env.options import integer, one_of
 from hypercube_env.vector import envs_for
 from hypercube_env.wrappers import vector
@@ -22,15 +22,30 @@ from hypercube_env.wrappers import vector
 # Hears how many steps are done, and of how many.
 Report = Callable[[int, int], None]
 
-# A reward is the sum over all items, so with few of them it says the most about each.
-ITEMS = 2
+
+class Settings(NamedTuple):
+    """They were chosen on generated games with benchmark seed 999, which no figure reports.
+
+    Attributes:
+        items: A reward is the sum over all items, so with few of them it says the most about each.
+        entropy: The weight of the entropy bonus at the start and at the end. Under partial feedback
+            it stays above 0, because nothing else rewards the policy for exploring.
+    """
+
+    items: int
+    steps: int
+    entropy: tuple[float, float]
+
+
+SETTINGS = {
+    "full": Settings(1, 30_000_000, (0.1, 0.0)),
+    "semi-bandit": Settings(2, 20_000_000, (0.12, 0.045)),
+    "bandit": Settings(4, 16_000_000, (0.05, 0.02)),
+}
 # Games of one horizon are all in the same round. With several, each rollout has all phases.
-HORIZONS, GAMES_PER_HORIZON = (90, 370, 1500, 4900), 288
-STEPS = 30_000_000
-# These were chosen on generated games with benchmark seed 999, which no reported figure uses.
+HORIZONS, GAMES_PER_HORIZON = (300, 1300, 3100, 4900), 288
+LEARNING_RATE = 1e-2
 _PPO: dict[str, Any] = {"n_steps": 16, "batch_size": 2304, "n_epochs": 1, "gamma": 0.0}
-_BY_FEEDBACK: dict[str, dict[str, Any]] = {"full": {}, "semi-bandit": {}, "bandit": {}}
-LEARNING_RATE = 5e-3
 
 
 def train(feedback: str = "full", seed: int = 0, steps: int | None = None) -> PPO:
@@ -48,40 +63,40 @@ def train(feedback: str = "full", seed: int = 0, steps: int | None = None) -> PP
         )
 
 
-def run_training(feedback: str, seed: int, steps: int | None, progress: Report) -> PPO:
-    one_of("feedback", feedback, FEEDBACKS)
+def run_training(feedback: str, seed: int, steps: int | None, report: Report) -> PPO:
+    settings = SETTINGS[one_of("feedback", feedback, SETTINGS)]
+    settings = settings if steps is None else settings._replace(steps=integer("steps", steps))
     seed = integer("seed", seed, 0, 2**32 - 1)
-    steps = STEPS if steps is None else integer("steps", steps)
-    envs = JoinedVecEnv(
-        [_games(feedback, horizon, seed, at) for at, horizon in enumerate(HORIZONS)]
-    )
+    games = [Game(settings.items, horizon, feedback=feedback) for horizon in HORIZONS]
+    envs = JoinedVecEnv([_batch(game, seed * len(games) + at) for at, game in enumerate(games)])
     with PrivateGenerators(seed).active(), one_torch_thread():
-        model = PPO(
-            SharedPolicy, envs, _falling_rate, device="cpu", **_PPO | _BY_FEEDBACK[feedback]
-        )
+        model = PPO(SharedPolicy, envs, _falling_rate, device="cpu", **_PPO)
         model.set_logger(Logger(None, []))  # the default leaves a temporary folder
-        return model.learn(steps, _Progress(progress, steps))
+        return model.learn(settings.steps, _Schedule(settings, report))
+
+
+def _batch(game: Game, number: int) -> NativeVecEnv:
+    """Batches with different numbers share no game, and none is a game of any benchmark."""
+    envs = vector.ItemFeatures(envs_for(game, "generated(reacts=True)", GAMES_PER_HORIZON))
+    native = NativeVecEnv(envs, FIRST_TRAINING_SEED + number * GAMES_PER_HORIZON)
+    native.seed(0)
+    return native
 
 
 def _falling_rate(share_left: float) -> float:
     return LEARNING_RATE * max(share_left, 0.0)  # the last rollout may pass the end
 
 
-def _games(feedback: str, horizon: int, seed: int, batch: int) -> NativeVecEnv:
-    game = Game(ITEMS, horizon, feedback=feedback)
-    envs = vector.ItemFeatures(envs_for(game, "generated(reacts=True)", GAMES_PER_HORIZON))
-    native = NativeVecEnv(
-        envs, FIRST_TRAINING_SEED + (seed * len(HORIZONS) + batch) * envs.num_envs
-    )
-    native.seed(0)
-    return native
+class _Schedule(BaseCallback):
+    """Lowers the entropy bonus, for which SB3 takes no schedule, and reports the progress."""
 
-
-class _Progress(BaseCallback):
-    def __init__(self, report: Report, steps: int) -> None:
+    def __init__(self, settings: Settings, report: Report) -> None:
         super().__init__()
-        self.report, self.steps = report, steps
+        self.settings, self.report = settings, report
 
     def _on_step(self) -> bool:
-        self.report(min(self.num_timesteps, self.steps), self.steps)
+        (first, last), steps = self.settings.entropy, self.settings.steps
+        done, model = min(self.num_timesteps, steps), cast(PPO, self.model)
+        model.ent_coef = last + (first - last) * (1 - done / steps) ** 2
+        self.report(done, steps)
         return True

@@ -11,10 +11,9 @@ from hypercube_env.game import Game
 
 # Each sum of evidence fades over about this many rounds.
 MEMORIES = np.array([1, 4, 16, 64, 256, 1024, np.inf])
-RECENT, LAG_MEMORY = 32, 2000
-# The time scales over which a departure from the long-run mean counts as a trend.
-TRENDS = [2, 4]
-LEADS = 2 + len(TRENDS)
+# Places in MEMORIES: that of the recent mean, and those over which a trend is measured.
+RECENT, TRENDS = 3, [2, 4]
+LEADS, LEAD_MEMORY, HABIT_MEMORY = 2 + len(TRENDS), 2000, 32
 # A statistic of this many standard errors becomes 0.71, and a very large one 1.
 SQUASH = 3
 RULES = ("feedback", "domain", "delay", "switch_cost")
@@ -38,7 +37,8 @@ class Features:
 
         z = sum of e / sqrt(sum of e^2 + the usual e^2)
 
-    Two more statistics say whether e follows the item's last surprise, and its last bit.
+    More statistics say whether e follows the item's leads, which are known before a round: how its
+    last bit departed from its habit, its last surprise, and its trends.
     """
 
     def __init__(self, game: Game, batch: tuple[int, ...] = ()) -> None:
@@ -47,57 +47,63 @@ class Features:
         self.sums, self.squares = np.zeros((2, len(MEMORIES), *shape))
         # Under full feedback all items are seen in every round, so one count serves them all.
         self.counts = np.zeros_like(self.keep if game.feedback == "full" else self.sums)
-        # An item's leads are its last bit, its last surprise and its trends, all from -1 to 1.
-        self.leads, self.lag_sums, self.lag_squares = np.zeros((3, LEADS, *shape))
-        self.recent_bits, self.recent_total = np.full(shape, 0.5), np.zeros((*batch, 1))
-        self.played: DelayLine[tuple[Array, Floats]] = DelayLine(game.delay)
+        self.leads, self.lead_sums, self.lead_squares = np.zeros((3, LEADS, *shape))
+        self.bits, self.habit = np.zeros(shape), np.full(shape, 0.5)
+        self.recent_total = np.zeros((*batch, 1))
+        self.played: DelayLine[tuple[Floats, Floats, Floats]] = DelayLine(game.delay)
 
     def add(self, bits: Array, observation: Any) -> None:
         """Take in a step: its action, and the observation that followed."""
-        self.t += 1
-        due = self.played.push((bits, self.leads))
-        known = self._take_in(*due, np.asarray(observation, np.float64)) if due else self.leads[1:]
-        self.leads = np.concatenate([2.0 * bits[None] - 1, known])
+        self.t, self.bits = self.t + 1, 1.0 * bits
+        departure = self.bits - self.habit
+        self.habit = self.habit + departure / min(self.t + 1, HABIT_MEMORY)
+        due = self.played.push((self.bits, departure, self.leads))
+        others = self._take_in(*due, np.asarray(observation, np.float64)) if due else self.leads[1:]
+        self.leads = np.concatenate([departure[None], others])
 
     def features(self) -> Array:
-        usual = self.squares[-1] / np.maximum(self.counts[-1], 1)
-        lags = _squashed(self.lag_sums, self.lag_squares)
         is_full = self.game.feedback == "full"
-        counts = np.broadcast_to(self.counts[-1], (1, *usual.shape)) if is_full else self.counts
+        counts = np.broadcast_to(self.counts[-1], (1, *self.bits.shape)) if is_full else self.counts
+        follows = _squashed(self.lead_sums, self.lead_squares)
         parts = [
-            _squashed(self.sums, self.squares + usual),
+            _squashed(self.sums, self.squares + self._usual_square()),
             1 - 1 / np.sqrt(np.sqrt(1 + counts)),
-            self.leads[:1],
-            lags,
-            lags * self.leads,
+            (2 * self.bits[None] - 1) * bool(self.t),
+            follows,
+            follows * self.leads,
         ]
         return np.ascontiguousarray(np.moveaxis(np.concatenate(parts, dtype=np.float32), 0, -1))
 
     @np.errstate(under="ignore")
-    def _take_in(self, bits: Array, leads: Floats, seen: Floats) -> Floats:
-        """``bits`` and ``leads`` are of the round that ``seen`` answers. It returns new leads."""
-        evidence, weight = self._evidence(bits, seen)
-        expected = self.sums[-1] / np.maximum(self.counts[-1], 1)
-        error = evidence - expected * weight
+    def _take_in(self, bits: Floats, departure: Floats, leads: Floats, seen: Floats) -> Floats:
+        """The first three are of the round that ``seen`` answers. It returns the later leads."""
+        evidence, weight = self._evidence(bits, departure, seen)
+        # Measured from the long-run mean, a change would pass for an effect of the last round.
+        recent, long_run = self.sums[[RECENT, -1]] / np.maximum(self.counts[[RECENT, -1]], 1)
+        surprise, drift = evidence - recent * weight, evidence - long_run * weight
+        agreement = np.concatenate([surprise * leads[:2], drift * leads[2:]])
+        keep = 1 - 1 / LEAD_MEMORY
+        self.lead_sums = keep * self.lead_sums + agreement
+        self.lead_squares = keep**2 * self.lead_squares + agreement**2
         self.sums = self.keep * self.sums + evidence
         self.squares = self.keep**2 * self.squares + evidence**2
         self.counts = self.keep * self.counts + weight
-        agreement, keep = error * leads, 1 - 1 / LAG_MEMORY
-        self.lag_sums = keep * self.lag_sums + agreement
-        self.lag_squares = keep**2 * self.lag_squares + agreement**2
-        usual = self.squares[-1] / np.maximum(self.counts[-1], 1)
-        trends = self.sums[TRENDS] - expected * self.counts[TRENDS]
-        surprise = _squashed(SQUASH * error, usual)
-        return np.concatenate([surprise[None], _squashed(trends, self.squares[TRENDS] + usual)])
 
-    def _evidence(self, bits: Array, seen: Floats) -> tuple[Floats, Any]:
+        usual = self._usual_square()
+        trends = self.sums[TRENDS] - long_run * self.counts[TRENDS]
+        trends = _squashed(trends, self.squares[TRENDS] + usual)
+        return np.concatenate([_squashed(SQUASH * surprise, usual)[None], trends])
+
+    def _evidence(self, bits: Floats, departure: Floats, seen: Floats) -> tuple[Floats, Any]:
         if self.game.feedback != "bandit":
             return seen, 1 if self.game.feedback == "full" else bits
-        rate = 1 / min(self.t - self.game.delay + 1, RECENT)
-        departure, excess = bits - self.recent_bits, seen - self.recent_total
-        self.recent_bits = self.recent_bits + rate * departure
+        excess = seen - self.recent_total
+        rate = 1 / min(self.t - self.game.delay + 1, HABIT_MEMORY)
         self.recent_total = self.recent_total + rate * excess
         return departure * excess, departure**2
+
+    def _usual_square(self) -> Floats:
+        return self.squares[-1] / np.maximum(self.counts[-1], 1)
 
 
 @np.errstate(under="ignore")

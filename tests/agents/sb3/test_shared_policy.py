@@ -43,13 +43,13 @@ def test_a_short_training_learns_and_plays_another_n(model):
     game = {"n": 20, "horizon": 300, "seeds": 4, "measure": "dynamic"}
     mine, coins = compare([shared, "uniform"], "stochastic(gap=0.4)", **game).summary().regret_mean
     assert mine < 0.4 * coins
-    assert model.policy.observation_space.shape[0] == 2
+    assert model.policy.observation_space.shape[0] == 1
 
 
 @pytest.mark.parametrize("feedback", FEEDBACKS)
 def test_a_seed_repeats_a_training_and_leaves_the_global_generators_alone(feedback, capsys):
     before = torch.get_rng_state(), np.random.get_state()[1].copy()
-    first, again, other = (weights(train(feedback, seed, steps=1)) for seed in (1, 1, 2))
+    first, again, other = (weights(train(feedback, seed, steps=20_000)) for seed in (1, 1, 2))
     assert first == again != other
     assert torch.equal(before[0], torch.get_rng_state())
     np.testing.assert_array_equal(before[1], np.random.get_state()[1])
