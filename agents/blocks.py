@@ -61,35 +61,30 @@ class Blocks(Outer):
         return 1.0 * block.record.bits if block else self._inner.clones.probabilities
 
     def _decide(self) -> Decision:
-        block = self._running()
-        return (
-            Decision(block.record.bits > 0, self.probabilities) if block else self._inner.decide()
-        )
+        if block := self._running():
+            return Decision(block.record.bits > 0, self.probabilities)
+        return self._inner.decide()
 
     def _state_to_keep(self) -> int:
-        if not (block := self._running()):
-            now, horizon = self._rounds_played(), self.game.horizon
-            stop = min(now + self.length, horizon) if now < horizon else now + self.length
-            block = self._latest = self._unfinished[now] = _Block(
-                range(now, stop), self._inner.hold()
-            )
-        return block.rounds.start
+        if block := self._running():
+            return block.rounds.start
+        now, horizon = self._rounds_played(), self.game.horizon
+        stop = min(now + self.length, horizon) if now < horizon else now + self.length
+        self._latest = self._unfinished[now] = _Block(range(now, stop), self._inner.hold())
+        return now
 
     def _learn(self, last: Round) -> None:
         block = self._unfinished[last.kept_state]
         block.seen, block.paid = block.seen + last.seen, block.paid + last.paid
         block.answers += 1
-        if (count := block.answers) == len(block.rounds):
-            del self._unfinished[last.kept_state]
-            self._inner.answer(
-                block.record, Round(last.bits, block.seen / count, block.paid / count)
-            )
+        if block.answers == len(block.rounds):
+            mean = Round(last.bits, block.seen / block.answers, block.paid / block.answers)
+            self._inner.answer(self._unfinished.pop(last.kept_state).record, mean)
 
     def _running(self) -> _Block | None:
         """The block that an earlier round has begun, if this round belongs to it."""
-        return (
-            self._latest if self._latest and self._rounds_played() in self._latest.rounds else None
-        )
+        block = self._latest
+        return block if block and self._rounds_played() in block.rounds else None
 
     def _footprint(self) -> int:
         return footprint(self._model)

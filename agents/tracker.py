@@ -11,7 +11,9 @@ from agents.core.maths.bounds import proven
 from agents.core.tracking.draw import Draw, Inertia
 from agents.core.tracking.fallback import ItemFallback, SubsetFallback
 from agents.core.tracking.model import LossModel, Turn
+from agents.core.tracking.plain import PlainFallback
 from hypercube_env.arrays import Floats
+from hypercube_env.frictions import has_frictions
 from hypercube_env.game import edge_length, feedback_kind, point_of
 from hypercube_env.runs import normal
 
@@ -30,6 +32,7 @@ class Tracker(Learner):
     Under semi-bandit feedback z is cut off at 0, as only choosing an item tells more about it.
     Under any partial feedback, an item that has been chosen too rarely is taken regardless.
     Under full feedback a proven learner takes over while it is doing badly, which gives it a bound.
+    Off the cube, a plain learner does so under semi-bandit feedback.
     With a cost per switch, z moves slowly, and each item's last bit is favoured.
     It needs no horizon, scale or tuning, and takes O(n) per round.
 
@@ -87,8 +90,12 @@ class Tracker(Learner):
     @functools.cached_property
     def _fallback(self) -> Any:
         """Made when first needed, as a pickle of release 0.3 has none."""
-        kind = ItemFallback if self.game.subsets.independent else SubsetFallback
-        return kind(self.game, self._zeros().shape) if self._feedback == "full" else None
+        game, on_the_cube = self.game, self.game.subsets.independent
+        if self._feedback == "full":
+            return (ItemFallback if on_the_cube else SubsetFallback)(game, self._zeros().shape)
+        # The plain learner would switch freely, and would repeat each try for a whole delay.
+        is_of_use = self._feedback == "semi-bandit" and not (on_the_cube or has_frictions(game))
+        return PlainFallback(game, self._model) if is_of_use else None
 
     def _next_draw(self) -> Draw:
         mean, deviation = self._model.predict(self._rounds_played())

@@ -13,7 +13,6 @@ from agents.core.late import Record
 from agents.core.learner import Learner
 from agents.core.registry import make_recipe
 from agents.core.supports import supported
-from hypercube_env.arrays import Bits
 from hypercube_env.env import env_for
 from hypercube_env.game import Game, UnplayableError, observation_size, read_action
 from hypercube_env.runs import is_batched
@@ -87,8 +86,11 @@ class InnerAgent:
 
     # An agent that ``can_wait`` may decide again before it learns.
 
-    def hold(self, bits: Bits | None = None) -> Record:
-        return self.clones.agents[0]._hold_(bits)
+    def hold(self) -> Record:
+        (agent,) = self.clones.agents
+        if agent._decision_ is None:  # the round comes from a log
+            self.decide()
+        return agent._hold_()
 
     def answer(self, record: Record, last: Round) -> None:
         self.clones.agents[0]._answer_(record, last)

@@ -115,7 +115,7 @@ class Learner(Guards, PerRun):
 
     @abstractmethod
     def _learn(self, last: Round) -> None:
-        """Take in a round. ``self.t`` rounds came before it."""
+        """Take in a round. It has learned from ``self.t`` rounds before."""
 
     def _state_to_keep(self) -> Any:
         """What ``_learn`` needs of the state as it is in this round. It is ``last.kept_state``."""

@@ -11,7 +11,7 @@ from agents import AdaHedge, PolyExp, Tracker
 from agents.benchmark import compare, play
 from agents.core.tracking.model import LossModel
 from agents.core.tracking.tries import LeastTries
-from hypercube_env import Game
+from hypercube_env import Game, ObliviousAdversary
 from tests.agents.core.test_release_0_3 import RELEASED
 from tests.helpers import feed, make_vec, regret_per_item
 
@@ -154,3 +154,26 @@ def test_the_least_tries_of_wild_and_of_calm_items():
         least.observe(np.ones(2, bool), np.array(losses))
     assert least(np.array([500, 7500]), 8000) == pytest.approx([20, math.sqrt(8000) / 2])
     assert least(np.array([3, 13]), 8000) == pytest.approx([4, 4])  # as among 1,000 items
+
+
+class Cycles(ObliviousAdversary):
+    """Each item repeats two to seven steps."""
+
+    def reset(self, game, rng):
+        super().reset(game, rng)
+        self.cycles = [rng.integers(-2, 3, rng.integers(2, 8)) / 2 for _ in range(game.n)]
+
+    def losses(self, start, stop):
+        return np.stack([each[np.arange(start, stop) % len(each)] for each in self.cycles], 1)
+
+
+def test_with_k_it_does_not_fall_into_step_with_short_cycles(monkeypatch):
+    """These seeds are the worst of 128 for the model alone."""
+
+    def regrets():
+        envs = make_vec(3, k=3, horizon=3000, feedback="semi-bandit", adversary=Cycles)
+        return play(envs, Tracker(envs), [999_000_000 + run for run in (80, 38, 31)]).regret
+
+    assert regrets().max() < 300
+    monkeypatch.setattr(Tracker, "_fallback", None)
+    assert regrets().mean() > 500

@@ -1,0 +1,82 @@
+"""A plain learner that plays for Tracker when the model of the last round has misled it.
+
+Under semi-bandit feedback, choices that follow the last round can fall into step with a short
+cycle. Tracker then sees each item in only some phases, and may judge it wrongly for good.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from agents.core.decision import Decision, Round
+from agents.core.tracking.fallback import Guarded
+from agents.core.tracking.model import LossModel
+from hypercube_env.arrays import Array, Floats, dot
+from hypercube_env.game import Game
+
+# The player changes only between stretches of so many rounds, which are longer than a short cycle.
+STRETCH = 17
+OPTIMISM = 1.5
+
+
+class PlainFallback:
+    """Thompson sampling for fixed means, which learns from its own rounds alone.
+
+    It matters only in runs in which Tracker uses the last round. There it plays while its own best
+    subset would have paid clearly less than Tracker did. Until it has had 2 t^(2/3) rounds, it
+    judges that subset optimistically.
+    """
+
+    def __init__(self, game: Game, model: LossModel) -> None:
+        self.game, self.model, shape = game, model, model.counts.shape
+        self.sums, self.counts = np.zeros((2, *shape))
+        self.own_paid, self.own_rounds, self.rounds = (np.zeros(shape[:-1]) for _ in range(3))
+        self.plays = np.zeros(shape[:-1], bool)
+
+    def bound(self) -> None:
+        return None
+
+    def marginals(self, own: Any) -> Any:
+        return own
+
+    def guard(self, own: Decision, z: Floats, uniforms: Callable[[], Floats]) -> Guarded:
+        bits, plays = own.bits, self.plays
+        if plays.any():
+            values = self._values(np.minimum(z, 0.0))[plays]
+            bits[plays] = self.game.subsets.best(values, lambda: uniforms()[plays])
+        return Guarded(bits, None, plays)
+
+    def observe(self, last: Round) -> None:
+        if isinstance(last.decision, Guarded):  # another player's round says nothing of ours
+            self._count(last, last.decision.by_fallback)
+        if not self.model.t % STRETCH:
+            self.plays = self._uses_last_round()
+            if self.plays.any():
+                self.plays = np.asarray(self.plays & self._tracker_is_behind())
+
+    def _count(self, last: Round, played: Array) -> None:
+        if (own := self._uses_last_round() & ~played).any():
+            self.own_paid += own * dot(last.bits, last.seen)
+            self.own_rounds += own
+        if played.any():
+            self.sums += last.seen * played[..., None]
+            self.counts += last.bits * played[..., None]
+            self.rounds += played
+
+    def _uses_last_round(self) -> Array:
+        return np.asarray(self.model.lags.coefficients[..., 0].any(0))
+
+    def _tracker_is_behind(self) -> Array:
+        subsets, t = self.game.subsets, self.model.t
+        is_young = self.rounds < 2 * t ** (2 / 3)
+        values = self._values(-OPTIMISM * is_young[..., None])
+        best = subsets.best(values)
+        per_round = dot(best, np.where(best, values, 0.0))  # -inf while an item is untried
+        allowed = np.sqrt(t * subsets.largest * self.model.noise.pooled[..., 0])
+        return self.own_paid - np.maximum(self.own_rounds, 1e-9) * per_round > allowed
+
+    def _values(self, z: Floats) -> Floats:
+        counts = np.maximum(self.counts, 1)
+        values = self.sums / counts + z * np.sqrt(self.model.noise.pooled / counts)
+        return np.where(self.counts > 0, values, -np.inf)
