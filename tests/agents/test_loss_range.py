@@ -102,8 +102,9 @@ WITH_ONE_ITEM = [
 
 
 @pytest.mark.parametrize("kind", WITH_ONE_ITEM)
-def test_with_one_item_both_partial_feedbacks_give_the_same_numbers(kind):
-    losses = np.random.default_rng(1).uniform(-1, 1, (120, 4))
+@pytest.mark.parametrize("repeats", [1, 6])  # losses that repeat call in Tracker's fallback
+def test_with_one_item_both_partial_feedbacks_give_the_same_numbers(kind, repeats):
+    losses = np.random.default_rng(1).uniform(-1, 1, (120, 4)).repeat(repeats, 0)
     bandit, semi = (actions(kind, losses, k=1, feedback=f) for f in ("bandit", "semi-bandit"))
     assert bandit == semi
 

@@ -30,11 +30,14 @@ def replayed(losses, runs, **game):
 def always_wrong(monkeypatch):
     """A model that takes the worst subset so far. The bound may owe nothing to the real one."""
 
-    def observe(self, point, losses):
+    def observe(self, point, losses, turn):
         self.counts += losses
 
+    def predict(self, number):
+        return -self.counts, np.full_like(self.counts, 1e-9)
+
     monkeypatch.setattr(LossModel, "observe", observe)
-    monkeypatch.setattr(LossModel, "predict", lambda self: (-self.counts, self.counts * 0 + 1e-9))
+    monkeypatch.setattr(LossModel, "predict", predict)
 
 
 def test_on_the_cube_its_bound_is_the_papers_plus_4_per_item():

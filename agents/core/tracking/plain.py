@@ -57,11 +57,12 @@ class PlainFallback:
 
     def _count(self, last: Round, played: Array) -> None:
         if (own := self._uses_last_round() & ~played).any():
-            self.own_paid += own * dot(last.bits, last.seen)
+            self.own_paid += own * last.paid[..., 0]
             self.own_rounds += own
         if played.any():
-            self.sums += last.seen * played[..., None]
-            self.counts += last.bits * played[..., None]
+            tried = last.bits * played[..., None]
+            self.sums += tried * last.seen
+            self.counts += tried
             self.rounds += played
 
     def _uses_last_round(self) -> Array:
