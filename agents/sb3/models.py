@@ -86,8 +86,9 @@ def _discounting(game: Game) -> dict[str, Any]:
 
     An action's reward comes after the delay, and its bits set the cost of the next round's.
     """
-    reach = game.delay + bool(game.switch_cost)
-    return {"gamma": 1 - 1 / (2 * reach), "gae_lambda": 1.0} if reach else {"gamma": 0.0}
+    if game.delay:
+        return {"gamma": 1 - 1 / (4 * game.delay), "gae_lambda": 1.0}
+    return {"gamma": 0.25, "gae_lambda": 1.0} if game.switch_cost else {"gamma": 0.0}
 
 
 def _accepted(algorithm: Any) -> set[str]:

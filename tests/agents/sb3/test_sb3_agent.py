@@ -39,6 +39,21 @@ def test_ppo_learns_while_it_plays():
     assert found.regret_mean[1] <= 0.65 * found.regret_mean[0]
 
 
+@pytest.mark.parametrize(
+    ("rules", "gamma"), [({}, 0), ({"switch_cost": 0.5}, 0.25), ({"delay": 5}, 0.95)]
+)
+def test_a_model_discounts_only_in_a_game_with_frictions(rules, gamma):
+    agent = SB3Agent(make(**rules), "ppo", 0)
+    agent.act(np.zeros(agent.game.n))
+    assert agent.model.gamma == gamma
+
+
+def test_ppo_learns_from_late_rewards():
+    table = np.tile([-1.0, 1.0], (1500, 1))
+    env = make(adversary="replay", adversary_kwargs={"source": table}, delay=2)
+    assert play(env, SB3Agent(env), 0).regret < 500  # coin flips have 1,500
+
+
 def test_a_model_is_handed_the_reward_of_each_round():
     env = replay(TABLE[:9], scale=1)
     agent, obs = SB3Agent(env, "dqn", 0), env.reset(seed=0)[0]
