@@ -10,6 +10,7 @@ import pytest
 from agents import AdaHedge, PolyExp, Tracker
 from agents.benchmark import compare, play
 from agents.core.tracking.model import LossModel
+from agents.core.tracking.plain import PlainFallback
 from agents.core.tracking.tries import LeastTries
 from hypercube_env import Game, ObliviousAdversary
 from tests.agents.core.test_release_0_3 import RELEASED
@@ -149,6 +150,30 @@ def test_a_risky_arm_that_starts_unlucky_is_tried_again():
     losses = cycles([0] * 7 + [-1] * 3, [-0.1], rounds=2000)
     envs = replayed(losses, 16, k=1, feedback="bandit")
     assert play(envs, Tracker(envs), trace=True).trace.actions[:, -500:, 0].mean(1).min() > 0.9
+
+
+class SafeAndRisky(ObliviousAdversary):
+    def losses(self, start, stop):
+        risky = -1.0 * (self.rng.random(stop - start) < 0.3)
+        return np.stack([risky, np.full(stop - start, -0.1)], 1)
+
+
+def test_the_plain_fallback_gives_up_no_risky_arm(monkeypatch):
+    monkeypatch.setattr(PlainFallback, "_uses_last_round", lambda self: np.ones(64, bool))
+    monkeypatch.setattr(PlainFallback, "_tracker_is_behind", lambda self: True)
+    envs = make_vec(64, n=2, k=1, horizon=3000, feedback="bandit", adversary=SafeAndRisky)
+    assert play(envs, Tracker(envs), trace=True).trace.actions[:, -500:, 0].mean(1).min() > 0.9
+
+
+def test_the_plain_fallback_waits_for_a_hundred_tries_of_each_item():
+    losses = np.random.default_rng(0).uniform(-1, 1, (50, 4)).repeat(10, 0)
+    agent = Tracker(Game(4, 500, feedback="bandit", k=1), seed=0)
+    tries = []
+    for loss in losses:
+        bits = agent.act()
+        agent.update(bits, [bits @ loss], -float(bits @ loss))
+        tries.append(agent._fallback.counts.sum())
+    assert np.flatnonzero(tries)[0] == 24 * 17  # the first stretch after round 400
 
 
 def test_the_least_tries_of_wild_and_of_calm_items():
