@@ -3,7 +3,6 @@
 from typing import Any
 
 from agents.core.decision import Decision
-from agents.core.guards import overrides
 from agents.core.maths.bounds import Theorem, proven_with_delay, weights_theorem
 from agents.core.supports import require_ability
 from agents.core.tuned_learner import TunedLearner, papers_bound
@@ -52,7 +51,7 @@ class PolyExp(TunedLearner):
         self._sums += estimate
 
     def _decide(self) -> Decision:
-        if overrides(self, PolyExp, "probabilities"):
+        if type(self).probabilities is not PolyExp.probabilities:  # a subclass states its own
             return super()._decide()
         # Off the cube, the marginals leave open which items go together.
         return Decision(*self.game.subsets.draw_softmin(self.eta * self._sums, self._draws.next()))
