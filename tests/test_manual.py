@@ -53,6 +53,15 @@ def test_code_with_a_warning_or_a_missing_import_would_fail(code, error, tmp_pat
         run_script(code, tmp_path)
 
 
+@on_one_worker
+def test_the_readmes_rl_agent_learns(tmp_path):
+    pytest.importorskip("stable_baselines3")
+    report = "\nprint(*results.summary().regret_mean)"
+    printed = run_script(blocks(PAGES[0], "python")[0] + report, tmp_path)
+    trained, coins = map(float, printed.split()[-2:])
+    assert trained < coins / 4
+
+
 def test_commands_parse():
     text = "".join(block for page in PAGES for block in blocks(page, "sh")).replace("\\\n", "")
     lines = re.findall(r"^hypercube-olo (.*)", text, re.M)
