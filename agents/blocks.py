@@ -21,6 +21,7 @@ class _Block:
     rounds: range
     record: Record
     answers: int = 0
+    bits: Any = None
     seen: Any = 0.0
     paid: Any = 0.0
 
@@ -30,7 +31,8 @@ class Blocks(Outer):
 
     With a cost c per switch, the default length is (c^2 T)^(1/3), and at least 1. It balances the
     cost of T / length switches against the regret of learning that much more slowly. Under a
-    delay, an agent that cannot wait for its feedback plays through ``BOLD``.
+    delay, an agent that cannot wait for its feedback plays through ``BOLD``. In live use, a block
+    whose missing answers are long overdue counts with the answers that it has.
 
     >>> from hypercube_env import Game
     >>> Blocks(Game(horizon=8000, feedback="semi-bandit", switch_cost=1)).length
@@ -53,7 +55,9 @@ class Blocks(Outer):
     def _start(self) -> None:
         self._inner = self._new_copy()
         self._latest: _Block | None = None
-        self._unfinished: dict[int, _Block] = {}  # by their first rounds
+        self._unanswered: dict[int, _Block] = {}  # by their first rounds
+        self._partly_answered: dict[int, _Block] = {}
+        self._longest_wait = 0  # from the start of a block to one of its answers
 
     @property
     def probabilities(self) -> Any:
@@ -70,16 +74,22 @@ class Blocks(Outer):
             return block.rounds.start
         now, horizon = self._rounds_played(), self.game.horizon
         stop = min(now + self.length, horizon) if now < horizon else now + self.length
-        self._latest = self._unfinished[now] = _Block(range(now, stop), self._inner.hold())
+        self._latest = self._unanswered[now] = _Block(range(now, stop), self._inner.hold())
         return now
 
     def _learn(self, last: Round) -> None:
-        block = self._unfinished[last.kept_state]
-        block.seen, block.paid = block.seen + last.seen, block.paid + last.paid
-        block.answers += 1
-        if block.answers == len(block.rounds):
-            mean = Round(last.bits, block.seen / block.answers, block.paid / block.answers)
-            self._inner.answer(self._unfinished.pop(last.kept_state).record, mean)
+        now, start = self._rounds_played(), last.kept_state
+        self._longest_wait = max(self._longest_wait, now - start)
+        if start in self._unanswered:
+            self._partly_answered[start] = self._unanswered.pop(start)
+        if block := self._partly_answered.get(start):  # or else it has been given up on
+            block.seen, block.paid = block.seen + last.seen, block.paid + last.paid
+            block.bits, block.answers = last.bits, block.answers + 1
+        patience = 2 * max(self._longest_wait, self.length)
+        for start, block in list(self._partly_answered.items()):
+            if block.answers == len(block.rounds) or now - start > patience:
+                mean = Round(block.bits, block.seen / block.answers, block.paid / block.answers)
+                self._inner.answer(self._partly_answered.pop(start).record, mean)
 
     def _running(self) -> _Block | None:
         """The block that an earlier round has begun, if this round belongs to it."""

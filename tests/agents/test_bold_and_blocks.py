@@ -79,6 +79,25 @@ def test_blocks_give_a_delay_in_blocks_to_an_agent_that_can_wait():
     assert agent._model.game == Game(horizon=20, delay=3, switch_cost=0.4)
 
 
+def live_blocks(order):
+    """The losses that the inner agent has summed, if these rounds are answered in this order."""
+    agent, decisions = Blocks(Game(1), 0, of="polyexp", length=4), []
+    for t in order:
+        decisions += [agent.decide() for _ in range(len(decisions), t + 1)]
+        agent.update(decisions[t], [t / 64], -decisions[t].bits[0] * t / 64)
+    return 64 * agent._inner.clones.agents[0]._sums.item()
+
+
+def test_a_block_whose_answer_is_lost_counts_with_the_others():
+    means = [(0 + 1 + 3) / 3, 5.5, 9.5, 13.5]
+    assert live_blocks([t for t in range(16) if t != 2]) == pytest.approx(sum(means))
+    assert live_blocks([*(t for t in range(16) if t != 2), 2]) == pytest.approx(sum(means))
+
+
+def test_a_block_waits_for_answers_that_are_no_later_than_usual():
+    assert live_blocks([15, *range(1, 15), 0]) == 1.5 + 5.5 + 9.5 + 13.5
+
+
 def test_the_default_length():
     def length(cost, horizon):
         return Blocks(Game(horizon=horizon, feedback="bandit", switch_cost=cost)).length
