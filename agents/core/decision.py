@@ -82,6 +82,7 @@ def read_round(game: Game, bits: Bits, obs: Any, reward: Any) -> Round:
         raise ValueError(
             f"Under {game.feedback} feedback, update takes an observation of shape {shape} and a "
             f"reward of shape {batch}, not {seen.shape} and {paid.shape[:-1]}."
+            + (" Pass a total loss as [loss]." if not seen.shape and shape == (1,) else "")
         )
     if not (is_finite and all_finite(seen)):
         raise ValueError("update got a value that is not finite, and learned nothing from it.")

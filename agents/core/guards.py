@@ -7,9 +7,9 @@ import numpy as np
 
 from agents.core.agent import Agent, env_info
 from agents.core.decision import Decision, Round, is_lazy, read_round
+from agents.core.late import Record
 from agents.core.supports import supported
 from hypercube_env.arrays import BOOL, INT8
-from hypercube_env.frictions import has_frictions
 from hypercube_env.game import Game, paid_for, read_action
 from hypercube_env.messages import counted, notify
 from hypercube_env.moved import formerly
@@ -84,9 +84,21 @@ class Guards(Agent):
             unknown = self._action_ is None and self._has_own_("act")
             if bits.tobytes() != self._action_ and not unknown:
                 self._warn_of_log_()
-        if self._contradictions_ is not None:
+        if self._contradictions_ is not None and not self.game.delay:
             self._check_signs_(last, self._contradictions_)
         return last
+
+    def _check_delayed_(self, last: Round, due: Record | None) -> None:
+        """``last`` has this round's action, and the feedback of the round that is ``due``."""
+        if due is None and last.seen.any():
+            self._warn_once_(
+                "undelayed",
+                f"got an observation in the first {counted(self.game.delay, 'round')}, before any "
+                "was due. With a delay, update pairs each observation with an earlier action, so "
+                "it may learn the wrong subset. To answer a round of your choice, use decide().",
+            )
+        if due is not None and self._contradictions_ is not None:
+            self._check_signs_(last._replace(bits=due.bits), self._contradictions_)
 
     def _warn_of_log_(self) -> None:
         if self._on_policy and self.game.feedback != "full":
@@ -124,10 +136,10 @@ class Guards(Agent):
             )
 
     def _check_signs_(self, last: Round, so_far: int) -> None:
-        if has_frictions(self.game):  # the reward is not used then
-            self._contradictions_ = None
-            return
-        agreement = paid_for(self.game, last.bits, last.seen) * last.paid[..., 0]
+        shown, paid = paid_for(self.game, last.bits, last.seen), last.paid[..., 0]
+        if self.game.switch_cost:  # the sign of a reward that holds a cost says nothing
+            paid = paid * np.isclose(abs(paid), abs(shown))
+        agreement = shown * paid
         count = so_far + bool(np.any(agreement < 0))
         settled = np.any(agreement > 0) or count == CONTRADICTIONS or self.t > 50 * CONTRADICTIONS
         self._contradictions_ = None if settled else count

@@ -92,7 +92,10 @@ class Learner(Guards, PerRun):
         if self._queue_ is None:
             last = without_costs(self.game, last) if self.game.switch_cost else last
             self._take_in_(last, self._decision_ or self._logged_(last.bits), self._state_to_keep())
-        elif due := self._queue_.push(self._hold_(last.bits)):
+            return
+        due = self._queue_.push(self._hold_(last.bits))
+        self._check_delayed_(last, due)
+        if due:
             self._answer_(due, without_costs(self.game, Round(due.bits, last.seen, last.paid)))
 
     def _update_late_(self, given: Decision, obs: Any, reward: Any) -> None:

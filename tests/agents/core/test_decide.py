@@ -122,3 +122,43 @@ def test_a_class_that_was_not_written_for_it_is_warned_or_refused():
         answer(agent, [agent.decide(), agent.decide()][0], LOSSES[1])
     with pytest.raises(ValueError, match="has its own act"):
         type("Mine", (PolyExp,), {"act": lambda self, obs: [0] * 4})(Game(4)).decide()
+
+
+@pytest.mark.parametrize("rules", [{"delay": 3}, {"switch_cost": 0.25}])
+@pytest.mark.parametrize("live", [False, True])
+def test_gains_in_place_of_losses_draw_a_warning_with_frictions_too(rules, live):
+    def feed(sign):
+        table = {"source": np.tile([-1.0, -0.5], (60, 1))}
+        env = make(adversary="replay", adversary_kwargs=table, k=1, **rules)
+        agent = Tracker(env.unwrapped.game, 0)
+        env.reset(seed=0)
+        for _ in range(60):
+            if live:
+                decision = agent.decide()
+                agent.update(decision, [-sign, -sign], 1.0)
+            else:
+                obs, reward, *_ = env.step(action := agent.act())
+                agent.update(action, sign * obs, reward)
+
+    feed(1)
+    with pytest.warns(Notice, match="contradict"):
+        feed(-1)
+
+
+def test_a_cost_that_outweighs_each_gain_is_no_contradiction():
+    agent = PolyExp(Game(1, switch_cost=3), 0)
+    for _ in range(30):
+        agent.update([1], [-1.0], 1.0 - 3)
+    assert agent.t == 30
+
+
+def test_feedback_that_ignores_the_games_delay_draws_a_warning():
+    agent = Tracker(Game(2, delay=3), 0)
+    with pytest.warns(Notice, match="in the first 3 rounds, before any was due"):
+        agent.update(action := agent.act(), [1.0, 1.0], -action.sum())
+
+
+def test_a_bare_total_is_told_to_be_a_list():
+    agent = Tracker(Game(2, feedback="bandit"), 0)
+    with pytest.raises(ValueError, match=r"Pass a total loss as \[loss\]"):
+        agent.update(agent.decide(), -1.0, 1.0)
