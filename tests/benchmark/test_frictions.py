@@ -1,5 +1,7 @@
 """A delay and a cost per switch in the measures, the store and the report."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -87,6 +89,20 @@ def test_a_delay_of_the_observation_alone_is_said_to_leak():
     env = DelayObservation(make(horizon=9, feedback="bandit"), 5)
     with pytest.warns(UserWarning, match="reward on time, which leaks.*pass delay="):
         play(env, Thompson(env))
+
+
+def test_the_terminal_the_report_and_a_trace_show_the_switches(command, tmp_path):
+    game = {"n": 1, "horizon": 30, "adversary": "anti-leader", "switch_cost": 2}
+    run = play(env := make(**game), FTL(env), 0, trace=True)
+    fees = run.trace.plot().axes[3].lines[1]
+    assert fees.get_ydata()[-1] == 2 * run.switches > 50
+    assert fees.get_label() == f"the cost of {run.switches} switched bits"
+
+    flags = "--agent ftl --adversary anti-leader --n 1 --horizon 30 --seeds 1 --switch-cost 2"
+    out = command(f"bench {flags} --out {tmp_path}")[1]
+    assert re.search(rf"switches +bound.*\n.*\nftl .* {run.switches}(\.0)? ", out)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert re.search(rf"<small>{run.switches}(\.0)? switches</small>", page)
 
 
 def test_the_flags(command):

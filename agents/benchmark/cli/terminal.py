@@ -127,14 +127,16 @@ def show_results(board: RegretBoard) -> None:
                 score.label,
                 number(score.regret.mean),
                 interval(score.regret),
+                *([] if score.switches is None else [number(score.switches.mean())]),
                 number(score.cell.bound) + OVER * score.is_over_bound,
                 len(score.seeds),
                 duration(score.seconds_per_round),
             ]
             for score in scores
         ]
-        headings = ["agent", board.measure.name, "95% interval", "bound", "runs", "time per round"]
-        show_table(headings, rows, numbers=True)
+        switches = [] if scores[0].switches is None else ["switches"]
+        headings = ["agent", board.measure.name, "95% interval", *switches, "bound", "runs"]
+        show_table([*headings, "time per round"], rows, numbers=True)
     _show_notes(board, board.notes())
 
 

@@ -70,14 +70,22 @@ def trace_figure(trace: Any, run: int) -> Figure:
     measure = MEASURES[trace.measure]
     charged = bits if trace.measure == "sampled" or game.switch_cost else chosen
     curve = _regret(game, charged, means if measure.on_means else losses, measure.fixed)
-    curve += game.switch_cost * switched(bits).sum(-1).cumsum()
-    rounds = np.unique(np.linspace(0, game.horizon, 2000).astype(int))
-    panels[3].plot(rounds, np.insert(curve, 0, 0)[rounds], color=COLOURS[0])
-    panels[3].spines[["top", "right"]].set_visible(False)
-    panels[3].yaxis.set_major_formatter(NUMBERS)
+    _draw_regret(panels[3], curve, switched(bits).sum(-1).cumsum(), game.switch_cost)
     _label(panels[3], measure.name.capitalize(), setting_for_plot(describe(game)))
     _tick_time(panels, game.horizon, trace.dates)
     return figure
+
+
+def _draw_regret(axes: Axes, of_losses: Floats, switches: Array, cost: float) -> None:
+    rounds = np.unique(np.linspace(0, len(of_losses), 2000).astype(int))
+    regret, fees = (np.insert(x, 0, 0)[rounds] for x in (of_losses, cost * switches))
+    axes.plot(rounds, regret + fees, color=COLOURS[0], label="in all")
+    if cost:
+        label = f"the cost of {counted(int(switches[-1]), 'switched bit')}"
+        axes.plot(rounds, fees, color=COLOURS[1], linestyle="--", label=label)
+        axes.legend(frameon=False, fontsize="small")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.yaxis.set_major_formatter(NUMBERS)
 
 
 def _mistakes(game: Any, chosen: Floats, losses: Floats) -> Floats:
