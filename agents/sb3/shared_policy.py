@@ -97,7 +97,7 @@ def fit_to_game(policy: SharedPolicy, game: Game) -> None:
     if trained["feedback"] != game.feedback:
         raise UnplayableError(
             f"The model was trained under {trained['feedback']} feedback, and cannot read "
-            f"{game.feedback} feedback. Train one with feedback={game.feedback!r}."
+            f"{game.feedback} feedback. Train another model under that feedback."
         )
     if not game.subsets.independent:
         raise UnplayableError(

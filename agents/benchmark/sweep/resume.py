@@ -120,7 +120,7 @@ def _other_releases(*versions: dict[str, str]) -> list[str]:
 
 def _way_forward(releases: list[str]) -> str:
     if not releases:
-        return "Keep it as it was, and add the new one under another label"
+        return "Keep it as it was, and add the new one under another label or function name"
     return (
         f"The runs are from hypercube-olo {listing(releases)}, and this is {__version__}, which "
         "may have corrected an algorithm. load_results still opens them. To go on, install that "
