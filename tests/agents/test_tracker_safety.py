@@ -165,17 +165,6 @@ def test_the_plain_fallback_gives_up_no_risky_arm(monkeypatch):
     assert play(envs, Tracker(envs), trace=True).trace.actions[:, -500:, 0].mean(1).min() > 0.9
 
 
-def test_the_plain_fallback_waits_for_a_hundred_tries_of_each_item():
-    losses = np.random.default_rng(0).uniform(-1, 1, (50, 4)).repeat(10, 0)
-    agent = Tracker(Game(4, 500, feedback="bandit", k=1), seed=0)
-    tries = []
-    for loss in losses:
-        bits = agent.act()
-        agent.update(bits, [bits @ loss], -float(bits @ loss))
-        tries.append(agent._fallback.counts.sum())
-    assert np.flatnonzero(tries)[0] == 24 * 17  # the first stretch after round 400
-
-
 def test_the_least_tries_of_wild_and_of_calm_items():
     least = LeastTries((2,))
     for losses in ([0.0, -0.1], [-1.0, -0.2]):

@@ -18,16 +18,14 @@ from hypercube_env.game import Game
 # The player changes only between stretches of so many rounds, which are longer than a short cycle.
 STRETCH = 17
 OPTIMISM = 1.5
-# Its first rounds are costly, so it waits until an item has had about this many tries.
-TRIES_BEFORE_START = 100
 
 
 class PlainFallback:
     """Thompson sampling for fixed means, which learns from its own rounds alone.
 
     It matters only in runs in which Tracker uses the last round. There it plays while its own best
-    subset would have paid clearly less than Tracker did. Until it has had 2 t^(2/3) of the t rounds
-    since its start, it judges that subset optimistically. Like Tracker, it gives no item up.
+    subset would have paid clearly less than Tracker did. Until it has had 2 t^(2/3) rounds, it
+    judges that subset optimistically. Like Tracker, it gives no item up.
     """
 
     def __init__(self, game: Game, model: LossModel) -> None:
@@ -36,7 +34,6 @@ class PlainFallback:
         self.own_paid, self.own_rounds, self.rounds = (np.zeros(shape[:-1]) for _ in range(3))
         self.plays = np.zeros(shape[:-1], bool)
         self.share = game.subsets.largest / game.n
-        self.start = TRIES_BEFORE_START / self.share
 
     def bound(self) -> None:
         return None
@@ -54,7 +51,7 @@ class PlainFallback:
     def observe(self, last: Round) -> None:
         if isinstance(last.decision, Guarded):  # another player's round says nothing of ours
             self._count(last, last.decision.by_fallback)
-        if self.model.t > self.start and not self.model.t % STRETCH:
+        if not self.model.t % STRETCH:
             self.plays = self._uses_last_round()
             if self.plays.any():
                 self.plays = np.asarray(self.plays & self._tracker_is_behind())
@@ -74,7 +71,7 @@ class PlainFallback:
 
     def _tracker_is_behind(self) -> Array:
         subsets, t = self.game.subsets, self.model.t
-        is_young = self.rounds < 2 * (t - self.start) ** (2 / 3)
+        is_young = self.rounds < 2 * t ** (2 / 3)
         values = self._values(-OPTIMISM * is_young[..., None])
         best = subsets.best(values)
         per_round = dot(best, np.where(best, values, 0.0))  # -inf while an item is owed a try
@@ -84,5 +81,5 @@ class PlainFallback:
     def _values(self, z: Floats) -> Floats:
         counts = np.maximum(self.counts, 1)
         values = self.sums / counts + z * np.sqrt(self.model.noise.pooled / counts)
-        least_tries = np.sqrt(self.share * (self.model.t - self.start) / 2)
+        least_tries = np.sqrt(self.share * self.model.t / 2)
         return np.where(self.counts > least_tries, values, -np.inf)
