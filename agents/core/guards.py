@@ -26,8 +26,8 @@ _RETIRED = ("_sample", "_sample_k", "_explore", "_explored", "_chances_to_see")
 def overrides(agent: Agent, base: type, name: str) -> bool:
     """Whether a subclass, or the instance, replaces this member of ``base``.
 
-    Subclasses that were written before ``Decision`` change how an agent plays by replacing ``act``,
-    ``update`` or ``probabilities``. They cannot say so in a decision, so this finds it out.
+    Subclasses that were written before ``Decision`` change how an agent plays by replacing ``act``
+    or ``update``. They cannot say so in a decision, so this finds it out.
     """
     return name in vars(agent) or getattr(type(agent), name) is not getattr(base, name)
 

@@ -8,7 +8,6 @@ import numpy as np
 from agents.core.agent import Agent, env_info
 from agents.core.batching import Clones, clone
 from agents.core.decision import Decision, Round
-from agents.core.guards import overrides
 from agents.core.late import Record
 from agents.core.learner import Learner
 from agents.core.registry import make_recipe
@@ -100,4 +99,4 @@ def can_wait(model: Agent) -> bool:
     """Whether one copy of it can play a batch with many rounds open."""
     if not (isinstance(model, Learner) and is_batched(model) and "delay" in supported(model)):
         return False
-    return not (overrides(model, Learner, "act") or overrides(model, Learner, "update"))
+    return not (model._has_own_("act") or model._has_own_("update"))

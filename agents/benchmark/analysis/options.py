@@ -73,8 +73,12 @@ def panels_along(board: RegretBoard, axis: str) -> list[Panel]:
     return [panel for panel in panels.values() if panel.lines]
 
 
+def friction_axes(board: RegretBoard) -> list[str]:
+    return [*filter(board.has, ["delay", "switch_cost"])]
+
+
 def _game_axes(board: RegretBoard) -> list[str]:
-    return ["n", "horizon", "k", *filter(board.has, ["delay", "switch_cost"])]
+    return ["n", "horizon", "k", *friction_axes(board)]
 
 
 def _find(board: RegretBoard, axis: str) -> tuple[str, str]:

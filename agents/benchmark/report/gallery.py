@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from agents.benchmark.analysis.options import Panel, option_names, panels_along
+from agents.benchmark.analysis.options import Panel, friction_axes, option_names, panels_along
 from agents.benchmark.analysis.records import Problem
 from agents.benchmark.analysis.regrets import SIZES, RegretBoard
 from agents.benchmark.formatting import with_set_renamed
@@ -45,7 +45,7 @@ def pictures(board: RegretBoard, medium: Medium = SCREEN) -> Iterator[Picture]:
 
 def _numeric_panels(board: RegretBoard) -> Iterator[tuple[str, Panel]]:
     """Those in which some agent has several numbers for an option, a delay or a cost."""
-    for name in [*option_names(board), *filter(board.has, ["delay", "switch_cost"])]:
+    for name in [*option_names(board), *friction_axes(board)]:
         for panel in panels_along(board, name):
             if panel.is_numeric and any(len(line) > 1 for line in panel.lines.values()):
                 yield name, panel
