@@ -17,7 +17,7 @@ from hypercube_env.messages import Notice
 from tests.benchmark.sweeps import files_in, games_played
 from tests.helpers import TABLE
 
-FORMAT_1, FORMAT_2, FORMAT_3 = (Path(__file__).with_name(f"format_{each}") for each in (1, 2, 3))
+FORMAT_1, FORMAT_2, FORMAT_3, FORMAT_4 = sorted(Path(__file__).parent.glob("format_?"))
 SWEEP = {"agents": ["polyexp", "ftl", "uniform"], "n": 3, "horizon": 20, "seeds": 3}
 
 
@@ -85,6 +85,21 @@ def test_format_3_opens_whole():
         pd.testing.assert_frame_equal(frame[same], stored[same], rtol=1e-12)
         assert set(frame.loss_range) == {(-1, 0)}
     assert results.skipped().agent.tolist() == ["ftl", "ftl"]
+
+
+@pytest.mark.usefixtures("no_report")
+@pytest.mark.filterwarnings("ignore::hypercube_env.messages.Notice")
+def test_format_4_opens_whole_and_resumes(tmp_path):
+    """Nor this one."""
+    folder = shutil.copytree(FORMAT_4, tmp_path / "old")
+    stored, opened = pd.read_csv(folder / "runs.csv"), load_results(folder)
+    (folder / "pieces/3-0.npz").unlink()
+    game = {"decision_set": "grid(rows=1, columns=2)", "delay": [0, 2], "switch_cost": 0.1}
+    game |= {"feedback": "semi-bandit", "horizon": 20, "seeds": 3}
+    resumed = compare(["tracker", "polyexp", "ftl"], "generated", **game, out=folder, resume=True)
+    for results in (opened, resumed):
+        pd.testing.assert_frame_equal(results.runs(), stored, check_dtype=False, rtol=1e-12)
+        assert results.skipped().agent.tolist() == ["ftl", "ftl"]
 
 
 @pytest.mark.usefixtures("no_report")
