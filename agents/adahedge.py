@@ -2,10 +2,10 @@
 
 import math
 
-from agents.core.decision import Round
 from agents.core.learner import Learner
 from agents.core.maths import adahedge
 from agents.core.maths.bounds import LN2, proven
+from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Floats
 
 

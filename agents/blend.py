@@ -10,20 +10,21 @@ import numpy as np
 
 from agents.adahedge import AdaHedge
 from agents.core.agent import footprint
-from agents.core.decision import Round
-from agents.core.inner import copies_for
+from agents.core.bases.inner import copies_for
+from agents.core.games.supports import require_ability
 from agents.core.learner import Learner
 from agents.core.maths.bounds import proven
-from agents.core.registry import recipes_for
-from agents.core.supports import require_ability
+from agents.core.rounds.decision import Round
+from agents.core.specs.registry import recipes_for
 from agents.ftl import FTL
 from agents.ftrl import FTRL
 from agents.polyexp import PolyExp
 from hypercube_env.arrays import Floats, dot, total
 from hypercube_env.env import env_for
-from hypercube_env.game import Game, edge_length, game_of
+from hypercube_env.game import Game, game_of
 from hypercube_env.messages import listing
 from hypercube_env.options import positive
+from hypercube_env.rules import edge_length
 from hypercube_env.seeding import Seed
 
 MEMORIES = (1, 4, 16, 64, 256, 1024)

@@ -8,9 +8,9 @@ from typing import Any
 
 from agents.bold import BOLD
 from agents.core.agent import Agent, footprint
-from agents.core.decision import Decision, Round
-from agents.core.inner import Outer, can_wait, inner_model
-from agents.core.late import Record
+from agents.core.bases.inner import Outer, can_wait, inner_model
+from agents.core.rounds.decision import Decision, Round
+from agents.core.rounds.late import Record
 from hypercube_env.game import Game, UnplayableError, game_of
 from hypercube_env.options import integer
 from hypercube_env.seeding import Seed

@@ -5,10 +5,11 @@ from collections import deque
 from typing import Any
 
 from agents.core.agent import footprint
-from agents.core.decision import Decision, Round
-from agents.core.inner import InnerAgent, Outer, inner_model
+from agents.core.bases.inner import InnerAgent, Outer, inner_model
 from agents.core.maths.bounds import proven_with_delay
-from hypercube_env.game import edge_length, game_of
+from agents.core.rounds.decision import Decision, Round
+from hypercube_env.game import game_of
+from hypercube_env.rules import edge_length
 from hypercube_env.seeding import Seed
 
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from agents.core.decision import Round
-from agents.core.leader import Leader
-from agents.core.ranged_learner import RangedLearner
+from agents.core.bases.leader import Leader
+from agents.core.bases.ranged_learner import RangedLearner
+from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Floats
 
 

@@ -5,11 +5,12 @@ import math
 
 import numpy as np
 
-from agents.core.decision import Decision, Round
+from agents.core.bases.tuned_learner import TunedLearner, papers_bound, played_gamma
 from agents.core.maths.bounds import Theorem, proven_with_delay, weights_theorem
-from agents.core.tuned_learner import TunedLearner, papers_bound, played_gamma
+from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Floats, total
-from hypercube_env.game import Game, UnplayableError, edge_length, feedback_kind, point_of
+from hypercube_env.game import Game, UnplayableError
+from hypercube_env.rules import edge_length, feedback_kind, point_of
 from hypercube_env.runs import uniform
 from hypercube_env.subsets import DecisionSet
 

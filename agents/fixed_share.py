@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.decision import Round
 from agents.core.learner import Learner
 from agents.core.maths.bounds import LN2, proven
+from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Floats, falling_sigmoid
 from hypercube_env.options import integer
 from hypercube_env.seeding import Seed

@@ -1,7 +1,7 @@
 """A yardstick: learning without caution."""
 
-from agents.core.decision import Round
-from agents.core.leader import Leader
+from agents.core.bases.leader import Leader
+from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Floats
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.decision import Decision, Round
+from agents.core.bases.tuned_learner import TunedLearner, papers_bound, played_gamma
 from agents.core.maths.bounds import Theorem, cube_theorem, proven_with_delay
 from agents.core.maths.estimators import semi_bandit_estimate, with_exploration
-from agents.core.tuned_learner import TunedLearner, papers_bound, played_gamma
+from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game, UnplayableError
 from hypercube_env.seeding import Seed

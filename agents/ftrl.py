@@ -1,7 +1,7 @@
 """Follow the regularised leader."""
 
+from agents.core.bases.regularizers import RegularizedLearner, entropy_bound
 from agents.core.maths.bounds import proven_with_delay
-from agents.core.regularizers import RegularizedLearner, entropy_bound
 from hypercube_env.arrays import Floats
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.decision import Round
+from agents.core.bases.ranged_learner import RangedLearner
 from agents.core.maths.bernoulli import entropy, klucb_losses, rewards_of
-from agents.core.ranged_learner import RangedLearner
+from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import UnplayableError
 from hypercube_env.options import integer, positive

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from agents.core.decision import Round
+from agents.core.bases.ranged_learner import RangedLearner, cost_range
+from agents.core.games.supports import require_ability
 from agents.core.maths.estimators import importance_weighted, stated
-from agents.core.ranged_learner import RangedLearner, cost_range
-from agents.core.supports import require_ability
+from agents.core.rounds.decision import Round
 from hypercube_env.arrays import ONE, Floats
 
 _NEWTON_STEPS = 5

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from agents.core.decision import Round
 from agents.core.learner import Learner
 from agents.core.maths.bounds import proven
+from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Floats
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from agents.core.bases.regularizers import RegularizedLearner, entropy_bound
 from agents.core.maths.bounds import proven_with_delay
-from agents.core.regularizers import RegularizedLearner, entropy_bound
 from hypercube_env.arrays import Floats
 
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from agents.core.decision import Decision
+from agents.core.bases.tuned_learner import TunedLearner, papers_bound
+from agents.core.games.supports import require_ability
 from agents.core.maths.bounds import Theorem, proven_with_delay, weights_theorem
-from agents.core.supports import require_ability
-from agents.core.tuned_learner import TunedLearner, papers_bound
+from agents.core.rounds.decision import Decision
 from hypercube_env.arrays import Floats
 from hypercube_env.runs import Draws, uniform
 

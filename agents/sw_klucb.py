@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from agents.core.decision import Round
+from agents.core.bases.ranged_learner import RangedLearner
 from agents.core.maths.bernoulli import klucb_losses, rewards_of
-from agents.core.ranged_learner import RangedLearner
+from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Floats
 from hypercube_env.game import UnplayableError, game_of
 from hypercube_env.options import integer

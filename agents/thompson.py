@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.decision import Decision, Round
-from agents.core.ranged_learner import RangedLearner
+from agents.core.bases.ranged_learner import RangedLearner
+from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Floats, dot
-from hypercube_env.game import UnplayableError, feedback_kind, point_of
+from hypercube_env.game import UnplayableError
+from hypercube_env.rules import feedback_kind, point_of
 from hypercube_env.runs import normal
 
 MAX_BANDIT_N = 2000

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.decision import Decision, Round
 from agents.core.learner import Learner
 from agents.core.maths.bounds import proven
+from agents.core.rounds.decision import Decision, Round
 from agents.core.tracking.draw import Draw, Inertia
 from agents.core.tracking.fallback import ItemFallback, SubsetFallback
 from agents.core.tracking.model import LossModel, Turn
 from agents.core.tracking.plain import PlainFallback
 from hypercube_env.arrays import Floats
 from hypercube_env.frictions import has_frictions
-from hypercube_env.game import edge_length, feedback_kind, point_of
+from hypercube_env.rules import edge_length, feedback_kind, point_of
 from hypercube_env.runs import normal
 
 # The draw is this many times narrower than the posterior. Full feedback needs no exploration.

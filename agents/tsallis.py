@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.decision import Round
 from agents.core.learner import Learner
 from agents.core.maths.estimators import importance_weighted
 from agents.core.maths.tsallis_entropy import tsallis_minimiser
+from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Floats, dot, total
 from hypercube_env.options import positive
 from hypercube_env.seeding import Seed

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from agents.core.decision import Round
+from agents.core.bases.ranged_learner import RangedLearner, cost_range
 from agents.core.maths.bounds import proven
 from agents.core.maths.estimators import importance_weighted, stated
 from agents.core.maths.tsallis_entropy import tsallis_minimiser, tsallis_weights
-from agents.core.ranged_learner import RangedLearner, cost_range
+from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import UnplayableError, feedback_kind
+from hypercube_env.game import UnplayableError
+from hypercube_env.rules import feedback_kind
 
 
 class TsallisINF(RangedLearner):

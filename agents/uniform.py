@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from agents.core.decision import Decision, Round
 from agents.core.learner import Learner
+from agents.core.rounds.decision import Decision, Round
 from hypercube_env.runs import uniform
 
 

@@ -7,10 +7,11 @@ import gymnasium as gym
 import numpy as np
 
 from hypercube_env.arrays import Array
-from hypercube_env.game import Game, fields_in, fields_of, observation_space
+from hypercube_env.game import Game, fields_in, fields_of
 from hypercube_env.options import integer
 from hypercube_env.referee import Referee, Refereed
 from hypercube_env.rendering.recording import RENDER_MODES
+from hypercube_env.rules import observation_space
 
 
 class HypercubeEnv(gym.Env[Array, Any], Refereed):

@@ -13,15 +13,9 @@ from hypercube_env.adversaries.base import game_against, require_expectations
 from hypercube_env.adversaries.loss_feed import make_feed
 from hypercube_env.arrays import Array, Bits, Floats, keep_freed_memory, total
 from hypercube_env.frictions import Frictions, has_frictions
-from hypercube_env.game import (
-    BLOCK_CELLS,
-    feedback_of,
-    observation_size,
-    point_of,
-    read_action,
-)
 from hypercube_env.options import one_of
 from hypercube_env.rendering.recording import RENDER_MODES, Recording
+from hypercube_env.rules import BLOCK_CELLS, feedback_of, observation_size, point_of, read_action
 
 MAX_BATCH_CELLS = 2**28
 LARGE_ROUND = 2**14

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game, block_rounds
+from hypercube_env.game import Game
 from hypercube_env.moved import formerly
+from hypercube_env.rules import block_rounds
 
 Sampler = Callable[[np.random.Generator, tuple[int, int]], Array]
 

@@ -9,9 +9,10 @@ from gymnasium.vector.utils import batch_space
 
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.env import HypercubeEnv
-from hypercube_env.game import Game, fields_in, fields_of, observation_space
+from hypercube_env.game import Game, fields_in, fields_of
 from hypercube_env.options import integer
 from hypercube_env.referee import Referee, Refereed
+from hypercube_env.rules import observation_space
 from hypercube_env.seeding import Seed, run_generators, run_seeds
 
 USE_SYNC = 'Pass vectorization_mode="sync" to make_vec for that.'

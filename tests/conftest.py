@@ -4,7 +4,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from agents.core.registry import AGENTS
+from agents.core.specs.registry import AGENTS
 from hypercube_env.adversaries import ADVERSARIES
 
 # The suite runs on every core already.

@@ -7,7 +7,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 
-from agents.core.registry import AGENTS
+from agents.core.specs.registry import AGENTS
 from hypercube_env.adversaries import ADVERSARIES
 
 ID = "HypercubeOLO-v0"

@@ -9,7 +9,7 @@ import pytest
 import typer
 
 from agents.benchmark.cli import app
-from agents.core.registry import AGENTS
+from agents.core.specs.registry import AGENTS
 from hypercube_env.adversaries import ADVERSARIES
 from tests.helpers import ROOT
 from tests.scripts import on_one_worker, run_script

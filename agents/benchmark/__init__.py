@@ -5,7 +5,7 @@ from agents.benchmark.results import Results
 from agents.benchmark.scoring.run import suite
 from agents.benchmark.sweep.run import compare
 from agents.benchmark.sweep.store import load_results
-from agents.core.labels import vary
+from agents.core.specs.labels import vary
 from hypercube_env.moved import keep_old_paths
 
 __all__ = ["Results", "Run", "compare", "load_results", "play", "suite", "vary"]

@@ -14,11 +14,11 @@ from agents.benchmark.measures import MEASURES, Meter
 from agents.benchmark.trace import Trace, Tracer
 from agents.benchmark.wrapper_effects import WrapperCheck, ask_referee
 from agents.core.agent import FOR_POLICIES, Agent, env_info
-from agents.core.batching import Clones, clone
 from agents.core.checks import check_agent_batch
-from agents.core.environment import autoreset_mode, has_own_spaces, wrapper_names
+from agents.core.copies.batching import Clones, clone
 from agents.core.frozen.policy import with_single_rows
 from agents.core.frozen.rows import MixedRowsError
+from agents.core.games.environment import autoreset_mode, has_own_spaces, wrapper_names
 from agents.core.learner import Learner
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.checks.outcome import passes

@@ -3,10 +3,11 @@
 from typing import Any, NamedTuple
 
 from agents.benchmark.wrapper_effects import true_rounds
-from agents.core.environment import wrapper_names
+from agents.core.games.environment import wrapper_names
 from agents.core.maths.estimators import as_played
 from hypercube_env.arrays import dot
-from hypercube_env.game import best_loss, game_of, point_of
+from hypercube_env.game import game_of
+from hypercube_env.rules import best_loss, point_of
 
 
 class Measure(NamedTuple):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from agents.benchmark.wrapper_effects import ask_referee, true_rounds
-from agents.core.environment import wrapper_names
+from agents.core.games.environment import wrapper_names
 from agents.core.maths.estimators import as_played
 from hypercube_env.adversaries.base import require_expectations
 from hypercube_env.adversaries.replay import Replay

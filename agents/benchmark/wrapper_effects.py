@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.environment import wrapper_names
+from agents.core.games.environment import wrapper_names
 from hypercube_env.arrays import total
 from hypercube_env.frictions import Frictions
-from hypercube_env.game import batch_of, feedback_of, game_of, point_of
+from hypercube_env.game import batch_of, game_of
 from hypercube_env.messages import listing, notify
 from hypercube_env.referee import TrueRound, referee_of
+from hypercube_env.rules import feedback_of, point_of
 
 LEAK = (
     " DelayObservation leaves the reward on time, which leaks each round's total loss. For "

@@ -6,21 +6,16 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from agents.core.batching import Clones
-from agents.core.decision import Round
-from agents.core.environment import EnvInfo
-from agents.core.predict import Predictor
-from agents.core.supports import require_support, suggested_agents
+from agents.core.copies.batching import Clones
+from agents.core.copies.predict import Predictor
+from agents.core.games.environment import EnvInfo
+from agents.core.games.supports import require_support, suggested_agents
+from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import (
-    BLOCK_CELLS,
-    FEEDBACKS,
-    UnplayableError,
-    batch_of,
-    game_of,
-)
+from hypercube_env.game import FEEDBACKS, UnplayableError, batch_of, game_of
 from hypercube_env.moved import formerly
 from hypercube_env.options import integer, one_of
+from hypercube_env.rules import BLOCK_CELLS
 from hypercube_env.seeding import Seed, agent_rng
 
 FOR_POLICIES = (

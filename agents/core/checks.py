@@ -5,29 +5,21 @@ from typing import Any
 import numpy as np
 
 from agents.core.agent import Agent, env_info
-from agents.core.batching import clone
-from agents.core.labels import label_of
+from agents.core.copies.batching import clone
+from agents.core.games.supports import covers_costs
 from agents.core.learner import Learner
 from agents.core.maths.estimators import calibration_errors
-from agents.core.registry import Recipe, make_recipe
-from agents.core.supports import covers_costs
+from agents.core.specs.labels import label_of
+from agents.core.specs.registry import Recipe, make_recipe
 from hypercube_env.adversaries import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.checks.batches import ROUNDS, Seeds, check_batch, env_for_seeds
 from hypercube_env.checks.expected_losses import is_biased
 from hypercube_env.checks.reproducibility import CHECKED_ROUNDS, audit
 from hypercube_env.env import env_for
-from hypercube_env.game import (
-    DOMAINS,
-    FEEDBACKS,
-    Game,
-    UnplayableError,
-    describe,
-    game_of,
-    is_set,
-    observation_size,
-)
+from hypercube_env.game import DOMAINS, FEEDBACKS, Game, UnplayableError, describe, game_of, is_set
 from hypercube_env.messages import notify
+from hypercube_env.rules import observation_size
 from hypercube_env.runs import is_batched
 
 _GAMES = [

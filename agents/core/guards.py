@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from agents.core.agent import Agent, env_info
-from agents.core.decision import Decision, Round, is_lazy, read_round
-from agents.core.late import Record
-from agents.core.supports import supported
+from agents.core.games.supports import supported
+from agents.core.rounds.decision import Decision, Round, is_lazy, read_round
+from agents.core.rounds.late import Record
 from hypercube_env.arrays import BOOL, INT8
-from hypercube_env.game import Game, paid_for, read_action
+from hypercube_env.game import Game
 from hypercube_env.messages import counted, notify
 from hypercube_env.moved import formerly
+from hypercube_env.rules import paid_for, read_action
 from hypercube_env.runs import definer
 
 # Probabilities that go wrong mostly stay so, and a check in every round would slow a small game.

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.decision import Decision, Round, read_round, without_costs
-from agents.core.environment import require_own_spaces
+from agents.core.games.environment import require_own_spaces
+from agents.core.games.supports import require_ability
 from agents.core.guards import Guards, overrides
-from agents.core.late import OpenDecisions, Record, detached
-from agents.core.supports import require_ability
+from agents.core.rounds.decision import Decision, Round, read_round, without_costs
+from agents.core.rounds.late import OpenDecisions, Record, detached
 from hypercube_env.arrays import INT8, Bits, Floats, total
 from hypercube_env.frictions import DelayLine, has_frictions
-from hypercube_env.game import picks_one
 from hypercube_env.moved import formerly
+from hypercube_env.rules import picks_one
 from hypercube_env.runs import Draws, KeptDraws, PerRun, Sampler, is_batched, uniform
 from hypercube_env.seeding import Seed, agent_rng, run_generators
 

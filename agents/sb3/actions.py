@@ -8,7 +8,8 @@ from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
 
 from agents.sb3.models import has_actor, is_recurrent
 from hypercube_env.arrays import Bits
-from hypercube_env.game import Game, read_action
+from hypercube_env.game import Game
+from hypercube_env.rules import read_action
 from hypercube_env.wrappers.decoding import (
     Ties,
     multi_discrete_space,

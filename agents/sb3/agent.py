@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.environment import wrappers_of
 from agents.core.frozen.global_generators import PrivateGenerators
+from agents.core.games.environment import wrappers_of
 from agents.sb3.actions import action_space
 from agents.sb3.frozen import FrozenPlayer, FrozenPolicy
 from agents.sb3.live import LivePlayer, StandIn
@@ -16,8 +16,9 @@ from agents.sb3.saved import model_from, warn_of_other_rules
 from agents.sb3.trained import BehindWrappers, TrainedModel
 from agents.sb3.training import pretrained, training_envs
 from hypercube_env.arrays import Bits
-from hypercube_env.game import game_of, observation_space
+from hypercube_env.game import game_of
 from hypercube_env.options import integer
+from hypercube_env.rules import observation_space
 from hypercube_env.seeding import Seed, agent_rng
 from hypercube_env.wrappers.summary import summary_space
 

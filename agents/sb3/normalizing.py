@@ -10,8 +10,8 @@ import numpy as np
 from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
 from stable_baselines3.common.vec_env import VecEnvWrapper, VecNormalize
 
-from agents.core.environment import is_bookkeeping
 from agents.core.frozen.wrappers import one_game_of
+from agents.core.games.environment import is_bookkeeping
 from agents.sb3.vec_env import NativeVecEnv
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game, game_of

@@ -8,16 +8,17 @@ from typing import Any, Self
 import numpy as np
 
 from agents.core.agent import Agent
-from agents.core.decision import read_round
-from agents.core.environment import require_own_spaces, spaces_of
 from agents.core.frozen.global_generators import PrivateGenerators
 from agents.core.frozen.seed_blocks import BLOCK, SeedBlocks, filled_in
 from agents.core.frozen.wrappers import detached_wrappers, rewrap
+from agents.core.games.environment import require_own_spaces, spaces_of
+from agents.core.rounds.decision import read_round
 from agents.sb3.actions import can_decode, decode
 from agents.sb3.frozen import FrozenPlayer, FrozenPolicy
 from agents.sb3.masks import mask_source
 from hypercube_env.arrays import Array, Bits
-from hypercube_env.game import UnplayableError, game_of, observation_space, read_action
+from hypercube_env.game import UnplayableError, game_of
+from hypercube_env.rules import observation_space, read_action
 from hypercube_env.seeding import Seed, run_seeds
 from hypercube_env.wrappers.decoding import Ties
 from hypercube_env.wrappers.features import Features, FeatureSpace

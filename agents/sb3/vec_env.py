@@ -10,7 +10,7 @@ import numpy as np
 from stable_baselines3.common.monitor import Monitor
 from stable_baselines3.common.vec_env import VecEnv
 
-from agents.core.environment import layers_of
+from agents.core.games.environment import layers_of
 from hypercube_env.arrays import Array
 from hypercube_env.game import game_of
 from hypercube_env.options import check_call, one_of

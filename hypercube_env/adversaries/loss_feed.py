@@ -10,7 +10,8 @@ import numpy as np
 
 from hypercube_env.adversaries.base import Adversary, ObliviousAdversary, adversary_name
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game, allowed_losses, best_loss, block_rounds, is_set
+from hypercube_env.game import Game, is_set
+from hypercube_env.rules import allowed_losses, best_loss, block_rounds
 from hypercube_env.runs import RunGenerators, is_batched
 
 SMALL_ROUND = 256

@@ -7,8 +7,9 @@ import numpy as np
 
 from hypercube_env.adversaries.base import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game, allowed_losses, requested_game
+from hypercube_env.game import Game, requested_game
 from hypercube_env.messages import collected_warnings, counted, notify
+from hypercube_env.rules import allowed_losses
 
 DATES_KEPT = 4
 

@@ -8,7 +8,8 @@ from gymnasium import spaces
 
 from hypercube_env.arrays import Array
 from hypercube_env.frictions import DelayLine
-from hypercube_env.game import Game, is_observation_space
+from hypercube_env.game import Game
+from hypercube_env.rules import is_observation_space
 
 
 def summary_space(game: Game) -> spaces.Box:

@@ -9,7 +9,7 @@ from scipy import stats
 
 from agents import FTRL, PolyExp
 from agents.benchmark import compare, load_results, vary
-from agents.core.regularizers import Euclidean
+from agents.core.bases.regularizers import Euclidean
 from hypercube_env.adversaries.coins import Stochastic
 from tests.helpers import TABLE
 

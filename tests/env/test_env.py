@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from hypercube_env import Game
-from hypercube_env.game import is_observation_space
+from hypercube_env.rules import is_observation_space
 from tests.helpers import ADVERSARY_OPTIONS, ID, MODES, losses_of, make, python, vertices
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from agents.benchmark.analysis.records import Cell, Failure, Manifest, Piece, Problem, error_in
 from agents.benchmark.analysis.statistics import Estimate, estimate, growth
 from agents.benchmark.measures import MEASURES, Measure
-from agents.core.labels import field_values
+from agents.core.specs.labels import field_values
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import describe, is_set
 from hypercube_env.messages import counted, listing

@@ -38,7 +38,7 @@ from agents.benchmark.scoring.run import suite_plan
 from agents.benchmark.sweep.grid import Plan, make_plan
 from agents.benchmark.sweep.run import run_plan
 from agents.benchmark.sweep.store import load_results
-from agents.core.registry import AGENTS
+from agents.core.specs.registry import AGENTS
 from hypercube_env import __version__
 from hypercube_env.adversaries import ADVERSARIES
 from hypercube_env.game import fields_in

@@ -9,7 +9,7 @@ from agents.benchmark.report.scaling import draw_growth, tick_sizes
 from agents.benchmark.report.style import SCREEN, add_legend, label_axes, new_figure, styles_for
 from agents.core.agent import Agent
 from hypercube_env.arrays import Floats
-from hypercube_env.game import best_loss, paid_for, point_of
+from hypercube_env.rules import best_loss, paid_for, point_of
 
 TOLERANCE = 1e-9
 

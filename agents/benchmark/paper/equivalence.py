@@ -9,7 +9,7 @@ from scipy import special, stats
 from agents import FTPL, FTRL, OMD, Exp2, PolyExp
 from agents.benchmark.loop import play
 from agents.benchmark.paper.claim import TOLERANCE, Claim, expected_regret
-from agents.core.tuned_learner import TunedLearner
+from agents.core.bases.tuned_learner import TunedLearner
 from hypercube_env.arrays import Bits, Floats
 from hypercube_env.env import HypercubeEnv
 from hypercube_env.game import DOMAINS, Game

@@ -13,7 +13,7 @@ from agents.benchmark.report.style import COLOURS, SCREEN, add_legend, label_axe
 from agents.benchmark.results import board_of
 from agents.benchmark.sweep.grid import make_plan
 from agents.benchmark.sweep.run import run_plan
-from agents.core.registry import AGENTS
+from agents.core.specs.registry import AGENTS
 from agents.minimax import game_value
 from hypercube_env.env import HypercubeEnv
 from hypercube_env.game import Game

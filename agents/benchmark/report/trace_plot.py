@@ -13,9 +13,10 @@ from agents.benchmark.report.style import ASIDE, COLOURS, NUMBERS, new_figure, o
 from hypercube_env.adversaries.replay import date_labels
 from hypercube_env.arrays import Array, Floats, dot, item_sums
 from hypercube_env.frictions import switched
-from hypercube_env.game import best_loss, describe, edge_length, point_of
+from hypercube_env.game import describe
 from hypercube_env.messages import counted
 from hypercube_env.options import integer
+from hypercube_env.rules import best_loss, edge_length, point_of
 
 MOST_COLUMNS, MOST_LINES, MOST_NAMES = 200, 256, 32
 _CLIPPED_ENDS = {(0, 0): "neither", (1, 0): "min", (0, 1): "max", (1, 1): "both"}

@@ -10,8 +10,8 @@ from agents.benchmark.scoring.card import BUILT_IN, Card
 from agents.benchmark.scoring.scenarios import HORIZON, SCENARIOS
 from agents.benchmark.sweep.grid import Plan, adversaries_for, plan_problems
 from agents.benchmark.sweep.run import run_plan, warn_of_skips_and_failures
-from agents.core.labels import listed
-from agents.core.registry import AGENTS, Recipe, recipes_for
+from agents.core.specs.labels import listed
+from agents.core.specs.registry import AGENTS, Recipe, recipes_for
 from hypercube_env.adversaries import ADVERSARIES
 from hypercube_env.game import FEEDBACKS, Game
 from hypercube_env.options import one_of

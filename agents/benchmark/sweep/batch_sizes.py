@@ -4,11 +4,11 @@ from typing import Any
 
 from agents.benchmark.sweep.digest import digest
 from agents.core.agent import Agent, env_info, footprint
-from agents.core.batching import clone
 from agents.core.checks import check_agent_batch
+from agents.core.copies.batching import clone
 from agents.core.frozen.policy import Policy
 from agents.core.learner import Learner
-from agents.core.registry import Recipe
+from agents.core.specs.registry import Recipe
 from hypercube_env.adversaries import Adversary
 from hypercube_env.checks.batches import MixedRunsError, check_adversary_batch
 from hypercube_env.checks.outcome import passes

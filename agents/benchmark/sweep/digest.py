@@ -26,7 +26,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.environment import EnvInfo
+from agents.core.games.environment import EnvInfo
 from hypercube_env.game import Game
 from hypercube_env.registry import is_ours
 from hypercube_env.seeding import is_agent_rng

@@ -11,9 +11,9 @@ from agents.benchmark.measures import MEASURES
 from agents.benchmark.sweep.batch_sizes import BatchSizer, needs_replay
 from agents.benchmark.sweep.versions import library_versions
 from agents.core.agent import Agent, env_info
-from agents.core.labels import field_values, labelled
-from agents.core.registry import Recipe, recipes_for
-from agents.core.supports import covers_costs
+from agents.core.games.supports import covers_costs
+from agents.core.specs.labels import field_values, labelled
+from agents.core.specs.registry import Recipe, recipes_for
 from hypercube_env.adversaries import Adversary, is_pair, make_adversary
 from hypercube_env.adversaries.base import (
     components,

@@ -12,7 +12,7 @@ from agents.benchmark.analysis.records import Identity
 from agents.benchmark.sweep.digest import digest
 from agents.benchmark.sweep.grid import Job
 from agents.core.agent import env_info
-from agents.core.batching import clone
+from agents.core.copies.batching import clone
 from hypercube_env.env import env_for
 from hypercube_env.messages import collected_warnings
 

@@ -15,7 +15,7 @@ from agents.benchmark.loop import Run, run_game
 from agents.benchmark.sweep.grid import Job, Plan, benchmark_seeds
 from agents.benchmark.sweep.versions import library_versions
 from agents.core.agent import Agent, env_info
-from agents.core.batching import clone
+from agents.core.copies.batching import clone
 from agents.core.frozen.modules import one_torch_thread
 from agents.core.frozen.policy import Policy
 from hypercube_env.arrays import Floats

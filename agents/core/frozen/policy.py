@@ -9,17 +9,18 @@ import gymnasium as gym
 import numpy as np
 
 from agents.core.agent import Agent
-from agents.core.environment import spaces_of
 from agents.core.frozen.function import FrozenFunction
 from agents.core.frozen.global_generators import PrivateGenerators
 from agents.core.frozen.rows import GETS_ONE_RUN, MixedRowsError, mixes_rows, watch_rows
 from agents.core.frozen.seed_blocks import BLOCK, SeedBlocks, filled_in
 from agents.core.frozen.wrappers import detached_wrappers, one_game_of, rewrap, wrapped_in
+from agents.core.games.environment import spaces_of
 from hypercube_env.arrays import Array
 from hypercube_env.env import env_for
-from hypercube_env.game import Game, game_of, is_observation_space
+from hypercube_env.game import Game, game_of
 from hypercube_env.messages import notify
 from hypercube_env.registry import name_of
+from hypercube_env.rules import is_observation_space
 from hypercube_env.seeding import Seed, run_seeds
 
 

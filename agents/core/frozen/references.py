@@ -5,7 +5,7 @@ from collections import Counter
 from types import CellType, FunctionType
 from typing import Any, Self
 
-from agents.core.environment import layers_of
+from agents.core.games.environment import layers_of
 
 # A layer's class, and how many of that class lie further in.
 Places = dict[tuple[type, int], Any]

@@ -6,14 +6,14 @@ from typing import Any
 
 import gymnasium as gym
 
-from agents.core.environment import (
+from agents.core.frozen.references import Places, StandIn, Swaps, places_in, redirect, swaps_between
+from agents.core.games.environment import (
     has_own_spaces,
     is_bookkeeping,
     layers_of,
     wrapper_names,
     wrappers_of,
 )
-from agents.core.frozen.references import Places, StandIn, Swaps, places_in, redirect, swaps_between
 from hypercube_env.env import env_for
 from hypercube_env.game import Game, game_of
 from hypercube_env.messages import counted, notify

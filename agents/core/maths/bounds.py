@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from agents.core.supports import covers_costs
+from agents.core.games.supports import covers_costs
 from hypercube_env.frictions import has_frictions
-from hypercube_env.game import Game, edge_length, feedback_kind
+from hypercube_env.game import Game
+from hypercube_env.rules import edge_length, feedback_kind
 
 LN2 = math.log(2)
 

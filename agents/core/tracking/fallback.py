@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.decision import Decision, Round
 from agents.core.maths import adahedge
 from agents.core.maths.bounds import LN2, stretch
+from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Array, Floats, dot
 from hypercube_env.game import Game
 

@@ -11,7 +11,8 @@ from agents.core.tracking.lags import Lags
 from agents.core.tracking.noise import Noise, NoiseWhileExploring
 from agents.core.tracking.tries import LeastTries
 from hypercube_env.arrays import Array, Floats, item_sums
-from hypercube_env.game import Game, edge_length, feedback_kind
+from hypercube_env.game import Game
+from hypercube_env.rules import edge_length, feedback_kind
 
 USUAL_MEMORY = 50
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.decision import Decision, Round
+from agents.core.rounds.decision import Decision, Round
 from agents.core.tracking.fallback import Guarded
 from agents.core.tracking.model import LossModel
 from hypercube_env.arrays import Array, Floats, dot

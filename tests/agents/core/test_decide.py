@@ -8,8 +8,8 @@ import pytest
 from agents import FTPL, Decision, Exp2, Hybrid, PolyExp, Tracker, Tsallis, TsallisINF
 from agents.benchmark import play
 from hypercube_env import Game
-from hypercube_env.game import feedback_of
 from hypercube_env.messages import Notice
+from hypercube_env.rules import feedback_of
 from tests.helpers import LEARNERS, PLAYABLE, make
 
 LOSSES = np.random.default_rng(0).integers(-4, 5, (40, 4)) / 4

@@ -10,17 +10,20 @@ import pytest
 
 from tests.helpers import ROOT, python
 
-# Where releases 0.1 to 0.3 defined the public names that have moved since.
+# Where releases 0.1 to 0.4 defined the public names that have moved since.
 DEFINED_IN = {
     "agents:Agent": ["agents.base", "agents.core.base"],
     "agents:FTL": ["agents.baselines"],
     "agents:Uniform": ["agents.baselines"],
     "agents:Learner": ["agents.learner"],
-    "agents:TunedLearner": ["agents.tuned", "agents.core.tuned"],
+    "agents:TunedLearner": ["agents.tuned", "agents.core.tuned", "agents.core.tuned_learner"],
     "agents:Policy": ["agents.policy"],
-    "agents:Regularizer": ["agents.regularizers"],
+    "agents:Regularizer": ["agents.regularizers", "agents.core.regularizers"],
     "agents:check_agent": ["agents.checks"],
-    "agents:register_agent": ["agents.registry"],
+    "agents:register_agent": ["agents.registry", "agents.core.registry"],
+    "agents:Decision": ["agents.core.decision"],
+    "agents.benchmark:vary": ["agents.core.labels"],
+    "hypercube_env.rules:read_action": ["hypercube_env.game"],
     "agents:worst_case": ["agents.worst", "agents.core.worst"],
     "agents.benchmark:compare": ["agents.benchmark.sweep"],
     "agents.benchmark:load_results": ["agents.benchmark.store"],

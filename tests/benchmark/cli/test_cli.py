@@ -7,7 +7,7 @@ import typer
 
 from agents.benchmark import compare, load_results
 from agents.benchmark.cli.commands import app
-from agents.core.registry import AGENTS
+from agents.core.specs.registry import AGENTS
 from hypercube_env.adversaries import ADVERSARIES
 from tests.tables.samples import SMALL
 

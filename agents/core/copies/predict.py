@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.batching import Clones
+from agents.core.copies.batching import Clones
 from hypercube_env.arrays import Array, Bits
 from hypercube_env.frictions import DelayLine, count_ones, has_frictions
-from hypercube_env.game import Game, observation_reach, observation_size, paid_for, read_action
+from hypercube_env.game import Game
 from hypercube_env.messages import notify
+from hypercube_env.rules import observation_reach, observation_size, paid_for, read_action
 
 
 class Rewards:

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from agents.core.agent import Agent, env_info
-from agents.core.batching import Clones, clone
-from agents.core.decision import Decision, Round
-from agents.core.late import Record
+from agents.core.copies.batching import Clones, clone
+from agents.core.games.supports import supported
 from agents.core.learner import Learner
-from agents.core.registry import make_recipe
-from agents.core.supports import supported
+from agents.core.rounds.decision import Decision, Round
+from agents.core.rounds.late import Record
+from agents.core.specs.registry import make_recipe
 from hypercube_env.env import env_for
-from hypercube_env.game import Game, UnplayableError, observation_size, read_action
+from hypercube_env.game import Game, UnplayableError
+from hypercube_env.rules import observation_size, read_action
 from hypercube_env.runs import is_batched
 from hypercube_env.seeding import Seed, run_seeds
 

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from hypercube_env.game import Game, UnplayableError, feedback_kind, is_set
+from hypercube_env.game import Game, UnplayableError, is_set
+from hypercube_env.rules import feedback_kind
 from hypercube_env.runs import declared
 
 # The fields of a game that an agent plays only if its class lists them in ``supports``.

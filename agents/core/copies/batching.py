@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from agents.core.decision import Round
+from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.seeding import Seed, run_seeds
 

@@ -3,8 +3,8 @@
 from abc import abstractmethod
 from typing import Any
 
-from agents.core.decision import Decision
 from agents.core.learner import Learner
+from agents.core.rounds.decision import Decision
 from hypercube_env.arrays import Floats
 
 

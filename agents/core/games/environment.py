@@ -5,7 +5,8 @@ from typing import Any
 import gymnasium as gym
 from gymnasium.vector import AutoresetMode, VectorWrapper
 
-from hypercube_env.game import Game, is_observation_space
+from hypercube_env.game import Game
+from hypercube_env.rules import is_observation_space
 
 # These change nothing that a player sees or does. By name, as some are Stable-Baselines3's.
 _BOOKKEEPING = frozenset({

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.core.decision import Decision
+from agents.core.rounds.decision import Decision
 from hypercube_env.arrays import Bits, Floats
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hypercube_env.arrays import FLOAT64, Bits, Floats, all_finite
-from hypercube_env.game import Game, observation_size, paid_for
+from hypercube_env.game import Game
+from hypercube_env.rules import observation_size, paid_for
 
 
 class Decision:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.supports import require_ability
-from agents.core.tuned_learner import TunedLearner, papers_bound
+from agents.core.bases.tuned_learner import TunedLearner, papers_bound
+from agents.core.games.supports import require_ability
 from hypercube_env.arrays import Floats, falling_sigmoid
 from hypercube_env.options import one_of
 from hypercube_env.seeding import Seed

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.decision import Decision, Round
 from agents.core.learner import Learner
 from agents.core.maths.bounds import theorem
 from agents.core.maths.estimators import (
@@ -16,11 +15,13 @@ from agents.core.maths.estimators import (
     stated,
     with_exploration,
 )
+from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game, UnplayableError, edge_length, feedback_kind, game_of, point_of
+from hypercube_env.game import Game, UnplayableError, game_of
 from hypercube_env.messages import notify
 from hypercube_env.moved import formerly
 from hypercube_env.options import fraction, positive
+from hypercube_env.rules import edge_length, feedback_kind, point_of
 from hypercube_env.runs import uniform
 from hypercube_env.seeding import Seed
 

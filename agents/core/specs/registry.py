@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from agents.core.agent import FOR_POLICIES, Agent, env_info
-from agents.core.labels import label_of, labelled
+from agents.core.specs.labels import label_of, labelled
 from hypercube_env.adversaries import is_pair
 from hypercube_env.game import UnplayableError, game_of
 from hypercube_env.messages import listing
@@ -43,11 +43,11 @@ AGENTS = Registry(
         "glr-klucb": "agents:GLRKLUCB",
         "bold": "agents:BOLD",
         "blocks": "agents:Blocks",
-        "ppo": "agents.core.registry:ppo",
-        "a2c": "agents.core.registry:a2c",
-        "dqn": "agents.core.registry:dqn",
-        "sac": "agents.core.registry:sac",
-        "td3": "agents.core.registry:td3",
+        "ppo": "agents.core.specs.registry:ppo",
+        "a2c": "agents.core.specs.registry:a2c",
+        "dqn": "agents.core.specs.registry:dqn",
+        "sac": "agents.core.specs.registry:sac",
+        "td3": "agents.core.specs.registry:td3",
     },
     replaceable={
         "blend",

@@ -1,0 +1,1 @@
+"""Base classes that several algorithms share. Each is a ``Learner``."""

@@ -1,0 +1,1 @@
+"""Copies of one agent that play many games at once."""

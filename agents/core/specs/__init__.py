@@ -1,0 +1,1 @@
+"""How users name agents, and what results call them."""
