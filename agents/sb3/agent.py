@@ -9,7 +9,7 @@ from agents.core.frozen.global_generators import PrivateGenerators
 from agents.core.games.environment import wrappers_of
 from agents.sb3.actions import action_space
 from agents.sb3.frozen import FrozenPlayer, FrozenPolicy
-from agents.sb3.live import LivePlayer, StandIn
+from agents.sb3.live import LivePlayer, RelayEnv
 from agents.sb3.models import algorithm_class, build_model
 from agents.sb3.normalizing import normalizer_for, single_env
 from agents.sb3.saved import model_from, warn_of_other_rules
@@ -147,15 +147,15 @@ class SB3Agent(TrainedModel):
     def _new_player(self) -> LivePlayer | FrozenPlayer:
         if frozen := self._trained():
             return FrozenPlayer(frozen, self._deterministic)
-        self._live_model, stand_in = self._new_model(self._seed)
-        return LivePlayer(self._live_model, stand_in, self.game.horizon)
+        self._live_model, relay = self._new_model(self._seed)
+        return LivePlayer(self._live_model, relay, self.game.horizon)
 
-    def _new_model(self, seed: int) -> tuple[Any, StandIn]:
-        stand_in = StandIn(self._sees, self._plays)
+    def _new_model(self, seed: int) -> tuple[Any, RelayEnv]:
+        relay = RelayEnv(self._sees, self._plays)
         model = build_model(
-            self._algorithm, stand_in, self.game, seed, self.game.horizon, self._options
+            self._algorithm, relay, self.game, seed, self.game.horizon, self._options
         )
-        return model, stand_in
+        return model, relay
 
 
 class WrappedModel(BehindWrappers, SB3Agent):

@@ -1,7 +1,7 @@
 """Turns ``model.learn()`` inside out, so that a model can learn within our loop.
 
-``learn`` owns its loop. So it runs in a thread, against a stand-in environment that trades actions
-for feedback through two queues. The threads take turns, and never run at once.
+``learn`` owns its loop. So it runs in a thread, against an environment that trades actions for
+feedback through two queues. The threads take turns, and never run at once.
 """
 
 import queue
@@ -19,7 +19,7 @@ class _Stop(BaseException):
     """Unwinds ``learn`` when the game is over."""
 
 
-class StandIn(gym.Env[Array, Any]):
+class RelayEnv(gym.Env[Array, Any]):
     def __init__(self, observations: gym.Space[Any], actions: gym.Space[Any]) -> None:
         self.observation_space = observations
         self.action_space = actions
@@ -44,35 +44,35 @@ class StandIn(gym.Env[Array, Any]):
 class LivePlayer:
     """A model that learns while it plays one game."""
 
-    def __init__(self, model: Any, stand_in: StandIn, rounds: int) -> None:
-        self.stand_in = stand_in
-        thread = threading.Thread(target=_learn, args=(model, stand_in, rounds), daemon=True)
+    def __init__(self, model: Any, relay: RelayEnv, rounds: int) -> None:
+        self.relay = relay
+        thread = threading.Thread(target=_learn, args=(model, relay, rounds), daemon=True)
         thread.start()
         # The thread holds no reference to us, so an abandoned game is cleaned up as well.
-        self.close = weakref.finalize(self, _stop, stand_in, thread)
+        self.close = weakref.finalize(self, _stop, relay, thread)
 
     def __call__(self, features: Any, reward: float) -> Any:
         if not self.close.alive:
             raise RuntimeError("This SB3Agent's game is over. Call reset to begin another.")
-        self.stand_in.feedback.put((np.array(features), reward))
-        answer = self.stand_in.actions.get()
+        self.relay.feedback.put((np.array(features), reward))
+        answer = self.relay.actions.get()
         if isinstance(answer, BaseException):
             self.close()
             raise answer
         return answer
 
 
-def _learn(model: Any, stand_in: StandIn, rounds: int) -> None:
+def _learn(model: Any, relay: RelayEnv, rounds: int) -> None:
     try:
         model.learn(rounds)
-        stand_in.actions.put(RuntimeError("The model stopped learning before the game was over."))
+        relay.actions.put(RuntimeError("The model stopped learning before the game was over."))
     except _Stop:
         pass
     except BaseException as error:
-        stand_in.actions.put(error)
+        relay.actions.put(error)
 
 
-def _stop(stand_in: StandIn, thread: threading.Thread) -> None:
-    stand_in.feedback.put(None)
+def _stop(relay: RelayEnv, thread: threading.Thread) -> None:
+    relay.feedback.put(None)
     if thread is not threading.current_thread():
         thread.join()

@@ -13,7 +13,7 @@ Places = dict[tuple[type, int], Any]
 Swaps = dict[int, Any]
 
 
-class StandIn:
+class MissingLayer:
     """Takes the place of a layer while a wrapper has no game inside."""
 
     def __deepcopy__(self, memo: Swaps) -> Self:

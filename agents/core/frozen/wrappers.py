@@ -6,7 +6,14 @@ from typing import Any
 
 import gymnasium as gym
 
-from agents.core.frozen.references import Places, StandIn, Swaps, places_in, redirect, swaps_between
+from agents.core.frozen.references import (
+    MissingLayer,
+    Places,
+    Swaps,
+    places_in,
+    redirect,
+    swaps_between,
+)
 from agents.core.games.environment import (
     has_own_spaces,
     is_bookkeeping,
@@ -50,13 +57,13 @@ def one_game_of(env: Any) -> Any:
 
 
 def detached_wrappers(env: Any) -> list[Any]:
-    """Frozen copies of the wrappers that change the game. Each has stand-ins as its ``env``."""
+    """Frozen copies of the wrappers that change the game, with missing layers as their ``env``."""
     places = places_in(env)
-    stand_ins = {place: StandIn() for place in places}
-    swaps, detached = swaps_between(places, stand_ins), []
+    missing = {place: MissingLayer() for place in places}
+    swaps, detached = swaps_between(places, missing), []
     for wrapper in wrappers_of(env):
         _check_statistics(wrapper)
-        detached.append(_frozen(wrapper, stand_ins, swaps))
+        detached.append(_frozen(wrapper, missing, swaps))
         redirect(detached[-1], swaps)
     return detached
 
