@@ -1,166 +1,152 @@
-"""The checks of what a learner's author or caller may get wrong. None changes what is played."""
+"""The checks of what a learner's author or caller may get wrong. They only warn or refuse."""
 
 import inspect
 from typing import Any
 
 import numpy as np
 
-from agents.core.agent import Agent, env_info
+from agents.core.agent import env_info
 from agents.core.games.supports import supported
-from agents.core.rounds.decision import Decision, Round, is_lazy, read_round
-from agents.core.rounds.late import Record
-from hypercube_env.arrays import BOOL, INT8
-from hypercube_env.game import Game
+from agents.core.rounds.decision import Decision, Round, is_lazy
+from hypercube_env.arrays import Floats
+from hypercube_env.game import Game, is_set
 from hypercube_env.messages import counted, notify
-from hypercube_env.moved import formerly
-from hypercube_env.rules import paid_for, read_action
+from hypercube_env.rules import paid_for
 from hypercube_env.runs import definer
 
 # Probabilities that go wrong mostly stay so, and a check in every round would slow a small game.
 VALIDATED_EVERY = 64
 # After so many rounds in which the reward has the sign of the loss, the caller is warned.
 CONTRADICTIONS = 10
+# If so many rounds show losses of only one sign, the game's range is taken to be too wide.
+WATCHED_ROUNDS = 200
 # Release 0.2 called these undocumented methods, whose work _decide now does.
 _RETIRED = ("_sample", "_sample_k", "_explore", "_explored", "_chances_to_see")
 
 
-def overrides(agent: Agent, base: type, name: str) -> bool:
-    """Whether a subclass, or the instance, replaces this member of ``base``.
+class Guards:
+    """One learner's checks. Each takes the ``learner``, and each warning is given once."""
 
-    Subclasses that were written before ``Decision`` change how an agent plays by replacing ``act``
-    or ``update``. They cannot say so in a decision, so this finds it out.
-    """
-    return name in vars(agent) or getattr(type(agent), name) is not getattr(base, name)
+    def __init__(self) -> None:
+        self._warned: set[str] = set()
+        self._contradictions: int | None = 0  # None once a reward has agreed with its observation
+        self._signs_seen: set[bool] = set()
 
-
-class Guards(Agent):
-    """The part of ``Learner`` that refuses or warns."""
-
-    t: int
-    # Whether it weights partial feedback by its own probabilities, and so cannot learn from logs.
-    _on_policy = True
-
-    _action_: Any = formerly("_played")  # as bytes, which the caller of act cannot change
-    _contradictions_: int | None = 0  # None once a reward has agreed with its observation
-    _warned_: frozenset[str] = frozenset()
-
-    def _has_own_(self, name: str) -> bool:
-        """Whether a subclass of ``Learner`` replaces that member."""
-        raise NotImplementedError
-
-    def _check_class_(self) -> None:
-        kind = type(self)
-        if inspect.isfunction(kind.probabilities):
-            raise ValueError(f"Put @property above {kind.__name__}.probabilities.")
-        for name in _RETIRED:
-            if not issubclass(definer(self, "_decide"), definer(self, name)):
-                notify(f"{kind.__name__}.{name} is never called. Define _decide in its place.")
-
-    def _check_decision_(self, decision: Any) -> None:
+    def check_decision(self, learner: Any, decision: Any) -> None:
         if not isinstance(decision, Decision):
-            raise ValueError(f"{type(self).__name__}._decide must return an agents.Decision.")
-        if getattr(decision.bits, "dtype", None) is not BOOL:
-            decision.bits = read_action(self.game, decision.bits, self._run_shape_) > 0
-        if self.t % VALIDATED_EVERY and self.t != self.game.horizon - 1:
+            raise ValueError(f"{type(learner).__name__}._decide must return an agents.Decision.")
+        if learner.t % VALIDATED_EVERY and learner.t != learner.game.horizon - 1:
             return
         if is_lazy(decision) or decision.probabilities is None:
             return
         x, slack = np.asarray(decision.probabilities), 1e-6
         if not -slack <= x.min() <= x.max() <= 1 + slack:
             stray = x[~((-slack <= x) & (x <= 1 + slack))][0]
-            self._warn_once_(
+            self._warn(
+                learner,
                 "probabilities",
-                f"has the probability {stray:g} in round {self.t}. One outside [0, 1] is played as "
-                "the nearer end, and NaN as 0. Try check_agent.",
+                f"has the probability {stray:g} in round {learner.t}. One outside [0, 1] is played "
+                "as the nearer end, and NaN as 0. Try check_agent.",
             )
 
-    def _checked_round_(self, action: Any, obs: Any, reward: Any) -> Round:
-        shape = (*self._run_shape_, self.game.n)
-        as_given = type(action) is np.ndarray and action.dtype is INT8 and action.shape == shape
-        if as_given and action.tobytes() == self._action_:
-            last = read_round(self.game, action.copy(), obs, reward)
-        else:
-            bits = read_action(self.game, action, self._run_shape_)
-            last = read_round(self.game, bits, obs, reward)
-            unknown = self._action_ is None and self._has_own_("act")
-            if bits.tobytes() != self._action_ and not unknown:
-                self._warn_of_log_()
-        if self._contradictions_ is not None and not self.game.delay:
-            self._check_signs_(last, self._contradictions_)
-        return last
-
-    def _check_delayed_(self, last: Round, due: Record | None) -> None:
-        """``last`` has this round's action, and the feedback of the round that is ``due``."""
-        if due is None and last.seen.any():
-            self._warn_once_(
-                "undelayed",
-                f"got an observation in the first {counted(self.game.delay, 'round')}, before any "
-                "was due. With a delay, update pairs each observation with an earlier action, so "
-                "it may learn the wrong subset. To answer a round of your choice, use decide().",
-            )
-        if due is not None and self._contradictions_ is not None:
-            self._check_signs_(last._replace(bits=due.bits), self._contradictions_)
-
-    def _warn_of_log_(self) -> None:
-        if self._on_policy and self.game.feedback != "full":
-            self._warn_once_(
+    def check_logged_round(self, learner: Any) -> None:
+        if learner._on_policy and learner.game.feedback != "full":
+            self._warn(
+                learner,
                 "log",
-                f"was fed a round that it did not play. An agent that weights {self.game.feedback} "
-                "feedback by its own probabilities can learn the wrong subset from another "
-                "player's log. Tracker and Thompson can learn from logs. If a class of yours can "
-                "too, set _on_policy = False in it. For feedback that comes late, use decide().",
+                "was fed a round that it did not play. An agent that weights "
+                f"{learner.game.feedback} feedback by its own probabilities can learn the wrong "
+                "subset from another player's log. Tracker and Thompson can learn from logs. If a "
+                "class of yours can too, set _on_policy = False in it. For feedback that comes "
+                "late, use decide().",
             )
 
-    def _check_it_can_decide_(self) -> None:
-        if self._has_own_("act"):
-            raise ValueError(
-                f"{type(self).__name__} has its own act, which decide would leave out. Move that "
-                "code into _decide, or play it through BOLD(env, of=...)."
+    def check_nothing_is_seen(self, learner: Any, seen: Floats) -> None:
+        """For the first rounds of a game with a delay."""
+        if seen.any():
+            self._warn(
+                learner,
+                "undelayed",
+                f"got an observation in the first {counted(learner.game.delay, 'round')}, before "
+                "any was due. With a delay, update pairs each observation with an earlier action, "
+                "so it may learn the wrong subset. To answer a round of your choice, use decide().",
             )
 
-    def _check_answer_(self, last: Round, lateness: int) -> None:
+    def check_lateness(self, learner: Any, lateness: int) -> None:
         """``lateness`` is how many rounds it has played since the one that is answered."""
-        if self._contradictions_ is not None:
-            self._check_signs_(last, self._contradictions_)
-        if lateness < self.game.delay and not isinstance(env_info(self).env, Game | None):
-            self._warn_once_(
+        game = learner.game
+        if lateness < game.delay and not isinstance(env_info(learner).env, Game | None):
+            self._warn(
+                learner,
                 "early",
-                f"got an answer sooner than its environment's delay of {self.game.delay}. What a "
-                "step shows belongs to an earlier round. Use act and update, which pair them.",
+                f"got an answer sooner than its environment's delay of {game.delay}. What a step "
+                "shows belongs to an earlier round. Use act and update, which pair them.",
             )
-        if lateness and self.game.feedback != "full" and "delay" not in supported(self):
-            self._warn_once_(
+        if lateness and game.feedback != "full" and "delay" not in supported(learner):
+            self._warn(
+                learner,
                 "late",
                 "got a late answer, but its _learn may read state that has moved since. If it "
                 'knows its round from last alone, put supports = ("delay",) in its body. '
                 "Otherwise play it through BOLD(env, of=...).",
             )
 
-    def _check_signs_(self, last: Round, so_far: int) -> None:
-        shown, paid = paid_for(self.game, last.bits, last.seen), last.paid[..., 0]
-        if self.game.switch_cost:  # the sign of a reward that holds a cost says nothing
+    def check_feedback(self, learner: Any, last: Round) -> None:
+        """Whether the observation and the reward tell the same story."""
+        if self._contradictions is None:
+            return
+        shown, paid = paid_for(learner.game, last.bits, last.seen), last.paid[..., 0]
+        if learner.game.switch_cost:  # the sign of a reward that holds a cost says nothing
             paid = paid * np.isclose(abs(paid), abs(shown))
-        agreement = shown * paid
-        count = so_far + bool(np.any(agreement < 0))
-        settled = np.any(agreement > 0) or count == CONTRADICTIONS or self.t > 50 * CONTRADICTIONS
-        self._contradictions_ = None if settled else count
-        if count == CONTRADICTIONS and not np.any(agreement > 0):
-            self._warn_once_(
+        agrees = np.any(shown * paid > 0)
+        count = self._contradictions + bool(np.any(shown * paid < 0))
+        settled = agrees or count == CONTRADICTIONS or learner.t > 50 * CONTRADICTIONS
+        self._contradictions = None if settled else count
+        if count == CONTRADICTIONS and not agrees:
+            self._warn(
+                learner,
                 "signs",
                 "got rewards that contradict its observations in every round so far, so it may "
                 "learn the worst subset. An observation holds losses, and the reward is minus the "
                 "loss of the action. For gains, pass update(action, -gains, action @ gains).",
             )
 
-    def _too_large_(self) -> MemoryError:
-        (runs,) = self._run_shape_ or (1,)
-        return MemoryError(
-            f"{type(self).__name__} has too little memory for {counted(runs, 'run')} at "
-            f"n={self.game.n:,}. Play fewer runs at once, as compare does, or fewer items. "
-            "docs/which-agent.md says what each agent costs."
-        )
+    def check_range(self, learner: Any, seen: Floats) -> None:
+        """For a learner that is tuned to the range of the losses, after it has taken in a round."""
+        if learner.t == 1:
+            self._signs_seen = set()
+        signs, game = self._signs_seen, learner.game
+        if learner.t > WATCHED_ROUNDS or len(signs) == 2 or game.subsets.independent:
+            return
+        signs |= {end > 0 for end in (seen.min(), seen.max()) if end}
+        if learner.t == WATCHED_ROUNDS and len(signs) == 1 and not is_set(game, "loss_range"):
+            sign, ends = ("positive", "(0, 1)") if True in signs else ("negative", "(-1, 0)")
+            self._warn(
+                learner,
+                "range",
+                f"has seen only {sign} losses, but is tuned for the range [-1, 1], so it may "
+                f"explore more than it was meant to. If they stay so, pass loss_range={ends}.",
+            )
 
-    def _warn_once_(self, topic: str, message: str) -> None:
-        if topic not in self._warned_:
-            self._warned_ |= {topic}
-            notify(f"{type(self).__name__} {message}")
+    def _warn(self, learner: Any, topic: str, message: str) -> None:
+        if topic not in self._warned:
+            self._warned.add(topic)
+            notify(f"{type(learner).__name__} {message}")
+
+
+def check_class(learner: Any) -> None:
+    kind = type(learner)
+    if inspect.isfunction(kind.probabilities):
+        raise ValueError(f"Put @property above {kind.__name__}.probabilities.")
+    for name in _RETIRED:
+        if not issubclass(definer(learner, "_decide"), definer(learner, name)):
+            notify(f"{kind.__name__}.{name} is never called. Define _decide in its place.")
+
+
+def too_large(learner: Any) -> MemoryError:
+    (runs,) = learner._run_shape_ or (1,)
+    return MemoryError(
+        f"{type(learner).__name__} has too little memory for {counted(runs, 'run')} at "
+        f"n={learner.game.n:,}. Play fewer runs at once, as compare does, or fewer items. "
+        "docs/which-agent.md says what each agent costs."
+    )

@@ -1,24 +1,32 @@
 """The base of agents that know their probabilities. It decides, and learns from a decision."""
 
+import functools
 from abc import abstractmethod
 from typing import Any
 
 import numpy as np
 
+from agents.core.agent import Agent
 from agents.core.games.environment import require_own_spaces
 from agents.core.games.supports import require_ability
-from agents.core.guards import Guards, overrides
-from agents.core.rounds.decision import Decision, Round, read_round, without_costs
-from agents.core.rounds.late import OpenDecisions, Record, detached
-from hypercube_env.arrays import INT8, Bits, Floats, total
-from hypercube_env.frictions import DelayLine, has_frictions
+from agents.core.guards import Guards, check_class, too_large
+from agents.core.rounds.decision import (
+    Decision,
+    Round,
+    as_other_feedback,
+    read_feedback,
+    without_costs,
+)
+from agents.core.rounds.late import Record
+from agents.core.rounds.ledger import Ledger
+from hypercube_env.arrays import BOOL, Bits, Floats
 from hypercube_env.moved import formerly
-from hypercube_env.rules import picks_one
+from hypercube_env.rules import picks_one, read_action
 from hypercube_env.runs import Draws, KeptDraws, PerRun, Sampler, is_batched, uniform
 from hypercube_env.seeding import Seed, agent_rng, run_generators
 
 
-class Learner(Guards, PerRun):
+class Learner(Agent, PerRun):
     """An agent that knows its probabilities. Write ``_start``, ``probabilities`` and ``_learn``.
 
     Keep the items on the last axis, make state with ``_zeros``, and draw with ``_uniform`` or
@@ -31,19 +39,18 @@ class Learner(Guards, PerRun):
     """
 
     batched = False
+    # Whether it weights partial feedback by its own probabilities, and so cannot learn from logs.
+    _on_policy = True
 
     _draws_: Any = formerly("_draws")
-    _decision_: Decision | None = None
     _converts_ = False
-    _waiting_ = 0  # how many rounds it has played and not yet learned from
-    _queue_: DelayLine[Record] | None = None  # only in a game with a delay
-    _open_: OpenDecisions | None = None  # only once decide is used
+    _tuned_to_range_ = False
 
     def __init__(self, env: Any, seed: Seed = None) -> None:
-        self._check_class_()
+        check_class(self)
         self._rngs: list[np.random.Generator] = []
         super().__init__(env, seed)
-        if not (self._has_own_("_decide") or self._has_own_("act")):
+        if not (has_own(self, "_decide") or has_own(self, "act")):
             require_ability(self, "marginals")
 
     def reset(self, seed: Seed = None) -> None:
@@ -52,69 +59,98 @@ class Learner(Guards, PerRun):
         self.rng, self._streams_ = self._rngs[0], {}
         super().reset()
         self._draws_ = Learner._kept_stream(self, uniform)
-        self._decision_ = self._action_ = self._open_ = None
-        self._queue_ = DelayLine(self.game.delay) if self.game.delay else None
-        self.t = self._waiting_ = 0
+        self._ledger_, self.t = Ledger(self.game.delay), 0
         try:
             self._start()
         except AttributeError as error:
             error.add_note("If _start needs an option, set it before you call super().__init__.")
             raise
         except MemoryError as error:
-            raise self._too_large_() from error
+            raise too_large(self) from error
 
-    @property
-    @abstractmethod
-    def probabilities(self) -> Floats:
-        """The probability that each bit is 1 now, before uniform exploration is mixed in."""
+    # A round: act opens it, _wait_ may put it aside, and _answer_ hands it to _learn.
 
     def act(self, obs: Any = None) -> Bits:
-        self._decision_ = decision = self._new_decision_()
-        bits = decision.bits.astype(INT8)
-        self._action_ = bits.tobytes()
-        return bits
+        try:
+            decision = self._decide()
+        except MemoryError as error:
+            raise too_large(self) from error
+        self._guards_.check_decision(self, decision)
+        if getattr(decision.bits, "dtype", None) is not BOOL:
+            decision.bits = read_action(self.game, decision.bits, self._run_shape_) > 0
+        return self._ledger_.open(self._explore_(decision))
 
     def decide(self) -> Decision:
         """Play a round whose feedback may come at any time. Its action is ``decision.bits``.
 
         Hand the decision to ``update`` in place of the action. Any number may be open at once.
         """
-        self._check_it_can_decide_()
-        self._decision_, number = self._new_decision_(), self.t + self._waiting_
-        self._open_ = self._open_ or OpenDecisions()
-        return self._open_.open(self._hold_(), number)
+        if has_own(self, "act"):
+            raise ValueError(
+                f"{type(self).__name__} has its own act, which decide would leave out. Move that "
+                "code into _decide, or play it through BOLD(env, of=...)."
+            )
+        self.act()
+        round_number = Learner._rounds_played(self)
+        return self._ledger_.hand_out(self._wait_(), round_number)
 
     def update(self, action: Any, obs: Any, reward: Any) -> None:
+        game, ledger, guards = self.game, self._ledger_, self._guards_
+        seen, paid = read_feedback(game, self._run_shape_, obs, reward)
+        record: Record | None = None  # of the round that is answered, unless it is the open one
         if isinstance(action, Decision):
-            self._update_late_(action, obs, reward)
-            return
-        last = self._checked_round_(action, obs, reward)
-        if self._queue_ is None:
-            last = without_costs(self.game, last) if self.game.switch_cost else last
-            self._take_in_(last, self._decision_ or self._logged_(last.bits), self._state_to_keep())
-            return
-        due = self._queue_.push(self._hold_(last.bits))
-        self._check_delayed_(last, due)
-        if due:
-            self._answer_(due, without_costs(self.game, Round(due.bits, last.seen, last.paid)))
+            record, round_number = ledger.take_back(action)
+            guards.check_lateness(self, Learner._rounds_played(self) - round_number - 1)
+        else:
+            bits = _bits_played(self, action)
+            if game.delay and not (record := ledger.after_delay(self._wait_(bits))):
+                guards.check_nothing_is_seen(self, seen)
+                return
+        # This is faster than Round(...).
+        last = tuple.__new__(Round, (record.bits.copy() if record else bits, seen, paid))
+        guards.check_feedback(self, last)
+        self._answer_(without_costs(game, last) if game.delay or game.switch_cost else last, record)
 
-    def _update_late_(self, given: Decision, obs: Any, reward: Any) -> None:
-        book = self._open_ or OpenDecisions()
-        decision = book.find(given)
-        last = read_round(self.game, decision._record.bits.copy(), obs, reward)
-        self._check_answer_(last, self.t + self._waiting_ - decision._round - 1)
-        last = without_costs(self.game, last) if has_frictions(self.game) else last
-        self._answer_(decision._record, last)
-        book.close(decision)
+    def _wait_(self, bits: Any = None) -> Record:
+        """End the round without its feedback. ``bits`` were played, or else its own decision."""
+        decision = self._ledger_.open_decision() or Decision(bits, self.probabilities)
+        return self._ledger_.wait(bits, decision, self._state_to_keep())
+
+    def _answer_(self, last: Round, record: Record | None = None) -> None:
+        """Learn from a round that has waited as ``record``, or else from the open one."""
+        last = as_other_feedback(self.game, last) if self._converts_ else last
+        if record:
+            _, last.decision, last.kept_state = record
+        else:
+            last.decision = self._ledger_.open_decision() or _logged(self, last.bits)
+            last.kept_state = self._state_to_keep()
+        try:
+            self._learn(last)
+        except MemoryError as error:
+            raise too_large(self) from error
+        self._ledger_.answered(record)
+        self.t += 1
+        if self._tuned_to_range_:
+            self._guards_.check_range(self, last.seen)
+
+    # What a subclass writes, and what it may call.
 
     @abstractmethod
     def _start(self) -> None:
         """Set the state to that of no knowledge."""
 
+    @property
+    @abstractmethod
+    def probabilities(self) -> Floats:
+        """The probability that each bit is 1 now, before uniform exploration is mixed in."""
+
     def _decide(self) -> Decision:
         """This round's action. By default it is drawn from ``probabilities``."""
         x = self.probabilities
         return Decision(self.game.subsets.sample(x, self._draws_.for_a_round()), x)
+
+    def _explore_(self, decision: Decision) -> Decision:
+        return decision
 
     @abstractmethod
     def _learn(self, last: Round) -> None:
@@ -125,7 +161,7 @@ class Learner(Guards, PerRun):
 
     def _rounds_played(self) -> int:
         """How many rounds came before this one. While feedback is late, it is ahead of ``t``."""
-        return self.t + self._waiting_
+        return self.t + self._ledger_.rounds_waiting()
 
     def _kept_stream(self, sampler: Sampler, size: int | None = None) -> Draws:
         """A ``_stream`` that repeats its first numbers, if switches cost and feedback is full.
@@ -135,57 +171,18 @@ class Learner(Guards, PerRun):
         kind = KeptDraws if self.game.switch_cost and self.game.feedback == "full" else Draws
         return kind(self.game, self._run_shape_, self._rngs_, sampler, size or self.game.n)
 
+    # What benchmarks and outer agents ask of any agent.
+
     def _fit_env(self, env: Any) -> Any:
         require_own_spaces(self, env)
         return env
 
-    def _new_decision_(self) -> Decision:
-        try:
-            decision = self._decide()
-        except MemoryError as error:
-            raise self._too_large_() from error
-        self._check_decision_(decision)
-        return self._explore_(decision)
-
-    def _explore_(self, decision: Decision) -> Decision:
-        return decision
-
-    def _logged_(self, bits: Any, may_wait: bool = False) -> Decision:
-        """For a round from a log, or from a subclass's own ``act``, which may state nothing."""
-        later = self._has_own_("act") and not may_wait
-        return Decision(bits, (lambda: self.probabilities) if later else self.probabilities)
-
-    def _take_in_(self, last: Round, decision: Decision, kept_state: Any) -> None:
-        if self._converts_:
-            bandit = self.game.feedback == "bandit"
-            seen = last.seen * last.bits + 0.0 if bandit else total(last.seen)[..., None]
-            last = last._replace(seen=seen)
-        last.decision, last.kept_state = decision, kept_state
-        try:
-            self._learn(last)
-        except MemoryError as error:
-            raise self._too_large_() from error
-        self._decision_ = self._action_ = None
-        self.t += 1
-
-    def _hold_(self, bits: Bits | None = None) -> Record:
-        """End this round without its feedback. ``bits`` were played, or else its own decision."""
-        decision = self._decision_ or self._logged_(bits, may_wait=True)
-        bits = decision.bits.astype(INT8) if bits is None else bits
-        record = Record(bits, detached(decision), self._state_to_keep())
-        self._decision_ = self._action_ = None
-        self._waiting_ += 1
-        return record
-
-    def _answer_(self, record: Record, last: Round) -> None:
-        self._take_in_(last, record.decision, record.kept_state)
-        self._waiting_ -= 1
-
     def _teach_(self, last: Round, probabilities: Floats) -> None:
-        if self._has_own_("update"):
+        if has_own(self, "update"):
             super()._teach_(last, probabilities)
         else:  # this spares the checks of a round that is checked already
-            self._take_in_(last, Decision(last.bits, probabilities), self._state_to_keep())
+            self._ledger_.open(Decision(last.bits, probabilities))
+            self._answer_(last)
 
     def _converts_feedback_(self, usable: list[str]) -> bool:
         """With k = 1 either partial feedback gives the other.
@@ -199,9 +196,42 @@ class Learner(Guards, PerRun):
         return is_batched(self)
 
     def _played_with_(self) -> Floats | None:
-        if self._decision_ is None or self._has_own_("act"):
-            return None
-        return self._decision_.probabilities
+        decision = self._ledger_.open_decision()
+        return None if decision is None or has_own(self, "act") else decision.probabilities
 
-    def _has_own_(self, name: str) -> bool:
-        return overrides(self, Learner, name)
+    # A pickle of release 0.4 or older has neither of these, so they are made when first needed.
+
+    @functools.cached_property
+    def _ledger_(self) -> Ledger:
+        return Ledger.from_fields(vars(self))
+
+    @functools.cached_property
+    def _guards_(self) -> Guards:
+        return Guards()
+
+
+def has_own(learner: Learner, name: str) -> bool:
+    """Whether a subclass, or the instance, replaces this member of ``Learner``.
+
+    Subclasses that were written before ``Decision`` change how an agent plays by replacing ``act``
+    or ``update``. They cannot say so in a decision, so this finds it out.
+    """
+    return name in vars(learner) or getattr(type(learner), name) is not getattr(Learner, name)
+
+
+def _bits_played(learner: Learner, action: Any) -> Bits:
+    """The action that ``update`` was given, in an array of its own."""
+    ledger, shape = learner._ledger_, (*learner._run_shape_, learner.game.n)
+    if ledger.open_action_is(action, shape):
+        return action.copy()
+    bits = read_action(learner.game, action, learner._run_shape_)
+    may_be_its_own = ledger.open_decision() is None and has_own(learner, "act")
+    if not (may_be_its_own or ledger.open_action_is(bits, shape)):
+        learner._guards_.check_logged_round(learner)
+    return bits
+
+
+def _logged(learner: Learner, bits: Bits) -> Decision:
+    """For a round from a log, or from a subclass's own ``act``, which may state nothing."""
+    is_lazy = has_own(learner, "act")
+    return Decision(bits, (lambda: learner.probabilities) if is_lazy else learner.probabilities)

@@ -12,7 +12,7 @@ from agents.core.frozen.global_generators import PrivateGenerators
 from agents.core.frozen.seed_blocks import BLOCK, SeedBlocks, filled_in
 from agents.core.frozen.wrappers import detached_wrappers, rewrap
 from agents.core.games.environment import require_own_spaces, spaces_of
-from agents.core.rounds.decision import read_round
+from agents.core.rounds.decision import read_feedback
 from agents.sb3.actions import can_decode, decode
 from agents.sb3.frozen import FrozenPlayer, FrozenPolicy
 from agents.sb3.masks import mask_source
@@ -59,9 +59,10 @@ class TrainedModel(Agent):
         return self._action.copy()
 
     def update(self, action: Any, obs: Any, reward: Any) -> None:
-        last = read_round(self.game, read_action(self.game, action, self._run_shape_), obs, reward)
-        self._note(last.bits, reward)
-        self._summary.add(last.bits, last.seen)
+        bits = read_action(self.game, action, self._run_shape_)
+        seen, _ = read_feedback(self.game, self._run_shape_, obs, reward)
+        self._note(bits, reward)
+        self._summary.add(bits, seen)
         self._action = None
         if self._summary.t == self.game.horizon:
             self.close()

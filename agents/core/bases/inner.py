@@ -8,7 +8,7 @@ import numpy as np
 from agents.core.agent import Agent, env_info
 from agents.core.copies.batching import Clones, clone
 from agents.core.games.supports import supported
-from agents.core.learner import Learner
+from agents.core.learner import Learner, has_own
 from agents.core.rounds.decision import Decision, Round
 from agents.core.rounds.late import Record
 from agents.core.specs.registry import make_recipe
@@ -88,16 +88,16 @@ class InnerAgent:
 
     def hold(self) -> Record:
         (agent,) = self.clones.agents
-        if agent._decision_ is None:  # the round comes from a log
+        if agent._ledger_.open_decision() is None:  # the round comes from a log
             self.decide()
-        return agent._hold_()
+        return agent._wait_()
 
     def answer(self, record: Record, last: Round) -> None:
-        self.clones.agents[0]._answer_(record, last)
+        self.clones.agents[0]._answer_(last, record)
 
 
 def can_wait(model: Agent) -> bool:
     """Whether one copy of it can play a batch with many rounds open."""
     if not (isinstance(model, Learner) and is_batched(model) and "delay" in supported(model)):
         return False
-    return not (model._has_own_("act") or model._has_own_("update"))
+    return not (has_own(model, "act") or has_own(model, "update"))

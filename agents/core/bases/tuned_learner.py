@@ -102,7 +102,7 @@ class TunedLearner(Learner):
 
     def _drawn_with_(self, decision: Decision) -> Floats:
         """A decision's probabilities, before exploration was mixed in."""
-        if decision is self._decision_ and self.eta != self._eta_played_:
+        if self.eta != self._eta_played_ and decision is self._ledger_.open_decision():
             return self.probabilities  # a schedule that has moved eta since act counts at once
         return stated((decision.own if type(decision) is Exploration else decision).probabilities)
 
@@ -120,7 +120,7 @@ class TunedLearner(Learner):
 
 def played_gamma(agent: TunedLearner, last: Round) -> float:
     """That of a round's own decision, if the agent has made others since."""
-    is_late = last.decision is not agent._decision_
+    is_late = last.decision is not agent._ledger_.open_decision()
     return last.decision.gamma if is_late and type(last.decision) is Exploration else agent.gamma
 
 

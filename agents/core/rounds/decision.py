@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hypercube_env.arrays import FLOAT64, Bits, Floats, all_finite
+from hypercube_env.arrays import FLOAT64, Bits, Floats, all_finite, item_sums
 from hypercube_env.game import Game
 from hypercube_env.rules import observation_size, paid_for
 
@@ -71,8 +71,10 @@ class Round(_Feedback):
         return changed
 
 
-def read_round(game: Game, bits: Bits, obs: Any, reward: Any) -> Round:
-    batch = bits.shape[:-1]
+def read_feedback(
+    game: Game, batch: tuple[int, ...], obs: Any, reward: Any
+) -> tuple[Floats, Floats]:
+    """What was seen and what was paid, or an error that says what is wrong with them."""
     seen, shape = np.asarray(obs, FLOAT64), (*batch, observation_size(game))
     if type(reward) is float:  # as in a single run, for which this is faster
         paid, is_finite = np.array([-reward]), math.isfinite(reward)
@@ -87,9 +89,16 @@ def read_round(game: Game, bits: Bits, obs: Any, reward: Any) -> Round:
         )
     if not (is_finite and all_finite(seen)):
         raise ValueError("update got a value that is not finite, and learned nothing from it.")
-    return tuple.__new__(Round, (bits, seen, paid))  # faster than Round(...)
+    return seen, paid
 
 
 def without_costs(game: Game, last: Round) -> Round:
     """With the total that the observation shows, as a reward may hold costs or other rounds."""
     return Round(last.bits, last.seen, paid_for(game, last.bits, last.seen)[..., None])
+
+
+def as_other_feedback(game: Game, last: Round) -> Round:
+    """Where at most one item is chosen, either kind of partial feedback gives the other."""
+    if game.feedback == "bandit":
+        return Round(last.bits, last.seen * last.bits + 0.0, last.paid)
+    return Round(last.bits, item_sums(last.seen), last.paid)

@@ -51,7 +51,7 @@ class OpenDecisions:
         self.ids.add(decision._id)
         return decision
 
-    def find(self, decision: Decision) -> OpenDecision:
+    def close(self, decision: Decision) -> tuple[Record, int]:
         if not isinstance(decision, OpenDecision) or decision._game_id != self.game_id:
             raise ValueError(
                 "This decision belongs to another game, so nothing was learned from it. Hand it to "
@@ -62,7 +62,5 @@ class OpenDecisions:
                 "This decision was answered already, or a copy of the agent made it. Nothing was "
                 "learned from it. Answer each decision once."
             )
-        return decision
-
-    def close(self, decision: OpenDecision) -> None:
         self.ids.remove(decision._id)
+        return decision._record, decision._round
