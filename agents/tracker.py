@@ -17,9 +17,6 @@ from hypercube_env.frictions import has_frictions
 from hypercube_env.rules import edge_length, feedback_kind, point_of
 from hypercube_env.runs import normal
 
-# The draw is this many times narrower than the posterior. Full feedback needs no exploration.
-SHARPNESS = {"full": 8, "semi-bandit": 1.1, "bandit": 1.8}
-
 
 class Tracker(Learner):
     """Thompson sampling from a model in which the mean losses may jump or drift.
@@ -55,7 +52,7 @@ class Tracker(Learner):
 
     def _start(self) -> None:
         shape, cost = self._zeros().shape, self.game.switch_cost / edge_length(self.game)
-        self._feedback, self._model = feedback_kind(self.game), LossModel(self.game, shape)
+        self._model = LossModel(self.game, shape)
         self._inertia = Inertia(cost, shape, self._kept_stream(normal)) if cost else None
         vars(self).pop("_fallback", None)
 
@@ -91,15 +88,18 @@ class Tracker(Learner):
     def _fallback(self) -> Any:
         """Made when first needed, as a pickle of release 0.3 has none."""
         game, on_the_cube = self.game, self.game.subsets.independent
-        if self._feedback == "full":
+        if game.feedback == "full":
             return (ItemFallback if on_the_cube else SubsetFallback)(game, self._zeros().shape)
         # The plain learner would switch freely, and would repeat each try for a whole delay.
-        is_of_use = self._feedback == "semi-bandit" and not (on_the_cube or has_frictions(game))
+        is_of_use = feedback_kind(game) == "semi-bandit" and not (
+            on_the_cube or has_frictions(game)
+        )
         return PlainFallback(game, self._model) if is_of_use else None
 
     def _next_draw(self) -> Draw:
         mean, deviation = self._model.predict(self._rounds_played())
-        draw = Draw(mean, deviation / SHARPNESS[self._feedback], self._feedback == "semi-bandit")
+        feedback = self._model.feedback
+        draw = Draw(mean, deviation / feedback.sharpness, feedback.only_choosing_tells)
         return self._inertia.slowed(draw, self._model.item_noise()) if self._inertia else draw
 
     def _marginals(self, draw: Draw) -> Floats | None:

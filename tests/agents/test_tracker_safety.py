@@ -32,10 +32,10 @@ def always_wrong(monkeypatch):
     """A model that takes the worst subset so far. The bound may owe nothing to the real one."""
 
     def observe(self, point, losses, turn):
-        self.counts += losses
+        self.tries.made += losses
 
     def predict(self, number):
-        return -self.counts, np.full_like(self.counts, 1e-9)
+        return -self.tries.made, np.full_like(self.tries.made, 1e-9)
 
     monkeypatch.setattr(LossModel, "observe", observe)
     monkeypatch.setattr(LossModel, "predict", predict)

@@ -10,6 +10,7 @@ from hypercube_env.runs import Draws
 
 # The draw's normal numbers last up to this many rounds, times sqrt(cost / the noise's deviation).
 PATIENCE = 20
+# How fast the values change is a mean over about so many rounds.
 MEMORY = 100
 
 
@@ -37,7 +38,7 @@ class Inertia:
         z = r z + sqrt(1 - r^2) new,   h = min((1.5 c v)^(1/3), 2c)
 
     v is the mean square by which the drawn values change in a round. For a value that moves as
-    Brownian motion, the cube root is the best band.
+    Brownian motion, the cube root is the best band. A lead of 2c pays for a switch there and back.
     """
 
     def __init__(self, cost: float, shape: tuple[int, ...], kept_z: Draws) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from hypercube_env.arrays import Array, Floats, item_sums
 
+# Ignoring good means costs much, so they must be wrong by so many standard errors.
 STANDARD_ERRORS = 3
 
 

@@ -3,9 +3,14 @@
 Variances are in units of the noise's, so that they do not depend on the scale of the losses.
 """
 
+import functools
+
 import numpy as np
 
 from hypercube_env.arrays import Floats, item_sums
+
+# A filter that has seen no point keeps a mean point of 0, and not of 0 / 0.
+NO_COUNT = 1e-12
 
 
 class ItemFilters:
@@ -95,7 +100,7 @@ class TotalFilters(ItemFilters):
         gap, at = super().merge(shares, mean, variance, noise), slice(len(shares))
         sums = self.count[at] * self.point[at]
         count = self.count[at] + shares * steps_back(self.count[at], 0.0)
-        self.point[at] = (sums + shares * steps_back(sums, 0.0)) / (count + 1e-12)
+        self.point[at] = (sums + shares * steps_back(sums, 0.0)) / (count + NO_COUNT)
         widening = shares * (1 - shares) * item_sums(gap * self.point[at]) ** 2 / noise
         self.count[at] = count / (1 + count * widening)
         return gap
@@ -112,3 +117,8 @@ def steps_back(values: Floats, first: Floats | float) -> Floats:
     np.subtract(first, values[0], out=steps[0])
     np.subtract(values[:-1], values[1:], out=steps[1:])
     return steps
+
+
+def filter_sum(values: Floats) -> Floats:
+    """Over the filters, in the same order for one run as for a batch."""
+    return functools.reduce(np.add, values)

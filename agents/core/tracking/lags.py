@@ -4,7 +4,12 @@ import numpy as np
 
 from hypercube_env.arrays import Floats, item_sums
 
-STANDARD_ERRORS, RIDGE = 5, 10
+# A coefficient is tested in every round, so a lower threshold would often be passed by chance.
+STANDARD_ERRORS = 5
+# Each coefficient starts as if so many observations had shown no effect.
+RIDGE = 10
+# This keeps the regression solvable if the two features move together, as they do in a cycle.
+INFLATION = 1.001
 
 
 class Lags:
@@ -27,7 +32,7 @@ class Lags:
         self.gram += item_sums(features[:, None] * features)
         self.moments += item_sums(features * residuals)
         (first, cross), (_, second) = self.gram
-        a, d = 1.001 * first + RIDGE * noise, 1.001 * second + RIDGE
+        a, d = INFLATION * first + RIDGE * noise, INFLATION * second + RIDGE
         u, v = self.moments
         fitted = np.stack([d * u - cross * v, a * v - cross * u]) / (a * d - cross * cross)
         evidence = fitted**2 * np.stack([first, second]) / (noise * redundancy)

@@ -4,10 +4,17 @@ import numpy as np
 
 from hypercube_env.arrays import Floats, item_sums
 
-MEMORY, PRIOR_COUNT = 2000, 20
+# A variance is a mean over about so many observations, as noise changes far slower than means do.
+MEMORY = 2000
+# An item's variance starts from that of all items, which counts as so many observations.
+PRIOR_COUNT = 20
+# The correlation has a pair of items for each observation, so fewer rounds suffice for it.
 SHARED_MEMORY = 500
+# Even items that always move together count as a little more than one.
+MOST_CORRELATION = 0.99
 # The variance stays above this share of its peak, or on constant losses any ripple is a change.
 FLOOR = 1e-4
+# The same memory and prior for the noise while exploring, in rounds that try something new.
 EXPLORING_MEMORY, PRIOR_WEIGHT = 500, 30
 
 
@@ -39,7 +46,7 @@ class Noise:
         size = item_sums(z * z)
         self.cross = fade * self.cross + item_sums(z) ** 2 - size
         self.pairs = fade * self.pairs + size * (item_sums(seen) - 1)
-        self.correlation = np.clip(self.cross / (self.pairs + PRIOR_COUNT), 0, 0.99)
+        self.correlation = np.clip(self.cross / (self.pairs + PRIOR_COUNT), 0, MOST_CORRELATION)
 
     def redundancy(self, seen: Floats) -> Floats:
         """How many of the losses that are seen together count as much as one independent loss."""

@@ -12,11 +12,15 @@ import numpy as np
 from agents.core.rounds.decision import Decision, Round
 from agents.core.tracking.fallback import Guarded
 from agents.core.tracking.model import LossModel
+from agents.core.tracking.tries import CUBE_TRIES
 from hypercube_env.arrays import Array, Floats, dot
 from hypercube_env.game import Game
 
 # The player changes only between stretches of so many rounds, which are longer than a short cycle.
 STRETCH = 17
+# It is young until it has had YOUTH t^YOUTH_POWER rounds, which vanish as a share of the game.
+YOUTH, YOUTH_POWER = 2, 2 / 3
+# While it is young, it takes its means to be lower by so many standard errors, to get its turn.
 OPTIMISM = 1.5
 
 
@@ -24,12 +28,12 @@ class PlainFallback:
     """Thompson sampling for fixed means, which learns from its own rounds alone.
 
     It matters only in runs in which Tracker uses the last round. There it plays while its own best
-    subset would have paid clearly less than Tracker did. Until it has had 2 t^(2/3) rounds, it
-    judges that subset optimistically. Like Tracker, it gives no item up.
+    subset would have paid clearly less than Tracker did. While it is young, it judges that subset
+    optimistically. Like Tracker, it gives no item up.
     """
 
     def __init__(self, game: Game, model: LossModel) -> None:
-        self.game, self.model, shape = game, model, model.counts.shape
+        self.game, self.model, shape = game, model, model.means.mean.shape
         self.sums, self.counts = np.zeros((2, *shape))
         self.own_paid, self.own_rounds, self.rounds = (np.zeros(shape[:-1]) for _ in range(3))
         self.plays = np.zeros(shape[:-1], bool)
@@ -71,7 +75,7 @@ class PlainFallback:
 
     def _tracker_is_behind(self) -> Array:
         subsets, t = self.game.subsets, self.model.t
-        is_young = self.rounds < 2 * t ** (2 / 3)
+        is_young = self.rounds < YOUTH * t**YOUTH_POWER
         values = self._values(-OPTIMISM * is_young[..., None])
         best = subsets.best(values)
         per_round = dot(best, np.where(best, values, 0.0))  # -inf while an item is owed a try
@@ -81,5 +85,5 @@ class PlainFallback:
     def _values(self, z: Floats) -> Floats:
         counts = np.maximum(self.counts, 1)
         values = self.sums / counts + z * np.sqrt(self.model.noise.pooled / counts)
-        least_tries = np.sqrt(self.share * self.model.t / 2)
+        least_tries = np.sqrt(2 * CUBE_TRIES**2 * self.share * self.model.t)
         return np.where(self.counts > least_tries, values, -np.inf)

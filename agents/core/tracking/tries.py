@@ -3,9 +3,52 @@
 A few calm losses cannot rule out a rare large gain, so no item is ever given up for good.
 """
 
+from typing import Any
+
 import numpy as np
 
 from hypercube_env.arrays import Array, Floats, item_sums
+from hypercube_env.game import Game
+
+# On the cube an item gets this many times sqrt(t) tries. They cost no more than noise does.
+CUBE_TRIES = 0.5
+# Off the cube an item gets t to this power, and at most this part of an even share of the tries.
+SET_POWER, MOST_OF_A_SHARE = 1 / 3, 0.5
+# An item is calm if its losses span at most this part of the range of all losses.
+CALM_SPAN = 0.5
+# Before any feedback, a try is as good as a coin flip and tells twice as much. So an item is tried
+# in up to this share of the rounds more than half. The rounds without it show any fatigue.
+BLIND_BONUS = 0.3
+
+
+class Tries:
+    """Counts each item's tries. One that waits counts too, or it would be repeated meanwhile."""
+
+    def __init__(self, shape: tuple[int, ...], blind: float, least: "LeastTries | None") -> None:
+        """On the cube ``least`` is None, and ``blind`` the share of tries before any feedback."""
+        self.made, self.blind, self.least = np.zeros(shape), blind, least
+        self.waiting: Any = 0
+
+    def begin(self, meant: Any) -> None:
+        self.waiting = self.waiting + meant
+
+    def end(self, meant: Any, chosen: Array, own_losses: Floats | None) -> None:
+        self.waiting = self.waiting - meant
+        self.made += chosen
+        if self.least and own_losses is not None:
+            self.least.observe(chosen, own_losses)
+
+    def owed(self, number: int, is_blind: bool) -> Array:
+        """The items that have had too few tries by the round with this number."""
+        tries = self.made + self.waiting
+        if self.least:
+            return tries <= self.least(tries, number)
+        return tries <= max(CUBE_TRIES * number**0.5, self.blind * number * is_blind)
+
+
+def blind_share(game: Game) -> float:
+    """A try is worth less the later its feedback arrives."""
+    return 0.5 + BLIND_BONUS * (1 - (game.delay / game.horizon) ** 2)
 
 
 class LeastTries:
@@ -27,7 +70,6 @@ class LeastTries:
     def __call__(self, counts: Floats, t: int) -> Floats:
         even_share = item_sums(counts) / counts.shape[-1]
         range_of_all = self.high.max(-1, keepdims=True) - self.low.min(-1, keepdims=True)
-        narrow = self.high - self.low <= range_of_all / 2
-        return np.maximum(
-            np.minimum(t ** (1 / 3), even_share / 2), narrow * np.sqrt(even_share / 2)
-        )
+        is_calm = self.high - self.low <= CALM_SPAN * range_of_all
+        for_any = np.minimum(t**SET_POWER, MOST_OF_A_SHARE * even_share)
+        return np.maximum(for_any, is_calm * np.sqrt(2 * CUBE_TRIES**2 * even_share))

@@ -75,16 +75,16 @@ def test_the_weights_follow_bayes_rule_on_students_t(rng):
         scale = np.sqrt(noise * (1 + means.filters.variance))
         density = stats.t(8, means.filters.mean, scale).pdf(losses)
         likelihood = (density**seen).prod(-1) ** (1 / 1.5)
-        groups = means.groups[:, 0] * likelihood[changes.SUDDEN]
-        posterior = means.hypotheses[:, 0] * [groups.sum(), *likelihood[changes.OTHERS]]
+        groups = means.sudden.weights[:, 0] * likelihood[:6]
+        posterior = means.hypotheses[:, 0] * [groups.sum(), *likelihood[6:]]
         means.observe(seen, losses, noise, 1.5 * ONE, t)
         share = 2 / (t + 10)
         expected = (1 - share) * posterior / posterior.sum() + share * changes.PRIOR / 12
         np.testing.assert_allclose(means.hypotheses[:, 0], expected)
-        np.testing.assert_allclose(means.groups[:, 0], groups / groups.sum())
+        np.testing.assert_allclose(means.sudden.weights[:, 0], groups / groups.sum())
         means.pass_time(noise)
-        assert means.groups.sum() == pytest.approx(1)
-    weights = np.vstack([means.hypotheses[0] * means.groups, means.hypotheses[1:]])
+        assert means.sudden.weights.sum() == pytest.approx(1)
+    weights = np.vstack([means.hypotheses[0] * means.sudden.weights, means.hypotheses[1:]])
     mean, variance = means.filters.mean, means.filters.variance
     np.testing.assert_allclose(means.mean, (weights * mean).sum(0))
     np.testing.assert_allclose(
