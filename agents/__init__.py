@@ -12,7 +12,7 @@ from agents.core.checks import check_agent
 from agents.core.frozen.policy import Policy
 from agents.core.learner import Learner
 from agents.core.maths.worst_case import worst_case
-from agents.core.rounds.decision import Decision
+from agents.core.rounds.decision import Decision, Round
 from agents.core.specs.registry import register_agent
 from agents.exp2 import Exp2
 from agents.fixed_share import FixedShare
@@ -31,6 +31,7 @@ from agents.tsallis import Tsallis
 from agents.tsallis_inf import TsallisINF
 from agents.uniform import Uniform
 from hypercube_env.moved import keep_old_paths
+from hypercube_env.options import UnplayableError
 
 __all__ = [
     "BOLD",
@@ -53,6 +54,7 @@ __all__ = [
     "Policy",
     "PolyExp",
     "Regularizer",
+    "Round",
     "SlidingWindowKLUCB",
     "Thompson",
     "Tracker",
@@ -60,6 +62,7 @@ __all__ = [
     "TsallisINF",
     "TunedLearner",
     "Uniform",
+    "UnplayableError",
     "check_agent",
     "register_agent",
     "worst_case",

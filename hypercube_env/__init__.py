@@ -6,6 +6,7 @@ from gymnasium.envs.registration import WrapperSpec
 from hypercube_env.adversaries import Adversary, ObliviousAdversary, register_adversary
 from hypercube_env.checks.adversary import check_adversary
 from hypercube_env.game import Game
+from hypercube_env.messages import Notice
 from hypercube_env.moved import keep_old_paths
 from hypercube_env.subsets import DecisionSet, Paths
 from hypercube_env.tables import read_table
@@ -14,6 +15,7 @@ __all__ = [
     "Adversary",
     "DecisionSet",
     "Game",
+    "Notice",
     "ObliviousAdversary",
     "Paths",
     "check_adversary",

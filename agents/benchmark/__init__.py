@@ -2,12 +2,14 @@
 
 from agents.benchmark.loop import Run, play
 from agents.benchmark.results import Results
+from agents.benchmark.scoring.card import Card
 from agents.benchmark.scoring.run import suite
 from agents.benchmark.sweep.run import compare
 from agents.benchmark.sweep.store import load_results
+from agents.benchmark.trace import Trace
 from agents.core.specs.labels import vary
 from hypercube_env.moved import keep_old_paths
 
-__all__ = ["Results", "Run", "compare", "load_results", "play", "suite", "vary"]
+__all__ = ["Card", "Results", "Run", "Trace", "compare", "load_results", "play", "suite", "vary"]
 
 keep_old_paths(__name__)

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
+import agents
+import hypercube_env
 from agents import Agent, PolyExp, Tsallis, check_agent, register_agent
-from agents.benchmark import play
+from agents.benchmark import compare, play
 from hypercube_env.wrappers import DiscreteActions, History
 from tests.helpers import LEARNERS, make, make_vec
 
@@ -130,3 +132,15 @@ def test_a_reset_that_forgets_its_parent_draws_a_warning():
 
     with pytest.raises(AttributeError, match=r"super\(\)\.reset\(seed\)"):
         check_agent(Forgetful)
+
+
+def test_an_agent_that_refuses_a_game_is_skipped_with_its_reason():
+    class Small(PolyExp):
+        def _start(self):
+            if self.game.n > 2:
+                raise agents.UnplayableError("It takes two items at most.")
+            super()._start()
+
+    with pytest.warns(hypercube_env.Notice, match="Skipped Small.*two items at most"):
+        results = compare(Small, n=[2, 3], horizon=5, seeds=1)
+    assert (results.summary().n.tolist(), results.skipped().n.tolist()) == ([2], [3])
