@@ -136,3 +136,33 @@ def test_lags_are_a_ridge_regression_that_needs_five_standard_errors(rng, truth)
     assert np.sign(expected).tolist() == np.sign(truth).tolist()
     lags.advance(np.arange(4.0), np.ones(4))
     np.testing.assert_allclose(lags.offset, expected[0] * np.arange(4) + expected[1])
+
+
+def test_items_that_always_move_together_count_as_a_little_more_than_one(rng):
+    noise = Noise((11,))
+    for residual in rng.normal(size=400):
+        noise.add(np.full(11, residual), np.ones(11))
+    assert noise.redundancy(np.ones(11)).item() == pytest.approx(1 + 10 * 0.99)
+
+
+def test_constant_losses_leave_a_share_of_the_largest_noise():
+    noise = Noise((1,))
+    for residual in [3.0, *[0.0] * 5000]:
+        noise.add(residual * ONE, ONE)
+    assert noise.pooled.item() == pytest.approx(9e-4)
+
+
+def test_one_wild_round_takes_no_filter_out_for_good():
+    means = ChangingMeans((200,), None, True)
+    means.sudden.weights[:] = 1 / 6
+    means.filters.mean[1] = 50
+    means.observe(np.ones(200), np.zeros(200), ONE, ONE, 0)
+    assert np.log(means.sudden.weights[1] / means.sudden.weights[0]).item() == pytest.approx(-30)
+
+
+def test_groups_and_filters_that_nothing_has_reached_stay_finite():
+    means = ChangingMeans((2,), 1.0, True)
+    with np.errstate(divide="raise", invalid="raise"):
+        means.pass_time(ONE)
+    assert 0 < means.sudden.weights[-1].item() < 1e-100
+    assert not means.filters.point.any()
