@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 STOCKS = $$($(BIN)/python -c 'import matplotlib; print(matplotlib.get_data_path())')/sample_data/Stocks.csv
 
-.PHONY: demo test clients lint speed
+.PHONY: demo test quick clients lint speed
 
 demo: .venv/demo
 	rm -rf results/demo
@@ -40,7 +40,7 @@ speed: .venv/dev
 	touch $@
 
 .venv/dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) ".[rl,cluster,parquet,dev]"
+	$(INSTALL) ".[rl,cluster,multiagent,parquet,dev]"
 	touch $@
 
 .venv/clients: .venv/dev

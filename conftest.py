@@ -1,7 +1,11 @@
-"""The doctests import every module, and ``agents.sb3`` needs the extra ``rl``."""
+"""The doctests import every module, and some need an extra."""
 
 import importlib.util
 
-collect_ignore = (
-    [] if importlib.util.find_spec("stable_baselines3") else ["agents/sb3", "tests/agents/sb3"]
-)
+NEEDING = {
+    "stable_baselines3": ["agents/sb3", "tests/agents/sb3"],
+    "pettingzoo": ["hypercube_env/multiagent.py", "tests/env/test_multiagent.py"],
+}
+collect_ignore = [
+    path for name, paths in NEEDING.items() if not importlib.util.find_spec(name) for path in paths
+]

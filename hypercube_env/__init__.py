@@ -4,6 +4,7 @@ import gymnasium
 from gymnasium.envs.registration import WrapperSpec
 
 from hypercube_env.adversaries import Adversary, ObliviousAdversary, register_adversary
+from hypercube_env.adversaries.outside import PolicyAdversary
 from hypercube_env.checks.adversary import check_adversary
 from hypercube_env.game import Game
 from hypercube_env.messages import Notice
@@ -18,6 +19,7 @@ __all__ = [
     "Notice",
     "ObliviousAdversary",
     "Paths",
+    "PolicyAdversary",
     "check_adversary",
     "read_table",
     "register_adversary",

@@ -87,6 +87,12 @@ def fields_of(game: Game) -> dict[str, Any]:
     return {name: getattr(game, name) for name in DEFAULTS}
 
 
+def game_from(fields: Mapping[str, Any], n: int = Game.n) -> Game:
+    """A field that is None has its default. That of ``n`` gives way to a decision set's."""
+    given = {one_of("argument", name, DEFAULTS): value for name, value in fields.items()}
+    return Game(**{"n": _Default(n), **{k: v for k, v in given.items() if v is not None}})
+
+
 def recorded_fields(game: Game) -> dict[str, Any]:
     """The fields as plain data, with a decision set by its name."""
     return fields_of(game) | {"decision_set": game.decision_set and str(game.decision_set)}

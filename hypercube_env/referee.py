@@ -79,18 +79,15 @@ class Referee:
     def play(self, action: Any) -> tuple[Array, Floats, dict[str, Any]]:
         """Play one round. Returns the observation, the reward and the info."""
         game = self.game
-        if self.t is None:
-            raise ResetNeeded("The game has not begun: call reset() before step().")
-        if self.t == game.horizon:
-            raise ResetNeeded(f"The game ended at its horizon of {self.t} rounds: call reset().")
+        t = self.require_a_round()
         bits = read_action(game, action, self.batch)
         self.last_losses: Any = None  # frees their memory for this round's
         point = point_of(game, bits)
-        losses, best = self.feed.exchange(self.t, point)
+        losses, best = self.feed.exchange(t, point)
 
         costs = np.multiply(point, losses, point)  # in place: the feed shows only copies of it
         paid = total(costs)
-        self.t += 1
+        self.t = t + 1
         self.last_bits, self.last_losses = bits, losses
         self.paid = self.paid + paid
         regret = self.paid - best
@@ -103,6 +100,14 @@ class Referee:
         if self.recording:
             self.recording.add(losses, bits, regret)
         return observation, reward, self.info(regret)
+
+    def require_a_round(self) -> int:
+        """The number of the round that is to be played."""
+        if self.t is None:
+            raise ResetNeeded("The game has not begun: call reset() before step().")
+        if self.t == self.game.horizon:
+            raise ResetNeeded(f"The game ended at its horizon of {self.t} rounds: call reset().")
+        return self.t
 
     def info(self, regret: Any) -> dict[str, Any]:
         if self.frictions and self.game.switch_cost:

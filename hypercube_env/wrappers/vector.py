@@ -12,6 +12,7 @@ from gymnasium import Space
 from gymnasium.vector import VectorEnv, VectorWrapper
 from gymnasium.vector.utils import batch_space
 
+from hypercube_env.arrays import Bits
 from hypercube_env.referee import referee_of
 from hypercube_env.seeding import Seed
 from hypercube_env.wrappers import actions as single
@@ -90,7 +91,10 @@ class DiscreteActions(_NativeWrapper):
     def step(self, actions: Any) -> Step:
         if self._referee.over:  # this step ignores its actions, and begins the next games
             return self.env.step(actions)
-        return self.env.step(decoding.subset_bits(self._game, actions, self._referee.batch))
+        return self.env.step(self.actions(actions))
+
+    def actions(self, actions: Any) -> Bits:
+        return decoding.subset_bits(self._game, actions, self._referee.batch)
 
 
 class MultiDiscreteActions(_NativeWrapper):
@@ -117,7 +121,10 @@ class ContinuousActions(_NativeWrapper):
         if self._referee.over:
             self._ties.reset(None)
             return self.env.step(actions)
-        return self.env.step(decoding.score_bits(self._game, actions, self._ties))
+        return self.env.step(self.actions(actions))
+
+    def actions(self, actions: Any) -> Bits:
+        return decoding.score_bits(self._game, actions, self._ties)
 
 
 # From each wrapper of a single environment to its counterpart here.
