@@ -130,12 +130,13 @@ def test_blocks_spare_a_bandit_most_of_its_costs():
     assert held < 0.8 * plain
 
 
-def test_an_agent_behind_wrappers_is_refused():
-    def policy(env):
-        return Policy(env, lambda obs: obs[:8] < 0, wrappers=[History])
+def test_an_agent_inside_keeps_its_wrappers():
+    def leader(env):
+        return Policy(env, lambda obs: obs[:2] <= 0, wrappers=[History])
 
-    with pytest.raises(ValueError, match="Policy plays behind wrappers"):
-        BOLD(Game(delay=1), of=policy)
+    env = table(delay=1)
+    actions = play(env, BOLD(env, of=leader), trace=True).trace.actions
+    assert actions.tolist() == [[1, 1], [1, 1], [1, 0], *[[0, 0]] * 8]
 
 
 def test_an_rl_baseline_inside_leaves_no_thread():

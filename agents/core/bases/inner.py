@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.agent import Agent, env_info
+from agents.core.agent import Agent
+from agents.core.bases.unwrapped import with_its_wrappers
 from agents.core.copies.batching import Clones, clone
 from agents.core.games.supports import supported
 from agents.core.learner import Learner, has_own
@@ -13,29 +14,28 @@ from agents.core.rounds.decision import Decision, Round
 from agents.core.rounds.late import Record
 from agents.core.specs.registry import make_recipe
 from hypercube_env.env import env_for
-from hypercube_env.game import Game, UnplayableError
+from hypercube_env.game import Game
 from hypercube_env.rules import observation_size, read_action
 from hypercube_env.runs import is_batched
 from hypercube_env.seeding import Seed, run_seeds
 
 
+def plain_model(spec: Any, game: Game) -> Agent:
+    """An agent on the game's own spaces, with any wrappers inside. Only copies of it ever play."""
+    env = env_for(game)
+    return with_its_wrappers(make_recipe(spec).build(env, 0), env)
+
+
 def inner_model(spec: Any, game: Game, **fields: Any) -> Agent:
-    """An agent for ``game`` with these fields changed. Only copies of it ever play."""
-    env = env_for(dataclasses.replace(game, **fields))
-    model = make_recipe(spec).build(env, 0)
-    if env_info(model).with_wrappers(env) is not env or model._fit_env(env) is not env:
-        raise UnplayableError(
-            f"{type(model).__name__} plays behind wrappers, which cannot go inside another agent. "
-            "Give an agent that sees the game's own observations."
-        )
-    return model
+    """An agent for ``game`` with these fields changed."""
+    return plain_model(spec, dataclasses.replace(game, **fields))
 
 
 def copies_for(model: Agent, seeds: list[int], shape: tuple[int, ...]) -> Clones:
     """Copies of the model that together play a batch of this ``shape``, or a single run."""
     if not shape:
         return Clones([clone(model, seeds[0])], together=True)
-    if isinstance(model, Learner) and is_batched(model):
+    if model._can_batch_():
         return Clones([clone(model, seeds, shape)], together=True)
     return Clones.of(model, len(seeds), seeds)
 

@@ -41,7 +41,7 @@ class Clones:
             return self.agents[0].act(obs)
         return np.array([agent.act(row) for agent, row in zip(self.agents, obs, strict=True)])
 
-    def update(self, action: Array, obs: Array, reward: Array) -> None:
+    def update(self, action: Array, obs: Array, reward: Any) -> None:
         if self.together:
             self.agents[0].update(action, obs, reward)
             return
