@@ -1,5 +1,7 @@
 """Players for ``HypercubeOLO-v0``. RL baselines are in ``agents.sb3``."""
 
+import gymnasium
+
 from agents.adahedge import AdaHedge
 from agents.blend import Blend
 from agents.blocks import Blocks
@@ -67,5 +69,11 @@ __all__ = [
     "register_agent",
     "worst_case",
 ]
+
+gymnasium.register(
+    "HypercubeOLO-Adversary-v0",
+    "agents.seat:AdversaryEnv",
+    vector_entry_point="agents.seat:AdversaryVectorEnv",
+)
 
 keep_old_paths(__name__)

@@ -1,6 +1,8 @@
 """The native vector environment as one of Stable-Baselines3's ``VecEnv``."""
 
 import itertools
+import pkgutil
+import re
 import time
 from collections.abc import Mapping
 from typing import Any
@@ -16,9 +18,9 @@ from hypercube_env.game import game_of
 from hypercube_env.options import check_call, one_of
 from hypercube_env.referee import referee_of
 from hypercube_env.rendering.recording import Recording
-from hypercube_env.vector import HypercubeVectorEnv
 from hypercube_env.wrappers import vector
 
+_NATIVE = "hypercube_env.vector:HypercubeVectorEnv"
 _FOR_OTHER_WRAPPERS = "For wrappers of your own, use stable_baselines3's make_vec_env."
 
 
@@ -40,10 +42,11 @@ def make_vec_env(
     (256, 17)
     """
     ids = [name for name in gym.registry if name.startswith("HypercubeOLO")]
-    spec = gym.spec(one_of("id", str(env_id).removeprefix("hypercube_env:"), ids))
+    spec = gym.spec(one_of("id", re.sub("^(hypercube_env|agents):", "", str(env_id)), ids))
+    kind = pkgutil.resolve_name(str(spec.vector_entry_point or _NATIVE))
     options = {**spec.kwargs, **(env_kwargs or {}), **kwargs}
-    check_call("make_vec_env", HypercubeVectorEnv, 1, options, _FOR_OTHER_WRAPPERS)
-    envs: Any = HypercubeVectorEnv(n_envs, **options)
+    check_call("make_vec_env", kind, 1, options, _FOR_OTHER_WRAPPERS)
+    envs = kind(n_envs, **options)
     for wrapper in spec.additional_wrappers:
         envs = getattr(vector, wrapper.name)(envs)
     if wrapper_class is not None:
