@@ -9,7 +9,7 @@ import numpy as np
 
 from agents.core.agent import Agent
 from agents.core.frozen.global_generators import PrivateGenerators
-from agents.core.frozen.seed_blocks import BLOCK, SeedBlocks, filled_in
+from agents.core.frozen.seed_blocks import blocks_for, filled_in
 from agents.core.frozen.wrappers import detached_wrappers, rewrap
 from agents.core.games.environment import require_own_spaces, spaces_of
 from agents.core.rounds.decision import read_feedback
@@ -48,7 +48,7 @@ class TrainedModel(Agent):
         self._player = None
         if self._batched:
             seeded = filled_in(seeds, self.rng)
-            self._player = SeedBlocks(seeded, self._run_shape_, lambda _: self._new_player(), BLOCK)
+            self._player = blocks_for(seeded, self._run_shape_, lambda _: self._new_player())
 
     def act(self, obs: Any) -> Any:
         if self._action is None:

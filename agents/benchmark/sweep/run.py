@@ -92,6 +92,10 @@ def warn_of_skips_and_failures(board: RegretBoard) -> None:
         notify(f"{cell} failed, and is left out.\n{traceback}")
 
 
+def checked_workers(workers: int) -> int:
+    return -1 if workers == -1 else integer("workers", workers, high=MAX_WORKERS)
+
+
 def run_plan(
     plan: Plan,
     workers: int,
@@ -101,7 +105,7 @@ def run_plan(
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Results:
     """``progress`` hears how many runs are settled, and of how many."""
-    workers = -1 if workers == -1 else integer("workers", workers, high=MAX_WORKERS)
+    workers = checked_workers(workers)
     if resume and out is None:
         raise ValueError("To resume, name the folder with --out (out=).")
     if scheduler and workers != 1:

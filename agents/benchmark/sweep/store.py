@@ -36,6 +36,8 @@ _OUR_NAMES = (
     "suite.html",
     "scores.csv",
     "scores.pdf",
+    "attack.html",
+    "worst.csv",
 )
 _TEXTS = ("versions", "warnings")
 _OBLIVIOUS_IN_1 = ("rademacher", "stochastic", "switching", "drifting", "anti-leader", "multi-task")

@@ -42,8 +42,7 @@ def missing_tasks(plan: Plan, done: Container[tuple[int, int]]) -> Iterator[Task
 
 def run_task(cell: int, job: Job, seeds: list[int]) -> Piece | Failure:
     try:
-        # More threads would compete with the other workers, and change the last digits of sums.
-        with collected_warnings() as warned, _thread_pools(len(sys.modules)).limit(limits=1):
+        with collected_warnings() as warned, one_thread():
             runs = _play(job, seeds)
     except (Exception, SystemExit):
         return Failure(cell, traceback.format_exc())
@@ -51,6 +50,11 @@ def run_task(cell: int, job: Job, seeds: list[int]) -> Piece | Failure:
     switches = None if runs[0].switches is None else np.hstack([run.switches for run in runs])
     facts = library_versions(), tuple(warned), switches
     return Piece(cell, np.array(seeds), runs[0].rounds, curves, seconds, *facts)
+
+
+def one_thread() -> Any:
+    """More threads would compete with the other workers, and change the last digits of sums."""
+    return _thread_pools(len(sys.modules)).limit(limits=1)
 
 
 @functools.lru_cache(1)

@@ -3,6 +3,7 @@
 Each yields outcomes as they finish. Only the caller ever writes them down.
 """
 
+import functools
 import multiprocessing.resource_tracker
 import os
 import signal
@@ -10,9 +11,10 @@ import threading
 import time
 import uuid
 import warnings
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from agents.benchmark.analysis.records import Failure, Piece
 from agents.benchmark.sweep.digest import code_digests
@@ -21,6 +23,7 @@ from agents.benchmark.sweep.tasks import Task, run_task
 
 CLEAN_UP_SECONDS = 1  # A thread that is writing to a dead worker never ends.
 
+T = TypeVar("T")
 Outcomes = Generator[Piece | Failure, None, None]
 
 
@@ -29,22 +32,29 @@ def run_here(tasks: Iterable[Task]) -> Outcomes:
 
 
 def run_on_cores(tasks: Iterable[Task], workers: int) -> Outcomes:
-    """joblib maps a large table into the workers' memory, and does not copy it."""
+    calls = (functools.partial(_run_checked, task, _code_of(task.job)) for task in tasks)
+    return call_on_cores(calls, workers, uuid.uuid4().hex)
+
+
+def call_on_cores(
+    calls: Iterable[Callable[[], T]], workers: int, sweep: str
+) -> Generator[T, None, None]:
+    """joblib maps a large table into the workers' memory, and does not copy it.
+
+    It keeps its pool, and with it the modules that were loaded, until ``sweep`` is another text.
+    """
     import joblib
 
-    # joblib keeps a pool as long as its arguments stay the same, and with it the modules it loaded.
-    sweep = uuid.uuid4().hex
     settings = {"inner_max_num_threads": 1, "initializer": _serve, "initargs": (os.getpid(), sweep)}
     with joblib.parallel_config("loky", **settings):
         pool = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1)
     with warnings.catch_warnings(), _cleaned_up_on_error():
         # A worker that has grown, as by loading torch, is replaced between tasks. Nothing is lost.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-        calls = (joblib.delayed(_run_checked)(task, _code_of(task.job)) for task in tasks)
-        outcomes: Outcomes = run_here([])
+        outcomes: Any = run_here([])
         try:
             with _interrupts_blocked():
-                outcomes = pool(calls)
+                outcomes = pool(joblib.delayed(call)() for call in calls)
             for outcome in outcomes:  # noqa: UP028 (closing it is left to the lines below)
                 yield outcome
         except BrokenExecutor as error:
