@@ -1,4 +1,4 @@
-"""Play one game, compare many, score on the suite, and open stored results."""
+"""Play one game, compare many, score on the suite, find a worst case, and open stored results."""
 
 from agents.benchmark.loop import Run, play
 from agents.benchmark.results import Results
@@ -7,9 +7,21 @@ from agents.benchmark.scoring.run import suite
 from agents.benchmark.sweep.run import compare
 from agents.benchmark.sweep.store import load_results
 from agents.benchmark.trace import Trace
+from agents.benchmark.worst.run import attack
 from agents.core.specs.labels import vary
 from hypercube_env.moved import keep_old_paths
 
-__all__ = ["Card", "Results", "Run", "Trace", "compare", "load_results", "play", "suite", "vary"]
+__all__ = [
+    "Card",
+    "Results",
+    "Run",
+    "Trace",
+    "attack",
+    "compare",
+    "load_results",
+    "play",
+    "suite",
+    "vary",
+]
 
 keep_old_paths(__name__)

@@ -1,0 +1,1 @@
+"""The search for the sequence of losses on which an agent has the most regret."""
