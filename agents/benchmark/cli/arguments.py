@@ -1,10 +1,13 @@
-"""From the command's flags to the arguments of ``compare`` and ``suite``."""
+"""From the command's flags to the arguments of ``compare``, ``suite`` and ``attack``."""
 
 import functools
+import importlib
 import itertools
+import sys
 from pathlib import Path
 from typing import Any
 
+from agents.benchmark.formatting import shell_line
 from agents.benchmark.scoring.run import game_in
 from agents.benchmark.scoring.scenarios import SCENARIOS
 from hypercube_env.game import Game, UnplayableError
@@ -50,16 +53,21 @@ def default_agents(games: dict[str, Any]) -> list[str]:
     return list(dict.fromkeys(name for names in lists for name in names))
 
 
-def trained_models(paths: list[str], statistics: list[str], batched: bool) -> dict[str, Any]:
+def trained_models(
+    paths: list[str], statistics: list[str], batched: bool, greedy: bool = False
+) -> dict[str, Any]:
+    if greedy and not paths:
+        raise ValueError("--deterministic says how a model plays. Name one with --model.")
     if statistics and len(statistics) != len(paths):
         raise ValueError("Give one --normalize for each --model, in the same order.")
     if not paths:
         return {}
     from agents.sb3 import SB3Agent
 
+    options = {"batched": batched} | ({"deterministic": True} if greedy else {})
     files: list[Any] = [each.lower() != "none" and each for each in statistics]
     return {
-        label: functools.partial(SB3Agent.from_model, path, normalize=normalize, batched=batched)
+        label: functools.partial(SB3Agent.from_model, path, normalize=normalize, **options)
         for label, path, normalize in zip(
             _labels(paths), paths, files or [None] * len(paths), strict=True
         )
@@ -83,6 +91,21 @@ def scenarios_for(models: dict[str, Any], feedback: str) -> list[str]:
     if not (names := [name for name, game in games.items() if game not in refusals]):
         raise ValueError(f"{next(iter(refusals.values()))} The suite takes --feedback.")
     return names
+
+
+def command_line(context: Any) -> str:
+    return shell_line(["hypercube-olo", *(word for word in context.obj if word != "--resume")])
+
+
+def load_modules(modules: list[str] | None) -> None:
+    # Last on the path, so that a folder called agents in the user's project cannot hide ours.
+    if (here := str(Path.cwd())) not in sys.path:
+        sys.path.append(here)
+    for module in modules or []:
+        try:
+            importlib.import_module(module.removesuffix(".py"))
+        except Exception as error:
+            raise ValueError(f"Cannot import {module!r}: {error!r}.") from error
 
 
 def _labels(paths: list[str]) -> list[str]:

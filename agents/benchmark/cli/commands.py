@@ -1,6 +1,5 @@
 """The subcommands, and their exit codes."""
 
-import importlib
 import inspect
 import io
 import sys
@@ -13,19 +12,22 @@ from agents.benchmark.analysis.regrets import RegretBoard
 from agents.benchmark.cli import flags
 from agents.benchmark.cli.arguments import (
     adversaries_from,
+    command_line,
     default_agents,
+    load_modules,
     scenarios_for,
     trained_models,
     with_models,
 )
+from agents.benchmark.cli.attack import attack
 from agents.benchmark.cli.flags import GRID, RUNS, TABLE, Numbers, Texts, flag
 from agents.benchmark.cli.repeats import NoRepeats
 from agents.benchmark.cli.terminal import (
+    FAILED,
+    INTERRUPTED,
+    MISTAKE,
     complain,
     plain_warnings,
-    progress_bar,
-    progress_lines,
-    say,
     show_results,
     show_scores,
     show_table,
@@ -35,6 +37,7 @@ from agents.benchmark.formatting import describe_table, shell_line
 from agents.benchmark.results import Results, board_of
 from agents.benchmark.scoring.card import Card
 from agents.benchmark.scoring.run import suite_plan
+from agents.benchmark.screen import progress_bar, progress_lines, say
 from agents.benchmark.sweep.grid import Plan, make_plan
 from agents.benchmark.sweep.run import run_plan
 from agents.benchmark.sweep.store import load_results
@@ -42,8 +45,6 @@ from agents.core.specs.registry import AGENTS
 from hypercube_env import __version__
 from hypercube_env.adversaries import ADVERSARIES
 from hypercube_env.game import fields_in
-
-FAILED, MISTAKE, INTERRUPTED = 1, 2, 130
 
 app = typer.Typer(
     cls=NoRepeats, help="Benchmarks of online learning on the hypercube.", add_completion=False
@@ -115,7 +116,7 @@ def bench(
     ] = None,
 ) -> None:
     """Compare agents against adversaries, or on your own table."""
-    _load(imports)
+    load_modules(imports)
     options = {name: value for name, value in locals().items() if name in flags.TABLE_OPTIONS}
     adversaries = adversaries_from(adversary or [], table or [], options)
     feedback = feedback or ["full"]
@@ -123,7 +124,7 @@ def bench(
     games = fields_in(locals())
     players = with_models(agent or default_agents(games), models)
     measure = measure or ("expected" if context.obj == ["bench"] else "sampled")
-    plan = make_plan(players, adversaries, games, seeds, seed, measure, _command(context))
+    plan = make_plan(players, adversaries, games, seeds, seed, measure, command_line(context))
     for facts in plan.manifest.tables.values():
         say(f"Read {describe_table(facts)}.")
     board = board_of(_play(plan, workers, scheduler, out, resume))
@@ -152,15 +153,16 @@ def suite(
     scenario: Annotated[Texts, flag(GRID, "One to play: all, or all that the models fit.")] = None,
     model: flags.Models = None,
     normalize: flags.Normalize = None,
+    deterministic: flags.Deterministic = False,
 ) -> None:
     """Score agents on a frozen set of scenarios, beside the built-in learners."""
     from agents.benchmark.scoring.page import suite_page, write_card
 
-    _load(imports)
-    models = trained_models(model or [], normalize or [], batched=True)
+    load_modules(imports)
+    models = trained_models(model or [], normalize or [], batched=True, greedy=deterministic)
     scenarios = scenario or (scenarios_for(models, feedback) if models else None)
     players = with_models(agent or [], models)
-    plan = suite_plan(players, feedback, seeds, seed, baselines, scenarios, _command(context))
+    plan = suite_plan(players, feedback, seeds, seed, baselines, scenarios, command_line(context))
     card = Card(_play(plan, workers, scheduler, out, resume, progress_lines))
     show_scores(board_of(card.results))
     page = out / "suite.html" if out else Path("results", f"suite-{feedback}.html")
@@ -171,6 +173,9 @@ def suite(
     say(f"The page is {page}")
     if board_of(card.results).failures:
         raise typer.Exit(FAILED)
+
+
+app.command()(attack)
 
 
 @app.command()
@@ -195,7 +200,7 @@ def train(
 @app.command("list")
 def list_names(imports: flags.Imports = None) -> None:
     """List the agents and the adversaries."""
-    _load(imports)
+    load_modules(imports)
     for registry in (AGENTS, ADVERSARIES):
         docs = {name: inspect.getdoc(registry.resolve(name)[0]) or "" for name in registry.names}
         rows = [[name, doc.partition("\n")[0].replace("``", "")] for name, doc in docs.items()]
@@ -243,10 +248,6 @@ def main(arguments: list[str] | None = None) -> int:
     return MISTAKE
 
 
-def _command(context: typer.Context) -> str:
-    return shell_line(["hypercube-olo", *(word for word in context.obj if word != "--resume")])
-
-
 def _play(
     plan: Plan,
     workers: int,
@@ -269,14 +270,3 @@ def _report(board: RegretBoard, folder: Path) -> None:
 
     write_report(board, folder.expanduser())
     say(f"The report is {folder / 'report.html'}")
-
-
-def _load(modules: Texts) -> None:
-    # Last on the path, so that a folder called agents in the user's project cannot hide ours.
-    if (here := str(Path.cwd())) not in sys.path:
-        sys.path.append(here)
-    for module in modules or []:
-        try:
-            importlib.import_module(module.removesuffix(".py"))
-        except Exception as error:
-            raise ValueError(f"Cannot import {module!r}: {error!r}.") from error

@@ -1,16 +1,12 @@
 """What the command prints. Users' text goes out as ``Text``, so it is never read as markup."""
 
-import os
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from rich import box
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
@@ -21,35 +17,18 @@ from agents.benchmark.formatting import (
     interval,
     margin_text,
     number,
-    printable,
     score_text,
     wrapped,
 )
+from agents.benchmark.results import board_of
 from agents.benchmark.scoring.card import labelled_table, subtitle, suite_notes
+from agents.benchmark.screen import as_text, console, say
+from agents.benchmark.worst.findings import LOWER_BOUND, Findings, game_in, notes_of, worst_cells
+from hypercube_env.game import describe
 from hypercube_env.messages import Notice
 
-_PIPED_WIDTH = 200
-_IN_ASCII = {"µ": "u", "\u2013": "-", "±": "+-"}
+FAILED, MISTAKE, INTERRUPTED = 1, 2, 130  # the exit codes
 _HAS_A_FLAG = re.compile(rf"\b({'|'.join(TABLE_OPTIONS)}|loss_range|decision_set|switch_cost)=")
-
-
-class _Screen(Console):
-    def on_broken_pipe(self) -> None:
-        """The reader has left, as ``head`` does. rich would exit, with files still to write."""
-        with Path(os.devnull).open("w") as nowhere:
-            os.dup2(nowhere.fileno(), self.file.fileno())
-
-
-def console(stderr: bool = False) -> Console:
-    screen = _Screen(stderr=stderr, highlight=False)
-    if not screen.is_terminal:
-        screen.width = max(screen.width, _PIPED_WIDTH)
-    return screen
-
-
-def say(message: str, style: str = "", stderr: bool = False) -> None:
-    screen = console(stderr)
-    screen.print(_text(message, screen, style), soft_wrap=True)
 
 
 def complain(kind: str, message: str) -> None:
@@ -70,40 +49,13 @@ def plain_warnings() -> Iterator[None]:
         yield
 
 
-@contextmanager
-def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
-    columns = (BarColumn(), MofNCompleteColumn(), unit, TimeElapsedColumn())
-    screen = console(stderr=True)
-    screen.quiet = not screen.is_terminal  # in older releases of rich, a disabled bar prints a line
-    with Progress(*columns, console=screen, transient=True, disable=screen.quiet) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
-@contextmanager
-def progress_lines(unit: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal. In a pipe or a log, where that would not show, a line per tenth."""
-    if console(stderr=True).is_terminal:
-        with progress_bar(unit) as progress:
-            yield progress
-        return
-    shown: set[int] = set()
-
-    def report(done: int, total: int) -> None:
-        if (tenth := 10 * done // total) not in shown:
-            shown.add(tenth)
-            say(f"Played {done:,} of {total:,} {unit}.", stderr=True)
-
-    yield report
-
-
 def show_table(headings: list[str], rows: list[list[Any]], numbers: bool = False) -> None:
     screen = console()
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
 
     def label(text: str, width: int) -> Text:
         """rich would fold it anywhere, also inside a number."""
-        return Text("\n".join(wrapped(_text(text, screen).plain, width)))
+        return Text("\n".join(wrapped(as_text(text, screen).plain, width)))
 
     for at, heading in enumerate(headings):
         side: Any = "right" if numbers and at else "left"
@@ -111,8 +63,8 @@ def show_table(headings: list[str], rows: list[list[Any]], numbers: bool = False
             label(heading, 15), justify=side, overflow="fold", no_wrap=numbers and not at
         )
     for first, *rest in rows:
-        name = label(first, max(screen.width - 60, 20)) if numbers else _text(first, screen)
-        table.add_row(name, *(_text(str(cell), screen) for cell in rest))
+        name = label(first, max(screen.width - 60, 20)) if numbers else as_text(first, screen)
+        table.add_row(name, *(as_text(str(cell), screen) for cell in rest))
     screen.print(table)
     screen.print()
 
@@ -161,20 +113,31 @@ def show_scores(board: RegretBoard) -> None:
     _show_notes(board, suite_notes(board))
 
 
+def show_findings(found: Findings) -> None:
+    say(f"The worst cases that were found: {describe(game_in(found))}", "bold")
+    rows = [
+        [
+            score.label,
+            number(score.regret.mean),
+            interval(score.regret),
+            number(score.cell.bound) + OVER * score.is_over_bound,
+        ]
+        for score, _ in worst_cells(found)
+    ]
+    show_table(["agent", "expected regret", "95% interval", "bound"], rows, numbers=True)
+    say(LOWER_BOUND)
+    _show_failures(found.failures.items())
+    _show_notes(board_of(found.results), notes_of(found))
+
+
 def _show_notes(board: RegretBoard, notes: list[str]) -> None:
-    for cell, traceback in board.failures:
-        say(f"{cell} failed:", "red", stderr=True)
-        for line in traceback.splitlines():
-            say(line, stderr=True)
+    _show_failures(board.failures)
     for note in notes:
         say(note, "yellow")
 
 
-def _text(text: str, screen: Console, style: str = "") -> Text:
-    """With a stand-in for each character that the output's code page lacks."""
-
-    def shown(character: str) -> str:
-        known = character.encode(screen.encoding, "ignore")
-        return character if known else _IN_ASCII.get(character, ascii(character)[1:-1])
-
-    return Text("".join(map(shown, printable(text))), style)
+def _show_failures(failures: Iterable[tuple[object, str]]) -> None:
+    for cell, traceback in failures:
+        say(f"{cell} failed:", "red", stderr=True)
+        for line in traceback.splitlines():
+            say(line, stderr=True)
