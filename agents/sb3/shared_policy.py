@@ -1,6 +1,7 @@
 """A policy with one small network that all items share, so that it plays any number of them."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from stable_baselines3.common.type_aliases import Schedule
 from torch import nn
 
 from hypercube_env.game import Game, UnplayableError
+from hypercube_env.messages import notify
 from hypercube_env.wrappers.features import FeatureSpace
 
 
@@ -19,7 +21,8 @@ class SharedPolicy(ActorCriticPolicy):
 
     One network gives each item's logit. Another gives each item a value, and their sum is the value
     of the state. So permuting the items permutes the probabilities, and the weights fit any n.
-    ``net_arch`` and ``activation_fn`` in ``policy_kwargs`` shape the two networks.
+    ``net_arch`` and ``activation_fn`` in ``policy_kwargs`` shape the two networks. Unlike in SB3's
+    own policies, ``ortho_init`` is off by default.
 
     >>> from stable_baselines3 import PPO
     >>> from agents.sb3 import make_vec_env
@@ -36,28 +39,49 @@ class SharedPolicy(ActorCriticPolicy):
         lr_schedule: Schedule,
         net_arch: Any = (32, 32),
         activation_fn: type[nn.Module] = nn.ReLU,  # tanh would take a third of a training
+        ortho_init: bool = False,
         **options: Any,
     ) -> None:
-        rows = observation_space.shape or ()
-        if len(rows) != 2 or type(action_space) is not spaces.MultiBinary:
-            raise UnplayableError(
-                "SharedPolicy takes a row of features for each item, and chooses each item by "
-                f"itself. It cannot go from {observation_space} to {action_space}. Use the wrapper "
-                "ItemFeatures and no other, in a game without k or a decision set."
-            )
-        super().__init__(
-            observation_space, action_space, lr_schedule, net_arch, activation_fn, **options
-        )
+        _check_spaces(observation_space, action_space)
+        options |= {"net_arch": net_arch, "activation_fn": activation_fn, "ortho_init": ortho_init}
+        super().__init__(observation_space, action_space, lr_schedule, **options)
 
     def _build(self, lr_schedule: Schedule) -> None:
-        sizes: Any = self.net_arch
-        actor, critic = (sizes["pi"], sizes["vf"]) if isinstance(sizes, dict) else (sizes, sizes)
-        width = (self.observation_space.shape or ())[-1]
-        nets: Any = _ItemNets(width, actor, critic, self.activation_fn)
+        items, width = self.observation_space.shape or ()
+        if self.features_dim != items * width:
+            raise ValueError(
+                "SharedPolicy reads each item's row, and this features_extractor_class does not "
+                "keep the rows. Leave it out, and shape the networks with net_arch."
+            )
+        arch: Any = self.net_arch
+        sizes = arch if isinstance(arch, dict) else {"pi": arch, "vf": arch}
+        nets: Any = _ItemNets(width, sizes.get("pi", []), sizes.get("vf", []), self.activation_fn)
+        if self.ortho_init:  # with SB3's gains
+            for network, last_gain in [(nets.actor, 0.01), (nets.critic, 1)]:
+                for layer in network:
+                    self.init_weights(layer, last_gain if layer is network[-1] else math.sqrt(2))
         unchanged: Any = nn.Identity()
         self.mlp_extractor, self.action_net, self.value_net = nets, unchanged, unchanged
         options = {"lr": lr_schedule(1), **self.optimizer_kwargs}
         self.optimizer = self.optimizer_class(self.parameters(), **options)
+
+
+def _check_spaces(sees: spaces.Space[Any], plays: spaces.Space[Any]) -> None:
+    shape = sees.shape or ()
+    if len(shape) != 2 or type(plays) is not spaces.MultiBinary or plays.shape != shape[:1]:
+        raise UnplayableError(
+            "SharedPolicy takes a row of features for each item, and chooses each item by "
+            f"itself. It cannot go from {sees} to {plays}. Use the wrapper ItemFeatures and no "
+            "other, in a game without k or a decision set."
+        )
+    # A stack of n frames has the same space as n rows of the user's own, so it cannot be refused.
+    n, width = shape
+    observation_sizes = (1, n, n + 1, 2 * n + 1)  # the game's own, and those of History
+    if n > 1 and width in observation_sizes and not isinstance(sees, FeatureSpace):
+        notify(
+            "SharedPolicy chooses item i from row i alone, and these rows are as long as whole "
+            "observations. If they are frames of FrameStackObservation, use ItemFeatures instead."
+        )
 
 
 class _ItemNets(nn.Module):

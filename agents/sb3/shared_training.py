@@ -45,6 +45,7 @@ SETTINGS = {
 # Games of one horizon are all in the same round. With several, each rollout has all phases.
 HORIZONS, GAMES_PER_HORIZON = (300, 1300, 3100, 4900), 288
 LEARNING_RATE = 1e-2
+# A gamma above 0 did not do better.
 _PPO: dict[str, Any] = {"n_steps": 16, "batch_size": 2304, "n_epochs": 1, "gamma": 0.0}
 
 
@@ -53,6 +54,10 @@ def train(feedback: str = "full", seed: int = 0, steps: int | None = None) -> PP
 
     It plays any n on the cube, through ``SB3Agent.from_model``. The default number of ``steps``
     takes a few minutes on one core. On one machine, a seed and a number of steps give one model.
+
+    Steps come in rollouts of 18,432, with an update after each. An update's learning rate is in
+    proportion to the steps that are then left, so a few more steps than one rollout teach little.
+    A training of one rollout has the full rate.
     """
     screen = Console(stderr=True)
     screen.quiet = not (screen.is_terminal or screen.is_jupyter)
@@ -69,8 +74,10 @@ def run_training(feedback: str, seed: int, steps: int | None, report: Report) ->
     seed = integer("seed", seed, 0, 2**32 - 1)
     games = [Game(settings.items, horizon, feedback=feedback) for horizon in HORIZONS]
     envs = JoinedVecEnv([_batch(game, seed * len(games) + at) for at, game in enumerate(games)])
+    # SB3 lowers the rate before an update, so the only update of one rollout would have none.
+    rate = LEARNING_RATE if settings.steps <= envs.num_envs * _PPO["n_steps"] else _falling_rate
     with PrivateGenerators(seed).active(), one_torch_thread():
-        model = PPO(SharedPolicy, envs, _falling_rate, device="cpu", **_PPO)
+        model = PPO(SharedPolicy, envs, rate, device="cpu", **_PPO)
         model.set_logger(Logger(None, []))  # the default leaves a temporary folder
         return model.learn(settings.steps, _Schedule(settings, report))
 

@@ -2,11 +2,14 @@
 
 import pickle
 
+import gymnasium as gym
 import numpy as np
 import pytest
 import torch
+from gymnasium.wrappers import FrameStackObservation, TransformObservation
 from stable_baselines3 import A2C, PPO
 from stable_baselines3.common import env_util
+from stable_baselines3.common.torch_layers import FlattenExtractor
 from stable_baselines3.common.vec_env import VecNormalize
 
 from agents.benchmark import compare, play
@@ -15,6 +18,7 @@ from agents.benchmark.scoring import run as suite_run
 from agents.sb3 import SB3Agent, SharedPolicy, make_vec_env, train
 from hypercube_env import Game
 from hypercube_env.game import FEEDBACKS, UnplayableError
+from hypercube_env.messages import Notice
 from hypercube_env.wrappers import ContinuousActions, History, ItemFeatures
 from tests.helpers import ID, TABLE, make, make_vec, replay
 
@@ -168,3 +172,63 @@ def test_the_command_trains_a_model_that_finishes_the_suite(tmp_path, monkeypatc
 def test_a_bad_option_is_named(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         train(**options)
+
+
+@pytest.mark.parametrize("steps", [1, 18_432])
+def test_a_training_of_one_rollout_learns(steps):
+    last_layer = train(steps=steps).policy.mlp_extractor.actor[-1]
+    assert last_layer.bias.item() != 0  # where it starts
+
+
+def test_a_longer_training_keeps_its_falling_rate():
+    rate = train(steps=18_433).lr_schedule
+    assert [rate(1), rate(0.5), rate(-0.1)] == [0.01, 0.005, 0]
+
+
+def built(env=None, **options):
+    env = env or ItemFeatures(make(n=3))
+    return PPO(SharedPolicy, env, policy_kwargs=options, device="cpu", seed=0)
+
+
+def test_frames_are_not_taken_for_items_in_silence():
+    with pytest.raises(ValueError, match="Use the wrapper ItemFeatures and no other"):
+        built(FrameStackObservation(make(n=3), 4))
+    for env in (make(n=3), make(n=3, feedback="bandit"), History(make(n=3))):
+        with pytest.warns(Notice, match="FrameStackObservation"):
+            built(FrameStackObservation(env, 3))
+
+
+def test_rows_of_the_users_own_draw_no_warning():
+    space = gym.spaces.Box(-1, 1, (3, 2))
+    env = TransformObservation(ItemFeatures(make(n=3)), lambda rows: rows[:, :2], space)
+    assert built(env).predict(env.reset(seed=0)[0])[0].shape == (3,)
+
+
+def test_the_first_weights_are_orthogonal_only_on_request():
+    assert weights(built()) == weights(built(ortho_init=False))
+    assert weights(built())[0] == pytest.approx(-0.0018158, abs=1e-7)  # as in release 0.4
+    nets = built(ortho_init=True).policy.mlp_extractor
+    for layer, gain in [(nets.actor[2], 2**0.5), (nets.actor[-1], 0.01), (nets.critic[-1], 1)]:
+        rows = layer.weight.detach().numpy() / gain
+        np.testing.assert_allclose(rows @ rows.T, np.eye(len(rows)), atol=1e-5)
+
+
+def test_a_network_that_net_arch_leaves_out_is_linear():
+    nets = built(net_arch={"pi": [8]}).policy.mlp_extractor
+    assert (nets.actor[0].out_features, len(nets.critic)) == (8, 1)
+
+
+def test_an_extractor_that_loses_the_rows_is_refused():
+    def narrow(space):
+        return FlattenExtractor(gym.spaces.Box(-1, 1, (17,)))
+
+    with pytest.raises(ValueError, match="features_extractor_class"):
+        built(features_extractor_class=narrow)
+
+
+def test_a_saved_model_trains_further_on_another_n(model, saved):
+    envs = make_vec_env(ID, 2, 0, wrapper_class=ItemFeatures, n=5)
+    further = PPO(SharedPolicy, envs, n_steps=8, batch_size=16, device="cpu", seed=0)
+    further.set_parameters(str(saved), device="cpu")
+    assert weights(further) == weights(model)
+    assert weights(further.learn(16)) != weights(model)
