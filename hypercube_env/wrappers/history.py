@@ -34,7 +34,10 @@ class _Summarising(gym.Wrapper[Array, Any, Array, Any], RecordConstructorArgs):
         observation, reward, terminated, truncated, info = self.env.step(action)
         # An action wrapper may lie below this one, so ask what the action came to.
         referee: Any = referee_of(self)
-        self._summary.add(referee.last_bits, observation)
+        if referee.t:
+            self._summary.add(referee.last_bits, observation)
+        else:  # a wrapper below this one, such as Autoreset, began the next game
+            self._summary = self._summary_kind(self._game)
         return self._summary.features(), reward, terminated, truncated, info
 
 

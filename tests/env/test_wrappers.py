@@ -3,7 +3,13 @@ import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 
-from hypercube_env.wrappers import ContinuousActions, DiscreteActions, History, MultiDiscreteActions
+from hypercube_env.wrappers import (
+    ContinuousActions,
+    DiscreteActions,
+    History,
+    ItemFeatures,
+    MultiDiscreteActions,
+)
 from tests.helpers import MODES, TABLE, make, make_vec
 
 BITS = np.random.default_rng(1).integers(2, size=TABLE.shape)
@@ -86,3 +92,14 @@ def test_an_item_is_chosen_when_its_score_is_above_zero():
     assert env.unwrapped.ask_referee("last_round").bits.tolist() == [1, 0, 0, 1]
     with pytest.raises(ValueError, match="use the wrapper ContinuousActions"):
         env.unwrapped.step([0.3, 0.1, 0.0, 1.0])
+
+
+@pytest.mark.parametrize("wrapper", [History, ItemFeatures])
+def test_a_summary_starts_afresh_after_an_inner_autoreset(wrapper):
+    game = {"n": 5, "horizon": 3, "feedback": "semi-bandit"}
+    inner = wrapper(gym.wrappers.Autoreset(make(**game)))
+    outer = gym.wrappers.Autoreset(wrapper(make(**game)))
+    for env in (inner, outer):
+        env.reset(seed=0)
+    for bits in BITS[:12]:
+        np.testing.assert_array_equal(inner.step(bits)[0], outer.step(bits)[0])
