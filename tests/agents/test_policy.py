@@ -160,3 +160,11 @@ def test_errors_for_a_bare_function_point_to_policy():
         compare(leader, seeds=1, **GAME)
     with pytest.raises(ValueError, match="Return the action alone"):
         play(make(**GAME), Policy(make(**GAME), lambda obs: (leader(obs), None)))
+
+
+def test_generators_that_a_policy_spawns_follow_the_seed():
+    rng = np.random.default_rng(0)
+    env = make(adversary="anti-leader", **GAME)
+    agent = Policy(env, lambda obs: rng.spawn(1)[0].random(3) < 0.5)
+    first, again, other = (play(env, agent, seed).curve.tolist() for seed in (1, 1, 2))
+    assert first == again != other

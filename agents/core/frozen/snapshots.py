@@ -40,7 +40,9 @@ def _seed(parts: list[Any], seeds: np.random.Generator) -> None:
     torch = sys.modules.get("torch")
     for part in parts:
         if isinstance(part, np.random.BitGenerator):
-            part.state = type(part)(seeds.integers(2**63)).state
+            # Unlike part.state, this has the seed sequence too, from which spawn makes children.
+            fresh = type(part)(seeds.integers(2**63))
+            part.__setstate__(fresh.__getstate__())  # type: ignore[attr-defined]
         elif isinstance(part, random.Random | gym.Space):
             part.seed(int(seeds.integers(2**63)))
         elif torch and isinstance(part, torch.Generator):
