@@ -4,7 +4,7 @@ import itertools
 import pkgutil
 import re
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import gymnasium as gym
@@ -37,6 +37,9 @@ def make_vec_env(
 
     The environment's arguments go in ``env_kwargs``, as there, or are keywords. The statistics of
     an episode also have its ``regret``. ``wrapper_class`` is one of our wrappers.
+
+    The default ``render_mode`` is ``"rgb_array"``, as in SB3. To keep the steps fast, the games are
+    recorded only from the first ``render()`` on, unless you pass ``render_mode`` yourself.
 
     >>> make_vec_env("HypercubeOLO-MultiDiscrete-v0", 256, seed=0, n=16).reset().shape
     (256, 17)
@@ -76,7 +79,11 @@ class NativeVecEnv(VecEnv):
     def __init__(self, envs: Any, first_seed: int = 0) -> None:
         self.envs, self.game, self.first_seed = envs, game_of(envs), first_seed
         super().__init__(envs.num_envs, envs.single_observation_space, envs.single_action_space)
-        self.metadata, self.started = envs.metadata, time.time()
+        # Unlike envs, it resets within the last step of a game.
+        self.metadata = {
+            key: envs.metadata[key] for key in envs.metadata if key != "autoreset_mode"
+        }
+        self.started = time.time()
 
     def reset(self) -> Array:
         seeds = [None if seed is None else self.first_seed + seed for seed in self._seeds]
@@ -152,8 +159,16 @@ class JoinedVecEnv(NativeVecEnv):
         games = sum(each.num_envs for each in batches)
         VecEnv.__init__(self, games, first.observation_space, first.action_space)
 
+    def seed(self, seed: int | None = None) -> Sequence[int | None]:
+        seeds = super().seed(seed)
+        for each, first in zip(self.batches, seeds[:: self.envs.num_envs], strict=True):
+            each.seed(first)
+        return seeds
+
     def reset(self) -> Array:
-        return np.concatenate([each.reset() for each in self.batches])
+        obs = np.concatenate([each.reset() for each in self.batches])
+        self.reset_infos = [info for each in self.batches for info in each.reset_infos]
+        return obs
 
     def step_wait(self) -> tuple[Array, Array, Array, list[dict[str, Any]]]:
         actions = np.split(self.actions, len(self.batches))
@@ -161,6 +176,10 @@ class JoinedVecEnv(NativeVecEnv):
         *arrays, infos = zip(*steps, strict=True)
         obs, rewards, dones = map(np.concatenate, arrays)
         return obs, rewards, dones, list(itertools.chain(*infos))
+
+    def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
+        values = [value for each in self.batches for value in each.get_attr(attr_name)]
+        return [values[row] for row in self._get_indices(indices)]
 
 
 def _no_single_envs(method: str) -> NotImplementedError:

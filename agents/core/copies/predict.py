@@ -40,6 +40,7 @@ class Predictor:
     ended: Sequence[int] = ()
     saw_the_end = False
     reset_takes_a_step = False
+    saw_zeros = False  # whether the feedback of a round was ever 0 in all rows
     warned = False
     rewards: Sequence[Rewards] = ()  # one for each row, in a game with a delay or a cost
 
@@ -68,6 +69,8 @@ class Predictor:
             self.played, self.ended = None, ()
             self.rewards = [Rewards(game) for _ in rows] if has_frictions(game) else ()
         self._check_values(game, rows)
+        if game.delay and not rows.any():
+            self._weigh_zeros(game, starts)
         starts = starts | self._after_idle_step(game, rows) | (self.rounds == game.horizon)
         for at, (agent, row) in enumerate(zip(self.clones.agents, rows, strict=True)):
             if starts[at]:
@@ -90,6 +93,16 @@ class Predictor:
             self.played = np.array([seat.played for seat in seats])
             self.rounds = np.array([seat.rounds for seat in seats])
         vars(self).update(state)
+
+    def _weigh_zeros(self, game: Game, starts: Array) -> None:
+        """Under a delay a game begins with several zeros, so the next call shows no idle step.
+
+        Zeros at the end of a game are then taken for SB3's reset, unless feedback can be all zeros.
+        """
+        if np.all((game.delay < self.rounds) & (self.rounds < game.horizon)):
+            self.saw_zeros = True
+        elif np.all(starts & (self.rounds == game.horizon)) and not self.saw_zeros:
+            self.reset_takes_a_step = False
 
     def _after_idle_step(self, game: Game, rows: Array) -> Array:
         """The rows whose game begins only now.

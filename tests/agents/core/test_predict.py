@@ -15,6 +15,8 @@ SAME_STEP = {"vector_kwargs": {"autoreset_mode": AutoresetMode.SAME_STEP}}
 class Counter(Agent):
     """Chooses item t after it has learned from t rounds."""
 
+    supports = ("delay",)
+
     def reset(self, seed=None):
         super().reset(seed)
         self.rewards = []
@@ -108,3 +110,11 @@ def test_its_own_action_is_known_in_any_form_but_not_once_it_is_changed():
     action[0] = 1 - action[0]
     with pytest.warns(Notice, match="did not play"):
         agent.update(action, [0.5], -0.5)
+
+
+@pytest.mark.parametrize("flags", [False, True])
+@pytest.mark.parametrize("loss", [0, 0.5])
+def test_it_keeps_step_under_a_delay(loss, flags):
+    constant = {"adversary": lambda game, t, last, rng: np.full(game.n, loss)}
+    envs = make_vec(2, n=5, horizon=4, delay=1, **constant)
+    assert items_chosen(envs, Counter(envs, 0), flags, 3, True) == [[t, t] for t in range(4)] * 3

@@ -7,10 +7,12 @@ from stable_baselines3.common import env_util
 from stable_baselines3.common.evaluation import evaluate_policy
 from stable_baselines3.common.vec_env import VecNormalize, VecVideoRecorder
 
+from agents import PolyExp
 from agents.benchmark import play
 from agents.sb3 import SB3Agent, make_vec_env
+from agents.sb3.vec_env import JoinedVecEnv
 from hypercube_env.referee import referee_of
-from tests.helpers import make
+from tests.helpers import ID, make, make_vec
 
 GAME = {"n": 3, "horizon": 5, "adversary": "mix"}
 READY = "HypercubeOLO-MultiDiscrete-v0"
@@ -118,3 +120,28 @@ def test_misuse_is_named():
     assert not envs.has_attr("action_masks")
     with pytest.raises(NotImplementedError, match="no single environments"):
         envs.set_attr("n", 3)
+
+
+def test_joined_batches_are_seeded_and_read_row_by_row():
+    joined = JoinedVecEnv([make_vec_env(READY, 2, n=3, horizon=horizon) for horizon in (5, 7)])
+    assert joined.seed(4) == [4, 5, 6, 7]
+    alone = [make_vec_env(READY, 2, seed, n=3, horizon=h) for seed, h in [(4, 5), (6, 7)]]
+    for envs in (joined, *alone):
+        envs.reset()
+    for _ in range(9):
+        expected = np.concatenate([envs.step(np.ones((2, 3)))[0] for envs in alone])
+        np.testing.assert_array_equal(joined.step(np.ones((4, 3)))[0], expected)
+    assert [game.horizon for game in joined.get_attr("game", [1, 2])] == [5, 7]
+
+
+@pytest.mark.parametrize(("feedback", "rows"), [("full", 2), ("bandit", 1)])
+def test_a_delayed_learner_scores_alike_whatever_it_was_built_on(feedback, rows):
+    game = {"n": 4, "horizon": 20, "delay": 3, "feedback": feedback}
+
+    def score(home):
+        return evaluate_policy(PolyExp(home, 0), make_vec_env(ID, rows, 0, **game), 6)
+
+    right = score(env_util.make_vec_env(ID, rows, env_kwargs=game))
+    assert score(make_vec_env(ID, rows, **game)) == right
+    if feedback == "full":  # a total is often 0, which looks like the start of a game
+        assert score(make_vec(rows, **game)) == right
