@@ -16,6 +16,7 @@ from agents.sb3.vec_env import NativeVecEnv
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game, game_of
 from hypercube_env.messages import counted, notify
+from hypercube_env.wrappers.features import LAST_BIT, FeatureSpace
 from hypercube_env.wrappers.summary import summary_space
 
 _WAY_ON = (
@@ -84,19 +85,24 @@ def _look_for_traces(model: Any, game: Game) -> None:
     """A saved model has the last observation that it saw, and an earlier one as the game gave it.
 
     On-policy models keep the second only behind ``VecNormalize``. Off-policy ones always do.
+    Loading a model with ``env=`` erases the first. Plain losses that are not those of coins look
+    the same whether they were normalised or not, so there the warning may be needless.
     """
     seen, given = (getattr(model, name, None) for name in ("_last_obs", "_last_original_obs"))
     if not isinstance(given, np.ndarray):
         return
     space = model.observation_space
-    summarised = space == summary_space(game)
+    horizon = model.ep_info_buffer[-1]["l"] if model.ep_info_buffer else game.horizon
 
     def fits(rows: Array) -> bool:
         return all(map(space.contains, rows))
 
     def is_round(rows: Array) -> bool:
-        """As a count of the rounds left is, and the losses of coins."""
-        counts = rows[:, -1] * game.horizon if summarised else 2 * rows
+        """As an item's last bit is, a count of the rounds left, and the losses of coins."""
+        if isinstance(space, FeatureSpace):
+            counts = rows[..., LAST_BIT]
+        else:
+            counts = rows[:, -1] * horizon if space == summary_space(game) else 2 * rows
         return np.allclose(counts, np.round(counts), 2e-7, 0)
 
     suspect = isinstance(model, OnPolicyAlgorithm)

@@ -14,6 +14,8 @@ MEMORIES = np.array([1, 4, 16, 64, 256, 1024, np.inf])
 # Places in MEMORIES: that of the recent mean, and those over which a trend is measured.
 RECENT, TRENDS = 3, [2, 4]
 LEADS, LEAD_MEMORY, HABIT_MEMORY = 2 + len(TRENDS), 2000, 32
+# The column of an item's last bit, which is -1 or 1, or 0 before the first round.
+LAST_BIT = -2 * LEADS - 1
 # A statistic of this many standard errors becomes 0.71, and a very large one 1.
 SQUASH = 3
 RULES = ("feedback", "domain", "delay", "switch_cost")

@@ -14,7 +14,7 @@ from agents import PolyExp
 from agents.benchmark import play
 from agents.sb3 import SB3Agent
 from hypercube_env.messages import Notice
-from hypercube_env.wrappers import DiscreteActions
+from hypercube_env.wrappers import DiscreteActions, History, ItemFeatures
 from tests.agents.sb3.by_hand import curve_by_hand
 from tests.helpers import ID, make
 
@@ -153,3 +153,16 @@ def test_a_monitor_is_looked_through_and_a_frame_stack_is_refused(saved):
     assert curve_of(model, VecMonitor(envs)) == curve_of(model)
     with pytest.raises(ValueError, match="VecFrameStack cannot be taken along"):
         SB3Agent.from_model(model, VecFrameStack(envs, 2))
+
+
+@pytest.mark.parametrize("wrapper", [History, ItemFeatures])
+def test_our_wrappers_show_whether_they_were_normalised_at_any_horizon(tmp_path, wrapper):
+    def load_after(**normalizing):
+        envs = make_vec_env(ID, 2, seed=0, env_kwargs=GAME, wrapper_class=wrapper)
+        model = A2C("MlpPolicy", VecNormalize(envs, **normalizing), seed=0, device="cpu")
+        model.learn(40).save(tmp_path / "model")
+        SB3Agent.from_model(tmp_path / "model", make(n=3, horizon=50))
+
+    load_after(norm_obs=False)
+    with pytest.warns(Notice, match="normalised observations"):
+        load_after(clip_obs=0.9)
