@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hypercube_env.arrays import Array, Floats, total
+from hypercube_env.arrays import Array, Bits, Floats, total
 from hypercube_env.options import integer
 from hypercube_env.subsets.base import MAX_N, SLACK, Draw, Link
 from hypercube_env.subsets.exponential_weights import race
@@ -39,10 +39,14 @@ class Groups(PlayableSet):
         return self._normalised(losses == self._per_item(self._least(losses)))
 
     def members(self) -> Floats:
-        numbers, points = np.arange(self.count), np.zeros((int(self.count), self.n))
-        places = numbers[:, None] // (self.sizes.cumprod() // self.sizes) % self.sizes
-        np.put_along_axis(points, self.starts + places, 1.0, -1)
-        return points
+        return self.numbered(np.arange(self.count)).astype(np.float64)
+
+    def numbered(self, numbers: Array) -> Bits:
+        """A number has a digit for each group, and the first group's is the lowest."""
+        places = np.asarray(numbers)[..., None] // (self.sizes.cumprod() // self.sizes) % self.sizes
+        bits = np.zeros((*places.shape[:-1], self.n), np.int8)
+        np.put_along_axis(bits, self.starts + places, 1, -1)
+        return bits
 
     @np.errstate(under="ignore")
     def softmin(self, losses: Floats) -> Floats:

@@ -2,7 +2,9 @@
 
 import copy
 import functools
+import pickle
 import zlib
+from multiprocessing.reduction import ForkingPickler
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from hypercube_env.arrays import Array, Floats
 from hypercube_env.options import UnplayableError, integer
 from hypercube_env.registry import name_of
 from hypercube_env.subsets.base import ABILITIES, DecisionSet
-from hypercube_env.subsets.oracle_check import AnswerError, check_oracle
+from hypercube_env.subsets.oracle_check import AnswerError, check_oracle, check_ties
 from hypercube_env.subsets.playable import PlayableSet
 
 MAX_N = 100_000
@@ -40,6 +42,9 @@ class Oracle(PlayableSet):
         self.checksum = zlib.crc32(check_oracle(self.name, self._solve, n).tobytes())
         if not self.largest:
             raise UnplayableError(f"The oracle {self.name} never picks an item. Check its signs.")
+        twin = copy.copy(self)  # so that the check draws nothing from a generator in the source
+        twin.source = copy.deepcopy(source)
+        check_ties(self.name, twin._solve, n)
 
     def __str__(self) -> str:
         return self.name
@@ -68,6 +73,19 @@ class Oracle(PlayableSet):
 
     def _key(self) -> tuple[object, ...]:
         return self.name, self.n, self.checksum
+
+
+def _for_a_pipe(oracle: Oracle) -> tuple[Any, ...]:
+    """Workers of vector environments send back their game and spaces, which may hold a lambda."""
+    try:
+        return pickle.loads, (pickle.dumps(oracle),)
+    except (pickle.PicklingError, AttributeError):
+        import cloudpickle
+
+        return pickle.loads, (cloudpickle.dumps(oracle),)
+
+
+ForkingPickler.register(Oracle, _for_a_pipe)
 
 
 def set_name(source: Any) -> str:

@@ -5,10 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from hypercube_env.arrays import Array, Floats
+from hypercube_env.messages import notify
 
 # Similar losses have good answers for each other, so a heuristic loses within such a cluster.
 CLUSTERS, NEIGHBOURS, SPREAD = 8, 12, 0.2
 TOLERANCE = 1e-6  # as an oracle may compute in float32
+REPEATS = 12
 
 _HINTS = {
     "positive": "It must be exact. A heuristic would make every regret too low.",
@@ -58,6 +60,17 @@ def check_oracle(name: str, solve: Callable[[Floats], Array], n: int) -> Array:
             f"answers to other losses does better. {hint}"
         )
     return answers
+
+
+def check_ties(name: str, solve: Callable[[Floats], Array], n: int) -> None:
+    """On losses of 0 all subsets tie, and on losses of 1 all the smallest ones do."""
+    tied = np.array([np.zeros(n), np.ones(n)])
+    if len({solve(tied).tobytes() for _ in range(REPEATS)}) > 1:
+        notify(
+            f"The oracle {name} breaks ties differently from call to call. So a seed may not "
+            "repeat its result, and an agent may not fit a second game with this oracle. Break "
+            "ties by a fixed rule. Agents that need random ties add their own noise."
+        )
 
 
 def _losses(kind: str, n: int, rng: np.random.Generator) -> Floats:

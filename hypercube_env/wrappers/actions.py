@@ -23,7 +23,8 @@ Env = gym.Env[Any, Any]
 class DiscreteActions(gym.ActionWrapper[Any, Any, Any], RecordConstructorArgs):
     """One action for each subset, as DQN needs. Bit ``i`` of the number chooses item ``i``.
 
-    Off the cube the legal subsets are numbered from 0 in the same order.
+    Off the cube the legal subsets are numbered from 0 in the same order. There may be 65,536 of
+    them. Except with ``k`` or groups they are listed, so their count times n is limited too.
     """
 
     def __init__(self, env: Env) -> None:

@@ -6,7 +6,7 @@ from gymnasium import wrappers
 from gymnasium.vector import AutoresetMode
 from gymnasium.wrappers import vector
 
-from agents import Agent, PolyExp, Tsallis, check_agent
+from agents import FTL, Agent, PolyExp, Tsallis, check_agent
 from agents.benchmark import compare, play
 from hypercube_env.messages import Notice
 from hypercube_env.wrappers import History
@@ -125,3 +125,19 @@ def test_a_cell_behind_such_a_wrapper_has_the_warning_and_no_bound():
     plain = make(**GAME)
     slower = PolyExp(plain, eta=PolyExp(plain).eta / 2)
     assert results.runs().regret.tolist() == [play(plain, slower, seed).regret for seed in range(3)]
+
+
+@pytest.mark.parametrize(
+    "lambdas",
+    [
+        {"decision_set": lambda losses: np.arange(3) == losses.argmin()},
+        {"adversary": lambda game, t, last, rng: rng.uniform(-1, 1, game.n)},
+    ],
+)
+def test_lambdas_play_in_other_processes(lambdas):
+    game = {"n": 3, "horizon": 9, **lambdas}
+    envs, native = make_vec(2, "async", **game), make_vec(2, **game)
+    try:
+        assert play(envs, FTL(envs)).regret.tolist() == play(native, FTL(native)).regret.tolist()
+    finally:
+        envs.close(terminate=True)

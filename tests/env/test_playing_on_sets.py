@@ -8,6 +8,7 @@ from gymnasium.utils.env_checker import check_env
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from hypercube_env import DecisionSet, Game, Paths, check_adversary
+from hypercube_env.messages import Notice
 from hypercube_env.wrappers import ContinuousActions, DiscreteActions, MultiDiscreteActions, vector
 from tests.decision_sets import EXAMPLES, Listed, two_lowest
 from tests.helpers import TABLE, make, make_vec, vertices
@@ -181,3 +182,20 @@ def test_a_class_of_the_user_is_known_by_its_answers():
     np.testing.assert_array_equal(
         by_name.subsets.best(TABLE[:, :4]), two.subsets.best(TABLE[:, :4])
     )
+
+
+def test_an_oracle_that_breaks_ties_at_random_draws_a_warning():
+    rng = np.random.default_rng(0)
+
+    def any_lowest(losses):
+        return np.arange(3) == rng.choice(np.flatnonzero(losses == losses.min()))
+
+    with pytest.warns(Notice, match="any_lowest breaks ties differently"):
+        Game(3, decision_set=any_lowest)
+
+
+def test_discrete_actions_number_a_group_up_to_their_limit():
+    env = DiscreteActions(make(decision_set="groups(sizes=[65536])"))
+    assert np.flatnonzero(env.action(9999)).tolist() == [9999]
+    with pytest.raises(ValueError, match="over their limit of 65,536"):
+        DiscreteActions(make(decision_set="groups(sizes=[65537])"))

@@ -1,5 +1,6 @@
 """What an agent needs to know of an environment: its wrappers, its spaces and how it resets."""
 
+import re
 from typing import Any
 
 import gymnasium as gym
@@ -65,8 +66,9 @@ def wrapper_names(env: Any) -> list[str]:
     if isinstance(core, gym.vector.SyncVectorEnv):
         names += [name for row in core.envs for name in wrapper_names(row)]
     elif isinstance(core, gym.vector.AsyncVectorEnv):
-        specs = filter(None, core.get_attr("spec"))
-        names += [wrapper.name for spec in specs for wrapper in spec.additional_wrappers]
+        # A row prints as <Outer<Inner<Env<id>>>>. Its spec may hold a lambda, which no pipe takes.
+        for text in core.call("__str__"):
+            names += reversed(re.findall(r"<(\w+)(?=<\w+[< ])", text))
     return [name for name in dict.fromkeys(names) if name not in _BOOKKEEPING]
 
 
