@@ -52,6 +52,7 @@ class TrainedModel(Agent):
 
     def act(self, obs: Any) -> Any:
         if self._action is None:
+            self._refuse_rows(obs)
             features, beside = self._summary.features() if self._history else obs, self._beside()
             with contextlib.nullcontext() if self._batched else self._generators.active():
                 self._player = self._player or self._new_player()
@@ -94,6 +95,17 @@ class TrainedModel(Agent):
         if not (sees_game and can_decode(self._plays, self.game)):
             raise self._misfit()
         mask_source(self._frozen, env)
+
+    def _refuse_rows(self, obs: Any) -> None:
+        """It is built for one game, even on a vector environment. ``play`` gives it more rows."""
+        shape = np.shape(obs)
+        has_rows = len(shape) > 1 and shape[0] > 1 and shape != self._sees.shape
+        passes_rows_on = self._brings_wrappers and not self._batched
+        if has_rows and not (self._run_shape_ or passes_rows_on):
+            raise ValueError(
+                f"This agent's act takes the observation of one game, not the shape {shape}. For "
+                "many games, use play(envs, agent) with gym.make_vec, or the model's own predict."
+            )
 
     def _new_player(self) -> Any:
         return FrozenPlayer(self._frozen, self._deterministic)

@@ -9,15 +9,16 @@ import pytest
 import torch
 from sb3_contrib import RecurrentPPO
 from stable_baselines3 import A2C
+from stable_baselines3.common.vec_env import SubprocVecEnv
 
 from agents.benchmark import compare, play
-from agents.sb3 import SB3Agent
+from agents.sb3 import SB3Agent, make_vec_env
 from hypercube_env import Game
 from hypercube_env.messages import Notice
-from hypercube_env.wrappers import MultiDiscreteActions
+from hypercube_env.wrappers import ContinuousActions, History, ItemFeatures, MultiDiscreteActions
 from tests.agents.sb3.by_hand import curve_by_hand
 from tests.benchmark.sweeps import regrets, sweep
-from tests.helpers import make
+from tests.helpers import ID, make
 
 GAME = {"n": 3, "horizon": 12}
 SMALL = {"policy_kwargs": {"net_arch": []}, "n_steps": 2, "device": "cpu"}
@@ -128,3 +129,25 @@ def test_no_seed_is_left_waiting_for_cuda_to_start(monkeypatch):
     monkeypatch.setattr(torch.cuda, "manual_seed_all", waiting.append)
     play(make(**GAME), SB3Agent(Game(**GAME), "a2c", **SMALL))
     assert waiting == []
+
+
+@pytest.mark.parametrize("batched", [False, True])
+@pytest.mark.parametrize("wrapper", [None, History, ItemFeatures])
+def test_act_refuses_the_rows_of_many_games(wrapper, batched):
+    envs = make_vec_env(ID, 16, 0, wrapper_class=wrapper, **GAME)
+    agent = SB3Agent.from_model(A2C("MlpPolicy", envs, **SMALL), envs, batched=batched)
+    rows = envs.reset()
+    with pytest.raises(ValueError, match=r"act takes the observation of one game.*play\(envs"):
+        agent.act(rows)
+    assert agent.act(rows[0]).shape == (3,)
+
+
+def test_a_lambda_oracle_leaves_the_workers_of_a_training_alive():
+    game = GAME | {"decision_set": lambda losses: np.arange(3) == losses.argmin()}
+    envs = SubprocVecEnv([lambda: ContinuousActions(gym.make(f"hypercube_env:{ID}", **game))])
+    try:
+        model = A2C("MlpPolicy", envs, **SMALL)
+        SB3Agent.from_model(model, make(**game))
+        assert envs.reset().shape == (1, 3)
+    finally:
+        envs.close()
