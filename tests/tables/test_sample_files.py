@@ -1,5 +1,7 @@
 """Made-up files in the forms of real exports."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -47,3 +49,40 @@ def test_volumes_with_a_suffix_are_numbers_and_terms_are_not(read):
     assert list(read("a,term\n1.5,3M\n2.5,6M\n").columns) == ["a"]
     with pytest.raises(ValueError, match="'5M' is not a number"):
         read("a,b\n1.5,3\n2.5,5M\n3.5,4\n")
+
+
+@pytest.mark.parametrize(
+    "respell",
+    [
+        str,
+        lambda text: text.replace(",", ";").replace(".", ","),
+        lambda text: re.sub(r"\.\d+", "", text),
+        lambda text: text.replace("410200,415300,419400", "410200.0,415300.0,419400.0"),
+        lambda text: text.replace("410200,415300,419400", "1,2,3"),
+        lambda text: text.replace("410200,415300,419400", "61,55,41"),
+    ],
+)
+def test_a_header_of_ids_is_pointed_out(read, respell):
+    text = respell((SMALL / "numeric_ids_header.csv").read_text())
+    assert read(text).shape == (25, 3)
+    assert ["pass header=True" in each for each in read.warnings] == [True]
+    assert (read(text, header=True).shape, read.warnings) == ((24, 3), [])
+    assert (read(text, header=False).shape, read.warnings) == ((25, 3), [])
+
+
+@pytest.mark.parametrize("first", ["0,0,0", "100,100,100", "61.5,55.0,40.0"])
+def test_a_first_row_of_values_is_not_taken_for_ids(read, first):
+    read((SMALL / "numeric_ids_header.csv").read_text().replace("410200,415300,419400", first))
+    assert read.warnings == []
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", "|", ", "])
+def test_a_quoted_cell_may_have_many_lines(read, separator):
+    frame = read((SMALL / "long_quoted_cell.csv").read_text().replace(",", separator))
+    assert (frame.shape, frame.iloc[9].tolist()) == ((20, 2), [2, 4])
+
+
+def test_two_stray_quotes_do_not_swallow_the_rows_between_them(read):
+    rows = "1,ok,2\n" * 20
+    with pytest.raises(ValueError, match="quotation mark"):
+        read(f'a,note,b\n{rows}1,"ok,2\n{rows}1,ok",2\n')

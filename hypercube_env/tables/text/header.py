@@ -4,13 +4,20 @@ import re
 from typing import NamedTuple
 
 from hypercube_env.messages import notify
-from hypercube_env.tables.text.cell_types import is_date, is_number, is_word, name_as_date
+from hypercube_env.tables.text.cell_types import (
+    is_date,
+    is_number,
+    is_word,
+    name_as_date,
+    to_number,
+)
 from hypercube_env.tables.text.data_rows import Layout
 from hypercube_env.tables.text.lines import SAMPLE, SPACES, Line, is_comment, is_empty, split
 from hypercube_env.tables.text.unreadable import reject_annotated
 from hypercube_env.tables.text.vocabulary import DATE_NAME
 
 _AS_NAMES = "The first row was taken for column names. If it holds values, pass header=False."
+_ROWS_TO_COMPARE = 4
 
 
 class Header(NamedTuple):
@@ -38,6 +45,27 @@ def find_header(layout: Layout, wanted: bool | None) -> Header:
     if names and _lacks_index_name(names, sample, layout):
         names.insert(0, "")
     return Header(names, list(levels))
+
+
+def warn_of_ids(layout: Layout, decimal: str) -> None:
+    """A first row of distinct whole numbers, unlike the values below them, may be a header."""
+    first, *rest = (split(row.text, layout.separator) for row in layout.rows[:SAMPLE])
+    numbers = {at: to_number(cell, decimal) for at, cell in enumerate(first) if cell}
+    ids = {at: each for at, each in numbers.items() if each is not None and each.is_integer()}
+    has_own_warning = first == ["0", "1"]
+    if len(rest) < _ROWS_TO_COMPARE or len(set(ids.values())) < len(numbers) or has_own_warning:
+        return
+
+    def is_far(at: int) -> bool:
+        column = (to_number(cell, decimal) for row in rest for cell in row[at : at + 1])
+        values = [value for value in column if value is not None] or [ids[at]]
+        low, high = min(values), max(values)
+        return not 2 * low - high <= ids[at] <= 2 * high - low
+
+    marked = [decimal in "".join(row) for row in (first, *rest)]
+    only_unmarked_row = len(ids) > 1 and not marked[0] and all(marked[1:])
+    if ids and (only_unmarked_row or all(map(is_far, ids))):
+        notify("The first row was taken for values. If it holds names or ids, pass header=True.")
 
 
 def _warn_if_ambiguous(levels: list[list[str]], sample: list[list[str]]) -> None:

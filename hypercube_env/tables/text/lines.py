@@ -15,8 +15,10 @@ _SPACED_CELL = re.compile(r'"[^"]*"(?!\S)|\S+')
 _CELL = {mark: re.compile(rf' *"[^"]*" *|[^{mark}]+') for mark in "\t;|,"} | {SPACES: _SPACED_CELL}
 _COMMENT = re.compile(r"\s*(?:#(?![Nn]/?[AV]|[A-Z/0]+[!?]|[,;\t])|//|% |```)")
 _EMPTY = re.compile(r'[\s,;|"]*|[-=+:|,;\s]*?(?:---|===)[-=+:|,;\s]*+')
-_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*+$')
-_MAX_LINES_IN_A_CELL = 10
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t|] *)"(?:[^"]|"")*+$')
+_LIKE_A_ROW = re.compile(r"[,;\t|] *-?\d|\d[,;\t|]|\d +-?\d")
+# With more such lines before the next quote, both quotes are taken for stray ones.
+_MAX_ROWS_IN_A_CELL = 8
 
 
 class Line(NamedTuple):
@@ -37,8 +39,10 @@ def split_lines(text: str) -> list[Line]:
     while at < len(pieces):
         end = at + 1
         if '"' in pieces[at] and pieces[at].count('"') % 2 and _OPEN_QUOTE.search(pieces[at]):
-            ahead = range(end, min(at + _MAX_LINES_IN_A_CELL, len(pieces)))
-            end = next((later + 1 for later in ahead if pieces[later].count('"') % 2), end)
+            ahead = range(end, len(pieces))
+            last = next((later for later in ahead if pieces[later].count('"') % 2), at)
+            if sum(bool(_LIKE_A_ROW.search(x)) for x in pieces[end:last]) <= _MAX_ROWS_IN_A_CELL:
+                end = last + 1
         lines.append(Line(at + 1, " ".join(pieces[at:end])))
         at = end
     return lines

@@ -16,7 +16,7 @@ from hypercube_env.tables.settings import Settings
 from hypercube_env.tables.text.cell_types import CLOCK, is_date
 from hypercube_env.tables.text.data_rows import Layout
 from hypercube_env.tables.text.dialect import find_decimal, find_separator
-from hypercube_env.tables.text.header import Header, find_header
+from hypercube_env.tables.text.header import Header, find_header, warn_of_ids
 from hypercube_env.tables.text.lines import SAMPLE, SPACES, Line, count_cells, is_empty, split
 from hypercube_env.tables.text.unreadable import reject_other_forms
 from hypercube_env.tables.text.vocabulary import ID_NAME
@@ -58,6 +58,8 @@ def parse_lines(
     check_size(len(layout.rows), width)
     _warn_of_skipped(lines, layout.rows, header)
     decimal = settings.decimal or find_decimal(layout.rows, separator)
+    if settings.header is None and not header.names:
+        warn_of_ids(layout, decimal)
 
     quoted = any('"' in row.text for row in layout.rows)
     ids = _id_columns(layout, header.names, settings.items)
