@@ -33,7 +33,7 @@ class SB3Agent(TrainedModel):
     Args:
         env: An environment. A ``Game`` will do unless it is to pretrain.
         algorithm: "ppo", "a2c", "dqn", "sac", "td3", or a class such as sb3-contrib's ``TRPO``.
-        seed: Seeds the networks and the sampling.
+        seed: Seeds the networks, the sampling and any pretraining.
         pretrain: Train for this many steps against the environment's adversary, on seeds that no
             benchmark uses, and then play frozen. Training happens once, when first needed.
         history: Whether the model sees the summary of the game, or only the last observation.
@@ -89,6 +89,9 @@ class SB3Agent(TrainedModel):
         path of a saved one, and ``normalize`` its ``VecNormalize`` or the path of that. Loading
         either runs code from the file. With ``batched``, one forward pass serves many runs.
         A model with ``SharedPolicy`` plays any n.
+
+        A model with masks or behind ``RescaleAction`` needs that wrapper on ``env``, unless the
+        rescaling cannot change any subset. DQN plays its greedy policy, with no random actions.
         """
         model = model_from(model)
         env, normalize = single_env(env, normalize)

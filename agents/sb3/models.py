@@ -16,7 +16,7 @@ from hypercube_env.options import check_call, one_of
 _NAMED = {"ppo": PPO, "a2c": A2C, "dqn": DQN, "sac": SAC, "td3": TD3}
 
 # SB3's defaults suit millions of steps: PPO's first update would come after 2,048 rounds. These
-# were chosen on benchmark seed 999, which no reported figure uses.
+# were chosen for PPO, A2C, DQN and SAC on benchmark seed 999, which no reported figure uses.
 _PPO = {"n_steps": 64, "batch_size": 64, "n_epochs": 4, "learning_rate": 3e-3}
 _ACTOR_CRITIC = {
     "learning_rate": 3e-4,
@@ -84,7 +84,8 @@ def build_model(
 def _discounting(game: Game) -> dict[str, Any]:
     """An action changes no later loss of an oblivious adversary, so only frictions need a future.
 
-    An action's reward comes after the delay, and its bits set the cost of the next round's.
+    An action's reward comes after the delay, and its bits set the cost of the next round's. The
+    values were chosen for PPO on benchmark seed 999, with a delay of 5 and with a cost of 0.5.
     """
     if game.delay:
         return {"gamma": 1 - 1 / (4 * game.delay), "gae_lambda": 1.0}

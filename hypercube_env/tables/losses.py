@@ -110,7 +110,11 @@ def load_losses(source: Any, kind: str, scale: float | None, settings: Settings)
 
 
 def _fill(losses: Floats, missing: Array, kind: str, settings: Settings) -> Blanks | None:
-    """Set the cost of the missing values, which is 0 so far. Return them if it is in doubt."""
+    """Set the cost of the missing values, which is 0 so far. Return them if it is in doubt.
+
+    If all rewards are positive, "zero" is harsher than "worst". With prices, "worst" charges every
+    round that has no return, which includes that of an asset's first price.
+    """
     if not missing.any():
         return None
     worst = worst_loss(losses, missing)

@@ -25,6 +25,7 @@ class Summary:
     """The evidence against each item, how often each was chosen, and the share of rounds left.
 
     Evidence is a sum over rounds, divided by the size that noise would give it by the horizon.
+    Under bandit feedback that sum is of the covariance between choosing the item and the total.
     Under full feedback the choices tell nothing, and are left out.
     """
 

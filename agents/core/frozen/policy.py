@@ -30,13 +30,22 @@ class Policy(Agent):
     Each game starts from a fresh copy. What it draws, from its own generators or from the global
     ones of Python, NumPy and torch, follows the game's seed.
 
+    The copy does not reach the globals of methods and of imported helpers. A torch module there
+    draws a warning when it is called, unless the policy uses ``torch.compile``. A generator or a
+    memory there makes a seed's result vary, which ``compare`` checks and ``play`` does not.
+
+    Tracing and ``torch.export`` fix a module's mode, so call ``eval()`` before either. An exported
+    module cannot be sent to workers. Let each worker load it, with
+    ``lambda env: Policy(env, torch.export.load(path).module())``.
+
     Args:
         env: An environment or a ``Game``. The policy takes its wrappers along.
         function: From one observation to one action. A torch module is given a tensor, and
             anything else an array.
         seed: Seeds the policy's sampling.
         wrappers: More wrappers to play behind, innermost first. For a vector ``env``, all of them.
-        batched: Whether the function takes and returns arrays with a leading axis of runs.
+        batched: Whether the function takes and returns arrays with a leading axis of runs. A
+            policy that samples then draws other numbers.
 
     >>> from agents.benchmark import play
     >>> from hypercube_env.wrappers import History

@@ -1,4 +1,7 @@
-"""Finds out whether a batched policy's action for one run depends on the other runs."""
+"""Finds out whether a batched policy's action for one run depends on the other runs.
+
+The checks are tests and not a proof: they can miss a dependence that only another run shows.
+"""
 
 from typing import Any
 

@@ -38,6 +38,7 @@ def _open(data: bytes, sheet: str | int | None) -> Sheets:
             check_members(archive, MAX_UNPACKED)
             if "content.xml" not in archive.namelist():
                 return _open_xlsx(data)
+    # All sheets count towards the script's limit on memory, even if only one is wanted.
     script = Path(__file__).with_name("calamine_script.py")
     arguments = [str(each) for each in (script, MAX_BYTES, sheet) if each is not None]
     done = subprocess.run([sys.executable, "-P", *arguments], input=data, capture_output=True)

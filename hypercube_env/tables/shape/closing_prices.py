@@ -1,4 +1,8 @@
-"""Recognises candles (open, high, low, close) by name, and keeps one close per asset."""
+"""Recognises candles (open, high, low, close) by name, and keeps one close per asset.
+
+A few tickers, such as LOW, OPEN and PX, can be mistaken for parts of a candle. ``columns="*"`` then
+plays all columns. Candles with unknown names, or with none, are played whole.
+"""
 
 import re
 from collections.abc import Sequence

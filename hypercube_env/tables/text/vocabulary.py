@@ -1,4 +1,8 @@
-"""The names of months, of weekdays and of columns that label rows, in many languages."""
+"""The names of months, of weekdays and of columns that label rows, in many languages.
+
+Dates with month names in another language are read as labels. But if half of those names also occur
+in a known language, they are an error.
+"""
 
 import functools
 import re
