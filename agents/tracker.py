@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from agents.core.fallbacks.base import Fallback
+from agents.core.fallbacks.full import full_fallback
 from agents.core.learner import Learner
 from agents.core.maths.bounds import proven
 from agents.core.rounds.decision import Decision, Round
 from agents.core.tracking.draw import Draw, Inertia
-from agents.core.tracking.fallback import ItemFallback, SubsetFallback
 from agents.core.tracking.model import LossModel, Turn
 from agents.core.tracking.plain import PlainFallback
 from hypercube_env.arrays import Floats
@@ -48,7 +49,7 @@ class Tracker(Learner):
 
     @proven
     def regret_bound(self) -> float | None:
-        return self._fallback and self._fallback.bound()
+        return self._fallback.bound() if self._fallback else None
 
     def _start(self) -> None:
         shape, cost = self._zeros().shape, self.game.switch_cost / edge_length(self.game)
@@ -85,11 +86,11 @@ class Tracker(Learner):
         return decision
 
     @functools.cached_property
-    def _fallback(self) -> Any:
+    def _fallback(self) -> Fallback | None:
         """Made when first needed, as a pickle of release 0.3 has none."""
         game, on_the_cube = self.game, self.game.subsets.independent
         if game.feedback == "full":
-            return (ItemFallback if on_the_cube else SubsetFallback)(game, self._zeros().shape)
+            return full_fallback(game, self._zeros().shape)
         # The plain learner would switch freely, and would repeat each try for a whole delay.
         is_of_use = feedback_kind(game) == "semi-bandit" and not (
             on_the_cube or has_frictions(game)

@@ -46,6 +46,7 @@ MOVED = {
     "agents.core.regularizers": "agents.core.bases.regularizers",
     "agents.core.rows": "agents.core.copies.predict",
     "agents.core.supports": "agents.core.games.supports",
+    "agents.core.tracking.fallback": "agents.core.fallbacks.full",
     "agents.core.tuned": "agents.core.bases.tuned_learner",
     "agents.core.tuned_learner": "agents.core.bases.tuned_learner",
     "agents.core.worst": "agents.core.maths.worst_case",

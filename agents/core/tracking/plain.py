@@ -4,17 +4,15 @@ Under semi-bandit feedback, choices that follow the last round can fall into ste
 cycle. Tracker then sees each item in only some phases, and may judge it wrongly for good.
 """
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
+from agents.core.fallbacks.base import Fallback, Guarded
 from agents.core.rounds.decision import Decision, Round
-from agents.core.tracking.fallback import Guarded
 from agents.core.tracking.model import LossModel
 from agents.core.tracking.tries import CUBE_TRIES
 from hypercube_env.arrays import Array, Floats, dot
 from hypercube_env.game import Game
+from hypercube_env.subsets.base import Draw
 
 # The player changes only between stretches of so many rounds, which are longer than a short cycle.
 STRETCH = 17
@@ -24,7 +22,7 @@ YOUTH, YOUTH_POWER = 2, 2 / 3
 OPTIMISM = 1.5
 
 
-class PlainFallback:
+class PlainFallback(Fallback):
     """Thompson sampling for fixed means, which learns from its own rounds alone.
 
     It matters only in runs in which Tracker uses the last round. There it plays while its own best
@@ -39,13 +37,7 @@ class PlainFallback:
         self.plays = np.zeros(shape[:-1], bool)
         self.share = game.subsets.largest / game.n
 
-    def bound(self) -> None:
-        return None
-
-    def marginals(self, own: Any) -> Any:
-        return own
-
-    def guard(self, own: Decision, z: Floats, uniforms: Callable[[], Floats]) -> Guarded:
+    def guard(self, own: Decision, z: Floats, uniforms: Draw) -> Guarded:
         bits, plays = own.bits, self.plays
         if plays.any():
             values = self._values(np.minimum(z, 0.0))[plays]

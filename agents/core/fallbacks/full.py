@@ -1,33 +1,28 @@
-"""Proven learners that play for Tracker, under full feedback, while it is doing badly.
+"""The fallbacks for full feedback, under which an agent's regret is known exactly.
 
-Each round goes either to Tracker or to the fallback, which learns from its own rounds alone. Regret
-is at most the sum of the regrets on the two sets of rounds. docs/agents.md has the proof.
-A delay or a cost per switch raises every learner's regret, and so also what Tracker is allowed.
+A delay or a cost per switch raises every learner's regret, and so also what the agent is allowed.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from agents.core.fallbacks.base import Fallback, Guarded
 from agents.core.maths import adahedge
 from agents.core.maths.bounds import LN2, stretch
 from agents.core.rounds.decision import Decision, Round
-from hypercube_env.arrays import Array, Floats, dot
+from hypercube_env.arrays import Floats, dot
 from hypercube_env.game import Game
+from hypercube_env.subsets.base import Draw
 
 
-class Guarded(Decision):
-    """A decision that knows which of its items or runs the fallback played."""
-
-    def __init__(self, bits: Array, probabilities: Floats | None, by_fallback: Array) -> None:
-        super().__init__(bits, probabilities)
-        self.by_fallback = by_fallback
+def full_fallback(game: Game, shape: tuple[int, ...]) -> Fallback:
+    return (ItemFallback if game.subsets.independent else SubsetFallback)(game, shape)
 
 
-class ItemFallback:
-    """On the cube, AdaHedge plays each item on which Tracker's regret is above sqrt(S ln2).
+class ItemFallback(Fallback):
+    """On the cube, AdaHedge plays each item on which the agent's regret is above sqrt(S ln2).
 
     S is the sum of the item's squared losses.
     """
@@ -40,13 +35,11 @@ class ItemFallback:
         return self.game.n * (2 * math.sqrt(self.game.horizon * LN2) + 4)
 
     def marginals(self, own: Any) -> Any:
-        """Writes its probabilities over Tracker's ``own``, for the items that it plays."""
         if self.plays.any():
             own[self.plays] = adahedge.probabilities(self.sums[self.plays], self.gap[self.plays])
         return own
 
-    def guard(self, own: Decision, z: Floats, uniforms: Callable[[], Floats]) -> Guarded:
-        """It draws with Tracker's own normal numbers ``z``, and leaves the streams as they are."""
+    def guard(self, own: Decision, z: Floats, uniforms: Draw) -> Guarded:
         from scipy.special import ndtr
 
         bits, x, plays = own.bits, self.marginals(own.probabilities), self.plays
@@ -68,8 +61,8 @@ class ItemFallback:
         self.plays = self.own_paid - np.minimum(self.own_sums, 0.0) > allowed
 
 
-class SubsetFallback:
-    """Off the cube, exponential weights play whole rounds while Tracker's regret is too large.
+class SubsetFallback(Fallback):
+    """Off the cube, exponential weights play whole rounds while the agent's regret is too large.
 
     With C subsets, whose losses span s in a round, the rate is ln C / gap, and the gap grows by
     min(s, s^2 ln C / (8 gap)). That is AdaHedge, with Hoeffding's bound for its mixability gap.
@@ -88,10 +81,7 @@ class SubsetFallback:
         weights = 1 + math.sqrt(1 + rounds * subsets.log_count)
         return subsets.diameter * (self._allowance(rounds) + 1 + weights)
 
-    def marginals(self, own: Any) -> Any:
-        return own
-
-    def guard(self, own: Decision, z: Floats, uniforms: Callable[[], Floats]) -> Guarded:
+    def guard(self, own: Decision, z: Floats, uniforms: Draw) -> Guarded:
         subsets, bits, plays, luck = self.game.subsets, own.bits, self.plays, uniforms()
         if plays.any():
             gap = self.gap[plays][..., None]
@@ -120,7 +110,7 @@ class SubsetFallback:
         self.plays = np.asarray(self.own_paid - subsets.best_loss(self.own_sums) > allowed)
 
     def _allowance(self, rounds: int) -> float:
-        """The regret that Tracker may have, in units of the usual span.
+        """The regret that the agent may have, in units of the usual span.
 
         Noise alone comes close to it, so it is as large as a bound of 2.5 times PolyExp's allows.
         """
