@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pytest
 
-from agents import AdaHedge, PolyExp, Tracker
+from agents import AdaHedge, PolyExp, Tracker, TsallisINF
 from agents.benchmark import compare, play
 from agents.core.tracking.model import LossModel
 from agents.core.tracking.plain import PlainFallback
@@ -194,3 +194,33 @@ def test_with_k_it_does_not_fall_into_step_with_short_cycles(monkeypatch):
     assert regrets().max() < 300
     monkeypatch.setattr(Tracker, "_fallback", None)
     assert regrets().mean() > 500
+
+
+def test_rare_large_losses_refute_one_mean_for_all_items():
+    def skewed(game, t, last_action, rng):
+        return np.where(rng.random(2) < 0.05, -1, 0.02) * [1, -1]
+
+    envs = make_vec(16, n=2, horizon=6000, feedback="semi-bandit", adversary=skewed)
+    tracker, baseline = (
+        play(envs, k(envs), 0, "expected").regret.mean() for k in (Tracker, TsallisINF)
+    )
+    assert tracker < 1.2 * baseline
+
+
+@pytest.mark.parametrize("before", [0, 300])
+def test_an_outage_delays_no_later_try(before):
+    def misses(rounds, losses):
+        missed = 0
+        for _ in range(rounds):
+            decision = agent.decide()
+            agent.update(decision, decision.bits * losses, -float(decision.bits @ losses))
+            missed += not decision.bits[0]
+        return missed
+
+    agent = Tracker(Game(2, feedback="semi-bandit"), seed=0)
+    misses(before, np.array([0.5, -0.5]))
+    for _ in range(1000):
+        agent.decide()
+    misses(1500, np.array([0.5, -0.5]))
+    assert not agent._model.tries.waiting.any()
+    assert misses(1000, np.array([-0.5, -0.5])) < 300

@@ -9,7 +9,8 @@ from agents.core.tracking.kalman import ItemFilters, TotalFilters, filter_sum
 from hypercube_env.arrays import Floats, item_sums
 
 # These have one filter for each of their weights. Their filters follow those of sudden changes.
-STEADY = FixedMeans(), DriftingMeans(), OneMean()
+ONE_MEAN = OneMean()
+STEADY = FixedMeans(), DriftingMeans(), ONE_MEAN
 PRIOR = np.concatenate([each.prior for each in (SuddenChanges, *STEADY)])
 FILTERS = OneMean.at + 1
 # Student's t keeps one wild loss from being taken for a change. Its power 9 is written out below.
@@ -19,6 +20,8 @@ MOST_SURPRISE = 30
 # After round t the share RETURN / (t + RETURN_DELAY) of the weight goes back to the prior. Without
 # that, the fixed means would never make up for their slow start.
 RETURN, RETURN_DELAY = 2, 10
+# The test of one mean for all items needs the noise's variance, so it waits for so many rounds.
+FIRST_TEST = 200
 # Fresh means lie around today's, which are joined by so many items at the long-run level.
 LEVEL_ITEMS = 2
 # They vary by at least this share of the noise's variance, even if today's means are all equal.
@@ -58,6 +61,8 @@ class ChangingMeans:
         likelihoods = np.exp(np.maximum(surprise.min(0) - surprise, -MOST_SURPRISE))
         sudden = self.sudden.weigh(likelihoods[SuddenChanges.at])
         joint = self.hypotheses * np.concatenate([sudden[None], likelihoods[FixedMeans.at :]])
+        if t >= FIRST_TEST and (leads := 2 * joint[-1] > filter_sum(joint)).any():
+            joint[-1] *= ~(leads & ONE_MEAN.is_refuted(self.filters, noise))
         share = RETURN / (t + RETURN_DELAY)
         self.hypotheses = (1 - share) * joint / filter_sum(joint) + share * self.prior
 

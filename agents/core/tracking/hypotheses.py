@@ -4,12 +4,13 @@ Each has some of the Kalman filters, which all learn from a round alike. What se
 apart is its ``pass_time``: how it gets from the means of one round to its prediction of the next.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from agents.core.tracking.kalman import ItemFilters, filter_sum, steps_back
-from hypercube_env.arrays import Floats
+from hypercube_env.arrays import Array, Floats, item_sums
 
 # Weight stays in each group of sudden changes for about this many rounds. Spans that grow fourfold
 # cover any age with few filters.
@@ -20,6 +21,8 @@ HAZARD, YOUNG = 0.5, 20
 LEAST_WEIGHT = 1e-200
 # A slow and a fast drift, which forget over about 2,000 and 100 rounds.
 DRIFTS = np.array([5e-4, 1e-2])
+# One mean for all items is refuted by a chi-square so many standard deviations above its mean.
+REFUTING_DEVIATIONS = 4
 
 
 class Fresh(NamedTuple):
@@ -87,3 +90,12 @@ class OneMean:
 
     def pass_time(self, filters: ItemFilters, fresh: Fresh, noise: Floats) -> None:
         filters.pool(self.at, FixedMeans.at, noise)
+
+    def is_refuted(self, filters: ItemFilters, noise: Floats) -> Array:
+        """Whether the fixed means lie too far from the one mean, by a chi-square test.
+
+        Student's t discounts rare large losses, so the weights alone can miss that for good.
+        """
+        n, gaps = filters.mean.shape[-1], filters.mean[FixedMeans.at] - filters.mean[self.at]
+        chi_square = item_sums(gaps * gaps / (filters.variance[FixedMeans.at] * noise))
+        return chi_square > n + REFUTING_DEVIATIONS * math.sqrt(2 * n)

@@ -69,7 +69,7 @@ class LossModel:
         """Note the latest action while its round waits. ``observe`` takes the result back."""
         means = self.means.mean if number > self.next_round else None
         turn = Turn(number, 0 if self.last_bits is None else self.last_bits, means)
-        self.tries.begin(turn.tries)
+        self.tries.begin(turn.tries, number)
         return turn
 
     @np.errstate(under="ignore")
@@ -82,7 +82,8 @@ class LossModel:
             losses = self._from_origin(point, losses)
         reading = self.feedback.read(point, losses, self.means, self.lags, self.t)
         seen, effects, residuals, spread, features, surprise = reading
-        self.tries.end(turn.tries, point > 0, losses if self.feedback.only_choosing_tells else None)
+        own_losses = losses if self.feedback.only_choosing_tells else None
+        self.tries.end(turn.tries, turn.number, point > 0, own_losses)
         if turn.means is not None and self.feedback.shows_items:
             level = self.means.level
             self.foresight.add(turn.means - level, (losses - level) * seen - effects)

@@ -19,21 +19,37 @@ CALM_SPAN = 0.5
 # Before any feedback, a try is as good as a coin flip and tells twice as much. So an item is tried
 # in up to this share of the rounds more than half. The rounds without it show any fatigue.
 BLIND_BONUS = 0.3
+# A try counts as lost once it has waited twice as long as any that was answered, and this long.
+LEAST_PATIENCE = 100
 
 
 class Tries:
-    """Counts each item's tries. One that waits counts too, or it would be repeated meanwhile."""
+    """Counts each item's tries. One that waits counts too, or it would be repeated meanwhile.
+
+    An answer may never come, so waiting tries are kept in two spans of rounds. Once the newer span
+    is longer than any wait, what is left of the older one is lost.
+    """
+
+    # A pickle of release 0.4 has all its waiting tries in one span.
+    older: Any = 0
+    older_since = newer_since = latest = longest_wait = 0
 
     def __init__(self, shape: tuple[int, ...], blind: float, least: "LeastTries | None") -> None:
         """On the cube ``least`` is None, and ``blind`` the share of tries before any feedback."""
         self.made, self.blind, self.least = np.zeros(shape), blind, least
-        self.waiting: Any = 0
+        self.waiting: Any = 0  # in both spans
 
-    def begin(self, meant: Any) -> None:
-        self.waiting = self.waiting + meant
+    def begin(self, meant: Any, number: int) -> None:
+        self.waiting, self.latest = self.waiting + meant, number
 
-    def end(self, meant: Any, chosen: Array, own_losses: Floats | None) -> None:
-        self.waiting = self.waiting - meant
+    def end(self, meant: Any, number: int, chosen: Array, own_losses: Floats | None) -> None:
+        if number >= self.older_since:  # or else it has been given up
+            self.waiting = self.waiting - meant
+            self.older = self.older - meant if number < self.newer_since else self.older
+        self.longest_wait = max(self.longest_wait, self.latest - number)
+        if self.latest - self.newer_since > max(2 * self.longest_wait, LEAST_PATIENCE):
+            self.waiting = self.older = self.waiting - self.older
+            self.older_since, self.newer_since = self.newer_since, self.latest + 1
         self.made += chosen
         if self.least and own_losses is not None:
             self.least.observe(chosen, own_losses)
