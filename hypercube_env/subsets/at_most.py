@@ -38,6 +38,11 @@ class AtMost(PlayableSet):
     def contains(self, bits: Array) -> Array:
         return bits.sum(-1) <= self.k
 
+    def surcharges(self, losses: Floats) -> Floats:
+        """An item takes a free place, or else that of the k-th best."""
+        last = np.partition(losses, self.k - 1)[..., self.k - 1, None]
+        return np.maximum(losses - np.minimum(last, 0.0), 0.0)
+
     def leader(self, losses: Floats) -> Floats:
         """Items without a loss may fill any of the places that those with a gain leave free."""
         gains, free = losses < 0, losses == 0

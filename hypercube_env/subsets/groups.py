@@ -35,6 +35,12 @@ class Groups(PlayableSet):
     def contains(self, bits: Array) -> Array:
         return (self._sums(bits) == 1).all(-1)
 
+    def cutoffs(self, losses: Floats, items: Array) -> Floats:
+        """An item must beat the best other item of its group."""
+        runner_up = self._least(np.where(best := self._solve(losses), np.inf, losses))
+        rival = np.where(best, self._per_item(runner_up), self._per_item(self._least(losses)))
+        return losses + (rival - losses)  # rounded as on any other set
+
     def leader(self, losses: Floats) -> Floats:
         return self._normalised(losses == self._per_item(self._least(losses)))
 

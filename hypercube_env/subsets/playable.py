@@ -9,6 +9,8 @@ from hypercube_env.subsets.base import DecisionSet, Draw
 
 # Losses that differ by less than this share of the largest one count as tied.
 TIE = 2.0**-34
+# ``cutoffs`` hands the oracle about so many numbers at a time.
+CUTOFF_CELLS = 2**20
 
 
 class PlayableSet(DecisionSet):
@@ -34,15 +36,23 @@ class PlayableSet(DecisionSet):
         It is right for the ``items`` that are True, each of which takes one call of the oracle.
         """
         rows, best = losses.reshape(-1, self.n), self.best(losses).reshape(-1, self.n)
-        run, item = items.reshape(-1, self.n).nonzero()
-        pair, is_in, flipped = np.arange(len(run)), best[run, item], rows[run]
-        flipped[pair, item] = np.where(is_in, np.inf, -np.inf)
-        other = self.best(flipped)
-        extra = item_sums((1.0 * other - best[run]) * rows[run])[:, 0]
-        extra[other[pair, item] == is_in] = np.inf  # the item is in every subset, or in none
-        cutoffs = rows.copy()
-        cutoffs[run, item] += np.where(is_in, extra, -extra)
+        cutoffs, wanted = rows.copy(), np.argwhere(items.reshape(-1, self.n))
+        step = max(CUTOFF_CELLS // self.softmin_size, 1)
+        for run, item in (wanted[at : at + step].T for at in range(0, len(wanted), step)):
+            pair, is_in, flipped = np.arange(len(run)), best[run, item], rows[run]
+            flipped[pair, item] = np.where(is_in, np.inf, -np.inf)
+            other = self.best(flipped)
+            extra = item_sums((1.0 * other - best[run]) * rows[run])[:, 0]
+            extra[other[pair, item] == is_in] = np.inf  # the item is in every subset, or in none
+            cutoffs[run, item] += np.where(is_in, extra, -extra)
         return cutoffs.reshape(losses.shape)
+
+    def surcharges(self, losses: Floats) -> Floats:
+        """How much more the best subset with each item costs than the best of all.
+
+        It is infinite for an item that is in no subset.
+        """
+        return np.maximum(losses - self.cutoffs(losses, ~self.best(losses)), 0.0)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, PlayableSet) and self._key() == other._key()
