@@ -56,7 +56,7 @@ def theorem(game: Game) -> Theorem:
 
 
 def cube_theorem(game: Game) -> Theorem:
-    """The paper's."""
+    """The paper's. It has none for semi-bandit feedback, and docs/shield.md proves that one."""
     n, rounds = game.n, game.horizon
     if game.feedback == "full":
         stretched = rounds * stretch(game)
@@ -64,7 +64,8 @@ def cube_theorem(game: Game) -> Theorem:
     if feedback_kind(game) == "bandit":
         bound = None if has_frictions(game) else 6 * n**2 * math.sqrt(rounds * LN2)
         return Theorem(math.sqrt(LN2 / (9 * n**2 * rounds)), bound)
-    return Theorem(math.sqrt(LN2 / rounds) / 2, None)
+    bound = None if has_frictions(game) else 3.25 * n * math.sqrt(rounds * LN2)
+    return Theorem(math.sqrt(LN2 / rounds) / 2, bound)
 
 
 def stretch(game: Game) -> float:
@@ -76,12 +77,19 @@ def weights_theorem(game: Game) -> Theorem:
     """For exponential weights, which are FTRL with entropy only on the whole cube."""
     if game.subsets.independent:
         return theorem(game)
-    log_count, m, rounds = game.subsets.log_count, game.subsets.diameter / 2, game.horizon
+    log_count, m = game.subsets.log_count, game.subsets.diameter / 2
     if game.feedback != "full":
-        return Theorem(math.sqrt(log_count / (2 * game.subsets.largest * game.n * rounds)), None)
+        return _semi_bandit_weights(game)
     stretched = _stretched_off_the_cube(game)
     bound = None if game.switch_cost else m * math.sqrt(2 * stretched * log_count)
     return Theorem(math.sqrt(2 * log_count / stretched) / m, bound)
+
+
+def _semi_bandit_weights(game: Game) -> Theorem:
+    log_count, s, n = game.subsets.log_count, game.subsets.largest, game.n
+    bound = (2 + s / (4 * n)) * math.sqrt(2 * s * n * game.horizon * log_count)
+    eta = math.sqrt(log_count / (2 * s * n * game.horizon))
+    return Theorem(eta, None if has_frictions(game) else bound)
 
 
 def _entropy_with_k(game: Game) -> Theorem:

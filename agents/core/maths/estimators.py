@@ -44,7 +44,7 @@ def solve_signed(x: Floats, gamma: float, point: Floats) -> Floats:
     return inverse * point - scaled * _per_item(of_mean)
 
 
-def importance_weighted(values: Floats, bits: Array, x: Floats) -> Floats:
+def importance_weighted(values: Floats | float, bits: Array, x: Floats) -> Floats:
     """``values`` where the item was chosen, over the probability of that, and 0 elsewhere."""
     return values * bits / np.maximum(x, LEAST_PROBABILITY)
 
