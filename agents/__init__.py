@@ -26,6 +26,7 @@ from agents.hybrid import Hybrid
 from agents.minimax import Minimax
 from agents.omd import OMD
 from agents.polyexp import PolyExp
+from agents.shield import Shield
 from agents.sw_klucb import SlidingWindowKLUCB
 from agents.thompson import Thompson
 from agents.tracker import Tracker
@@ -57,6 +58,7 @@ __all__ = [
     "PolyExp",
     "Regularizer",
     "Round",
+    "Shield",
     "SlidingWindowKLUCB",
     "Thompson",
     "Tracker",

@@ -78,7 +78,8 @@ def test_bad_rounds_and_a_callers_scribbles_change_nothing(name, domain, feedbac
     )
 
 
-@each_playable
+# The shield keeps an account only of the rounds that its own agent proposed.
+@pytest.mark.parametrize(("name", "domain", "feedback"), [x for x in PLAYABLE if x[0] != "shield"])
 @fed_a_log
 def test_logged_rounds_teach_as_played_ones_do(name, domain, feedback):
     env = make(**game(domain, feedback))

@@ -1,7 +1,7 @@
 """What the agents share that play through another agent."""
 
 import dataclasses
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,17 +13,27 @@ from agents.core.learner import Learner, has_own
 from agents.core.rounds.decision import Decision, Round
 from agents.core.rounds.late import Record
 from agents.core.specs.registry import make_recipe
+from hypercube_env.arrays import Array
 from hypercube_env.env import env_for
-from hypercube_env.game import Game
+from hypercube_env.game import Game, game_of
+from hypercube_env.referee import referee_of
 from hypercube_env.rules import observation_size, read_action
 from hypercube_env.runs import is_batched
 from hypercube_env.seeding import Seed, run_seeds
 
 
-def plain_model(spec: Any, game: Game) -> Agent:
+def plain_model(spec: Any, game: Game, adversary: Any = "stochastic") -> Agent:
     """An agent on the game's own spaces, with any wrappers inside. Only copies of it ever play."""
-    env = env_for(game)
+    env = env_for(game, adversary)
     return with_its_wrappers(make_recipe(spec).build(env, 0), env)
+
+
+def model_for(spec: Any, env: Any) -> Agent:
+    """Such an agent for the game of ``env``. One that pretrains does so against its adversary."""
+    model, referee = plain_model(spec, game_of(env)), referee_of(env)
+    if model._build_once and referee:
+        return plain_model(spec, model.game, referee.adversary())
+    return model
 
 
 def inner_model(spec: Any, game: Game, **fields: Any) -> Agent:
@@ -41,10 +51,12 @@ def copies_for(model: Agent, seeds: list[int], shape: tuple[int, ...]) -> Clones
 
 
 class Outer(Learner):
-    """Plays through copies of ``_model``. The first has this agent's own seed."""
+    """Plays through copies of ``_model``. The first has this agent's own seed, plus an offset."""
 
-    feedbacks = ("bandit", "semi-bandit")  # those of the default. An instance has its model's
+    # These are the default agent's. An instance has those of its model.
+    feedbacks: ClassVar[tuple[str, ...]] = ("bandit", "semi-bandit")
     _model: Agent
+    _first_seed_offset = 0
 
     def __init__(self, env: Any, seed: Seed, model: Agent) -> None:
         self._model, self._on_policy = model, getattr(model, "_on_policy", False)
@@ -61,8 +73,9 @@ class Outer(Learner):
             each.clones.close()
 
     def _new_copy(self) -> "InnerAgent":
+        offset = self._first_seed_offset
         seeds = [
-            int(rng.integers(2**63)) if seed is None or self._copies else seed
+            int(rng.integers(2**63)) if seed is None or self._copies else seed + offset
             for seed, rng in zip(self._seeds, self._rngs, strict=True)
         ]
         self._copies.append(InnerAgent(self._model, seeds, self._run_shape_))
@@ -76,9 +89,11 @@ class InnerAgent:
         self.game, self.shape, self.clones = model.game, shape, copies_for(model, seeds, shape)
         self.obs = np.zeros((*shape, observation_size(self.game)), np.float32)
 
+    def propose(self) -> Array:
+        return read_action(self.game, self.clones.act(self.obs.copy()), self.shape) > 0
+
     def decide(self) -> Decision:
-        bits = read_action(self.game, self.clones.act(self.obs.copy()), self.shape)
-        return Decision(bits > 0, self.clones._played_with_())
+        return Decision(self.propose(), self.clones._played_with_())
 
     def learn(self, last: Round) -> None:
         self.obs = last.seen.astype(np.float32)
@@ -101,3 +116,8 @@ def can_wait(model: Agent) -> bool:
     if not (isinstance(model, Learner) and is_batched(model) and "delay" in supported(model)):
         return False
     return not (has_own(model, "act") or has_own(model, "update"))
+
+
+def is_vectorised(agent: Agent) -> bool:
+    """Whether a batch costs it less than the runs one by one, given any agent inside it."""
+    return agent._can_batch_() and (not isinstance(agent, Outer) or is_vectorised(agent._model))

@@ -43,6 +43,7 @@ AGENTS = Registry(
         "glr-klucb": "agents:GLRKLUCB",
         "bold": "agents:BOLD",
         "blocks": "agents:Blocks",
+        "shield": "agents:Shield",
         "ppo": "agents.core.specs.registry:ppo",
         "a2c": "agents.core.specs.registry:a2c",
         "dqn": "agents.core.specs.registry:dqn",
@@ -61,6 +62,7 @@ AGENTS = Registry(
         "glr-klucb",
         "bold",
         "blocks",
+        "shield",
     },
 )
 
@@ -94,6 +96,13 @@ class Recipe:
     @property
     def is_class(self) -> bool:
         return isinstance(getattr(self.source, "func", self.source), type)
+
+    @property
+    def is_users_code(self) -> bool:
+        """Whether building it runs a user's class or function, also as the agent inside ours."""
+        if not (isinstance(self.source, Agent) or is_ours(self.source)):
+            return True
+        return "of" in self.options and make_recipe(self.options["of"]).is_users_code
 
     def build(self, env: Any, seed: Seed) -> Agent:
         if isinstance(self.source, Agent):
@@ -153,6 +162,17 @@ def make_recipe(spec: Any) -> Recipe:
 
 def recipes_for(agents: Any) -> dict[str, Recipe]:
     return {label: make_recipe(spec) for label, spec in labelled("agent", agents)}
+
+
+def with_shields(specs: dict[str, Any]) -> dict[str, Any]:
+    """These agents by their labels, and then each of them behind the shield."""
+    if not specs:
+        raise ValueError("shield=True (--shield) plays the agents that you name. Name one.")
+    shield, shielded = AGENTS.load("shield"), {}
+    for label, recipe in recipes_for(specs).items():
+        if recipe.source is not shield:
+            shielded[f"shield(of={label!r})"] = shield, {"of": (recipe.source, recipe.options)}
+    return specs | {label: spec for label, spec in shielded.items() if label not in specs}
 
 
 def _seed_option(source: Any, seed: Seed) -> dict[str, Seed]:
