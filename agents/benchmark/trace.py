@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from agents.benchmark.wrapper_effects import ask_referee, true_rounds
+from agents.core.copies.batching import Clones
 from agents.core.games.environment import wrapper_names
 from agents.core.maths.estimators import as_played
+from agents.shield import Shield
 from hypercube_env.adversaries.base import require_expectations
 from hypercube_env.adversaries.replay import Replay
 from hypercube_env.arrays import Array, Bits, Floats
@@ -37,6 +39,8 @@ class Trace:
         expected_losses: The means of the losses, or None if the adversary does not state them.
         items: A table's names of the items, or None.
         dates: A table's date of each round, or None.
+        took_over: Where a shield's proven learner played, or None for any other agent.
+        explored: Where a shield changed its agent's proposal in order to explore, or None.
     """
 
     game: Game
@@ -47,6 +51,8 @@ class Trace:
     expected_losses: Floats | None
     items: list[str] | None
     dates: Array | None
+    took_over: Array | None = None
+    explored: Array | None = None
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each round and item, and in a batch for each run."""
@@ -64,6 +70,8 @@ class Trace:
             "probability": self.probabilities,
             "expected_loss": self.expected_losses,
             "switched": switched(self.actions) if self.game.switch_cost else None,
+            "took_over": self.took_over,
+            "explored": self.explored,
         }
         return frame.assign(**{name: x.ravel() for name, x in columns.items() if x is not None})
 
@@ -95,6 +103,9 @@ class Tracer:
         self.actions, self.losses = np.empty(shape, np.int8), np.empty(shape)
         self.means = np.empty(shape) if self.wants_means else None
         self.probabilities: Floats | None = None
+        agents = player.agents if isinstance(player, Clones) else [player]
+        self.shields = [each for each in agents if isinstance(each, Shield)]
+        self.marks = np.zeros((2, *shape), bool) if self.shields else ()
         self.t = 0
 
     def __call__(self, action: Any, obs: Any, reward: Any) -> None:
@@ -107,6 +118,8 @@ class Tracer:
             self.probabilities = self.actions.astype(np.float64)
         if self.probabilities is not None:  # a round that states none is charged for its action
             self.probabilities[now] = last.bits if x is None else as_played(x)
+        for marks, name in zip(self.marks, ("took_over", "explored"), strict=False):
+            marks[now] = np.reshape([getattr(each, name) for each in self.shields], last.bits.shape)
         self.t += 1
 
     def trace(self, measure: str) -> Trace:
@@ -115,7 +128,7 @@ class Tracer:
         dates = getattr(table, "times", None)
         dates = None if dates is None else dates[: self.game.horizon].copy()
         arrays = self.actions, self.losses, self.probabilities, self.means
-        return Trace(self.game, measure, *arrays, items, dates)
+        return Trace(self.game, measure, *arrays, items, dates, *self.marks)
 
     def _can_ask_for_means(self) -> bool:
         try:

@@ -43,6 +43,7 @@ def attack(
     model: flags.Models = None,
     normalize: flags.Normalize = None,
     deterministic: flags.Deterministic = False,
+    shield: flags.Shield = False,
 ) -> None:
     """Search for the sequence of losses on which an agent has the most regret."""
     load_modules(imports)
@@ -50,7 +51,7 @@ def attack(
     models = trained_models(model or [], normalize or [], batched=True, greedy=deterministic)
     if not (players := with_models(agent or [], models)):
         raise ValueError("Name an agent with --agent, or a saved model with --model.")
-    settings = generations, runs, seeds, seed, workers, out
+    settings = generations, runs, seeds, seed, workers, out, shield
     try:
         with progress_lines("runs") as progress:
             found = run_attack(players, game, *settings, progress, command_line(context))

@@ -154,6 +154,7 @@ def suite(
     model: flags.Models = None,
     normalize: flags.Normalize = None,
     deterministic: flags.Deterministic = False,
+    shield: flags.Shield = False,
 ) -> None:
     """Score agents on a frozen set of scenarios, beside the built-in learners."""
     from agents.benchmark.scoring.page import suite_page, write_card
@@ -162,7 +163,8 @@ def suite(
     models = trained_models(model or [], normalize or [], batched=True, greedy=deterministic)
     scenarios = scenario or (scenarios_for(models, feedback) if models else None)
     players = with_models(agent or [], models)
-    plan = suite_plan(players, feedback, seeds, seed, baselines, scenarios, command_line(context))
+    command = command_line(context)
+    plan = suite_plan(players, feedback, seeds, seed, baselines, scenarios, command, shield)
     card = Card(_play(plan, workers, scheduler, out, resume, progress_lines))
     show_scores(board_of(card.results))
     page = out / "suite.html" if out else Path("results", f"suite-{feedback}.html")

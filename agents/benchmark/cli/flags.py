@@ -28,6 +28,7 @@ Scheduler = Annotated[str | None, flag(RUNS, "The address of a Dask scheduler.")
 Out = Annotated[Path | None, flag(RUNS, "A folder for the results and the report.")]
 Resume = Annotated[bool, flag(RUNS, "Run only what --out lacks.", "--resume")]
 Imports = Annotated[Texts, flag(RUNS, "Load a module that registers names.", "--import")]
+Shield = Annotated[bool, flag(RUNS, "Also play each agent behind the shield.", "--shield")]
 Models = Annotated[Texts, flag(MODEL, "A saved SB3 model. Loading it runs its code.")]
 Normalize = Annotated[Texts, flag(MODEL, "Each model's saved VecNormalize, or none.")]
 Deterministic = Annotated[bool, flag(MODEL, "Play each model greedily.", "--deterministic")]

@@ -41,9 +41,10 @@ def trace_figure(trace: Any, run: int) -> Figure:
     early = shown[: game.horizon // 10 + 1].mean(0)
     order = early.argsort(kind="stable") if game.n > MOST_NAMES else np.arange(game.n)
     height = np.clip(game.n * (0.13 if names else 0.07), 0.9, 4.2 if names else 2.0)
-    figure = new_figure(8, 3 * height + 3)
-    grid = figure.add_gridspec(4, 2, height_ratios=[height] * 3 + [1.2], width_ratios=[50, 1])
-    panels = [figure.add_subplot(grid[at, 0]) for at in range(4)]
+    heights = [height] * 3 + [0.9] * (trace.took_over is not None) + [1.2]
+    figure = new_figure(8, sum(heights) + 0.45 * len(heights))
+    grid = figure.add_gridspec(len(heights), 2, height_ratios=heights, width_ratios=[50, 1])
+    panels = [figure.add_subplot(grid[at, 0]) for at in range(len(heights))]
     maps = [
         (shown, "cividis", "Loss" if is_table else "Expected loss", "dark is best to choose"),
         (chosen, "Greys", "Choices" if x is None else "Probability of choosing", "dark is chosen"),
@@ -68,13 +69,32 @@ def trace_figure(trace: Any, run: int) -> Figure:
         _tick_items(panels[at], names, game.n)
         panels[at].tick_params(labelbottom=False)
 
+    if trace.took_over is not None:
+        _draw_shield(
+            panels[3], *(x[run] if batched else x for x in (trace.took_over, trace.explored))
+        )
+
     measure = MEASURES[trace.measure]
     charged = bits if trace.measure == "sampled" or game.switch_cost else chosen
     curve = _regret(game, charged, means if measure.on_means else losses, measure.fixed)
-    _draw_regret(panels[3], curve, switched(bits).sum(-1).cumsum(), game.switch_cost)
-    _label(panels[3], measure.name.capitalize(), setting_for_plot(describe(game)))
+    _draw_regret(panels[-1], curve, switched(bits).sum(-1).cumsum(), game.switch_cost)
+    _label(panels[-1], measure.name.capitalize(), setting_for_plot(describe(game)))
     _tick_time(panels, game.horizon, trace.dates)
     return figure
+
+
+def _draw_shield(axes: Axes, took_over: Array, explored: Array) -> None:
+    for at, (label, marks) in enumerate([("took over", took_over), ("explored", explored)]):
+        shares = _averaged(marks, MOST_COLUMNS // 2).mean(-1)
+        edges = np.linspace(0, len(marks), len(shares) + 1)
+        axes.stairs(shares, edges, baseline=None, color=COLOURS[at + 1], label=label)
+    axes.legend(
+        frameon=False, fontsize="small", ncols=2, loc="lower right", bbox_to_anchor=(1, 0.9)
+    )
+    axes.set(ylim=(-0.05, 1.05), yticks=[0, 1], ylabel="share of items")
+    axes.tick_params(labelbottom=False)
+    axes.spines[["top", "right"]].set_visible(False)
+    _label(axes, "The shield", "")
 
 
 def _draw_regret(axes: Axes, of_losses: Floats, switches: Array, cost: float) -> None:

@@ -10,14 +10,16 @@ from agents.benchmark.scoring.card import BUILT_IN, Card
 from agents.benchmark.scoring.scenarios import HORIZON, SCENARIOS
 from agents.benchmark.sweep.grid import Plan, adversaries_for, plan_problems
 from agents.benchmark.sweep.run import run_plan, warn_of_skips_and_failures
-from agents.core.specs.labels import listed
-from agents.core.specs.registry import AGENTS, Recipe, recipes_for
+from agents.core.specs.labels import labelled, listed
+from agents.core.specs.registry import AGENTS, Recipe, recipes_for, with_shields
 from hypercube_env.adversaries import ADVERSARIES
 from hypercube_env.game import FEEDBACKS, Game
 from hypercube_env.options import one_of
 
 # On the suite, the first four play as PolyExp does, and the others as Tsallis-INF.
 _REPEATS = ("exp2", "omd", "ftrl", "ftpl", "bold", "blocks")
+# These play only if they are named.
+_ON_REQUEST = ("shield",)
 
 
 def suite(
@@ -32,13 +34,15 @@ def suite(
     resume: bool = False,
     baselines: bool = True,
     scenarios: Any = None,
+    shield: bool = False,
 ) -> Card:
     """Score agents on the suite's scenarios, beside the built-in learners.
 
     The arguments are ``compare``'s. With ``baselines=False`` only uniform play joins them, which
-    the scores are relative to. ``scenarios`` names those to play, in place of all.
+    the scores are relative to. ``scenarios`` names those to play, in place of all. With
+    ``shield``, each of the ``agents`` also plays behind the shield.
     """
-    plan = suite_plan(agents, feedback, seeds, seed, baselines, scenarios)
+    plan = suite_plan(agents, feedback, seeds, seed, baselines, scenarios, shield=shield)
     card = Card(run_plan(plan, workers, scheduler, out, resume))
     warn_of_skips_and_failures(board_of(card.results))
     if out is not None:
@@ -56,9 +60,12 @@ def suite_plan(
     baselines: bool,
     scenarios: Any = None,
     command: str = "",
+    shield: bool = False,
 ) -> Plan:
     one_of("feedback", feedback, FEEDBACKS)
-    recipes = {} if agents in ((), [], {}) else recipes_for(agents)
+    specs = {} if agents in ((), [], {}) else dict(labelled("agent", agents))
+    specs = with_shields(specs) if shield else specs
+    recipes = recipes_for(specs) if specs else {}
     options = f"feedback={feedback!r}, seeds={seeds}, seed={seed}, baselines={baselines}"
     names = SCENARIOS if scenarios is None else listed("scenario", scenarios)
     wanted = {one_of("scenario", name, SCENARIOS) for name in names}
@@ -83,5 +90,6 @@ def _learners(feedback: str) -> list[str]:
     return [
         name
         for name in AGENTS.built_in
-        if feedback in getattr(AGENTS.load(name), "feedbacks", ()) and name not in _REPEATS
+        if feedback in getattr(AGENTS.load(name), "feedbacks", ())
+        and name not in (*_REPEATS, *_ON_REQUEST)
     ]

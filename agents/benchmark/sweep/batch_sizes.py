@@ -4,6 +4,7 @@ from typing import Any
 
 from agents.benchmark.sweep.digest import digest
 from agents.core.agent import Agent, env_info, footprint
+from agents.core.bases.inner import Outer
 from agents.core.checks import check_agent_batch
 from agents.core.copies.batching import clone
 from agents.core.frozen.policy import Policy
@@ -47,6 +48,8 @@ class BatchSizer:
 
 def needs_replay(agent: Agent, adversary: Adversary) -> bool:
     """Whether a user's batched code plays, which may mix its runs only late in the game."""
+    if isinstance(agent, Outer):
+        return needs_replay(agent._model, adversary) or not is_ours(agent)
     own_agent = isinstance(agent, Policy) or not is_ours(agent)
     return own_agent or (is_batched(adversary) and not is_ours(adversary))
 

@@ -171,7 +171,7 @@ def _probe(label: str, job: Job, sizer: BatchSizer) -> tuple[Job, float | None]:
     except UnplayableError:
         raise
     except Exception as error:
-        if not (isinstance(job.recipe.source, Agent) or is_ours(job.recipe.source)):
+        if job.recipe.is_users_code:
             return job, None  # a fault in the user's code fails its cell, with a traceback
         if isinstance(error, ValueError):
             raise ValueError(f"{label}: {error}") from error

@@ -13,6 +13,7 @@ import numpy as np
 from agents.benchmark.sweep.workers import call_on_cores
 from agents.benchmark.worst.trial import Outcome, Trial, play_trial
 from agents.core.agent import Agent
+from agents.core.bases.inner import is_vectorised
 
 T = TypeVar("T")
 
@@ -44,7 +45,7 @@ class Arena:
 
     def play(self, trials: dict[str, Trial]) -> dict[str, Outcome]:
         parts = {
-            label: trial.parts(trial.runs if self.models[label]._can_batch_() else FEW_RUNS)
+            label: trial.parts(trial.runs if is_vectorised(self.models[label]) else FEW_RUNS)
             for label, trial in trials.items()
         }
         # Every agent's first part comes first, so that its speed is soon known.

@@ -19,7 +19,7 @@ from agents.benchmark.worst.search import Search
 from agents.core.agent import Agent, env_info, footprint
 from agents.core.bases.unwrapped import with_its_wrappers
 from agents.core.specs.labels import labelled
-from agents.core.specs.registry import Recipe
+from agents.core.specs.registry import Recipe, with_shields
 from hypercube_env.env import env_for
 from hypercube_env.game import Game, fields_in, fields_of, game_from
 from hypercube_env.messages import collected_warnings, notify
@@ -54,6 +54,7 @@ def attack(
     seed: int = 0,
     workers: int = 1,
     out: str | os.PathLike[str] | None = None,
+    shield: bool = False,
 ) -> Findings:
     """Search for the fixed sequence of losses on which each agent has the most expected regret.
 
@@ -70,6 +71,7 @@ def attack(
         seed: Picks the search and the games.
         workers: The number of processes. -1 uses every core.
         out: A new folder for the sequences, the results and the report.
+        shield: Whether each agent is also attacked behind the shield.
 
     >>> found = attack("ftl", n=1, horizon=100, generations=1, runs=64, seeds=2)
     >>> found.summary().regret_mean.round().item(), found.losses["ftl"].shape
@@ -78,8 +80,9 @@ def attack(
     from agents.benchmark.screen import progress_bar
 
     game = game_from(fields_in(locals()), DEFAULT_N)
+    settings = generations, runs, seeds, seed, workers, out, shield
     with progress_bar("runs") as progress:
-        found = run_attack(agents, game, generations, runs, seeds, seed, workers, out, progress)
+        found = run_attack(agents, game, *settings, progress)
     warn_of_skips_and_failures(board_of(found.results))
     for label, text in found.failures.items():
         notify(f"{label} failed in the search, and is left out.\n{text}")
@@ -95,11 +98,13 @@ def run_attack(
     seed: int,
     workers: int,
     out: str | os.PathLike[str] | None,
+    shield: bool,
     progress: Progress,
     command: str = "",
 ) -> Findings:
     generations, runs = integer("generations", generations), integer("runs", runs, LEAST_RUNS)
     workers, specs = checked_workers(workers), dict(labelled("agent", agents))
+    specs = with_shields(specs) if shield else specs
     _require_room(game, runs, len(specs))
     fields = {name: [value] for name, value in fields_of(game).items()}
     with collected_warnings():  # they come up again in the measurement
