@@ -98,11 +98,6 @@ class FTPL(TunedLearner):
             return super()._theorem()
         return Theorem(cube_theorem(self.game).eta, None)
 
-    def _footprint(self) -> int:
-        """On a decision set, each chosen item's cutoff takes a row of losses of its own."""
-        needs_rows = self.game.decision_set is not None and self.game.feedback != "full"
-        return self.game.n * (self.game.subsets.largest if needs_rows else 1)
-
     def _marginals(self, scaled: Floats) -> Floats | None:
         """None off the cube, where they have no closed form."""
         return self._cdf(-scaled) if self.game.subsets.independent else None

@@ -71,6 +71,7 @@ MOVED = {
     "hypercube_env.runs.RowGenerators": "hypercube_env.runs:RunGenerators",
     "hypercube_env.spaces": "hypercube_env.subsets.spaces",
     "hypercube_env.subsets.Slice": "hypercube_env.subsets:KSubsets",
+    "hypercube_env.subsets.paths.Grid": "hypercube_env.subsets.grid:Grid",
     "hypercube_env.summary": "hypercube_env.wrappers.summary",
 }
 _RULES = (

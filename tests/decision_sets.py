@@ -40,13 +40,14 @@ def matchings(rows, columns):
     return Listed(f"matchings(rows={rows}, columns={columns})", points)
 
 
-def paths(edges, source, target):
-    graph = nx.MultiDiGraph((tail, head, item, {}) for item, (tail, head) in enumerate(edges))
+def paths(edges, source, target, directed=True):
+    kind = nx.MultiDiGraph if directed else nx.MultiGraph
+    graph = kind((tail, head, item, {}) for item, (tail, head) in enumerate(edges))
     routes = [
         [item for *_, item in each] for each in nx.all_simple_edge_paths(graph, source, target)
     ]
     points = np.array([np.isin(range(len(edges)), route) for route in routes], int)
-    return Listed(Paths(edges, source, target), points)
+    return Listed(Paths(edges, source, target, directed), points)
 
 
 def grid(rows, columns):
@@ -67,12 +68,24 @@ def dags(draw):
     return paths(draw(st.permutations(edges)), 1, 5)
 
 
+@st.composite
+def graphs(draw):
+    """One-way or two-way, with cycles, self-loops, parallel edges and dead ends."""
+    stops, nodes = draw(st.lists(st.integers(2, 4), unique=True)), st.integers(0, 5)
+    edges = [
+        *itertools.pairwise([0, *stops, 1]),
+        *draw(st.lists(st.tuples(nodes, nodes), max_size=9)),
+    ]
+    return paths(draw(st.permutations(edges)), 0, 1, draw(st.booleans()))
+
+
 _sides = st.integers(1, 3)
 with_projection = st.one_of(
     st.integers(1, 6).flatmap(lambda n: st.builds(at_most, st.just(n), st.integers(1, n))),
     st.builds(groups, st.lists(_sides, min_size=1, max_size=3)),
 )
-with_weights = st.one_of(with_projection, st.builds(grid, _sides, _sides), dags())
+with_marginals = st.one_of(with_projection, st.builds(grid, _sides, _sides), dags())
+with_weights = st.one_of(with_marginals, graphs())
 all_sets = st.one_of(with_weights, st.builds(matchings, _sides, _sides))
 
 # The last has a shortcut, two parallel edges and an edge that lies on no path.

@@ -155,5 +155,5 @@ def env_info(agent: Agent) -> EnvInfo:
 
 
 def footprint(agent: Agent) -> int:
-    """The floats per run, which are at least those in a block of random numbers."""
-    return max(agent._footprint(), BLOCK_CELLS)
+    """The floats per run, which are at least the oracle's, and a block of random numbers."""
+    return max(agent._footprint(), agent.game.subsets.solve_size, BLOCK_CELLS)

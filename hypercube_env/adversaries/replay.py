@@ -91,6 +91,8 @@ class Replay(ObliviousAdversary):
             )
         fields = {"n": items, "horizon": horizon}
         self._warn_of_blanks({**asked, **fields})
+        if asked.get("decision_set") is not None:
+            self._warn_of_order(requested_game(**{**asked, **fields}))
         return fields
 
     def _warn_of_blanks(self, fields: Mapping[str, Any]) -> None:
@@ -100,6 +102,12 @@ class Replay(ObliviousAdversary):
         if message := blanks.warning(self.table.losses, self.table.items, requested_game(**fields)):
             self._warned_of_blanks = True
             self.warnings.append(message)
+            notify(message)
+
+    def _warn_of_order(self, game: Game) -> None:
+        warnings = vars(self).setdefault("warnings", [])  # an old pickle has none
+        if (message := game.subsets.misnamed(self.table.items)) and message not in warnings:
+            warnings.append(message)
             notify(message)
 
     def _facts_of(self, game: Game) -> dict[str, Any]:

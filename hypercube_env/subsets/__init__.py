@@ -20,7 +20,7 @@ DECISION_SETS = Registry(
     {
         "at-most": f"{__name__}.at_most:AtMost",
         "groups": f"{__name__}.groups:Groups",
-        "grid": f"{__name__}.paths:Grid",
+        "grid": f"{__name__}.grid:Grid",
         "matchings": f"{__name__}.matchings:Matchings",
     },
 )

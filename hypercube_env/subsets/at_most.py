@@ -8,7 +8,7 @@ import numpy as np
 from hypercube_env.arrays import Array, Floats, item_sums, total
 from hypercube_env.options import UnplayableError, integer
 from hypercube_env.subsets import exponential_weights
-from hypercube_env.subsets.base import SLACK, Draw, Link
+from hypercube_env.subsets.base import SLACK, Draw, Link, nan_for_nan
 from hypercube_env.subsets.k_subsets import KSubsets, systematic_sample
 from hypercube_env.subsets.playable import PlayableSet
 
@@ -43,6 +43,7 @@ class AtMost(PlayableSet):
         last = np.partition(losses, self.k - 1)[..., self.k - 1, None]
         return np.maximum(losses - np.minimum(last, 0.0), 0.0)
 
+    @nan_for_nan
     def leader(self, losses: Floats) -> Floats:
         """Items without a loss may fill any of the places that those with a gain leave free."""
         gains, free = losses < 0, losses == 0

@@ -35,6 +35,19 @@ SLACK = 1e-5
 FOR_RL = "For an RL algorithm, use the wrapper ContinuousActions or DiscreteActions."
 
 
+def nan_for_nan(leader: Callable[[Any, Floats], Any]) -> Callable[[Any, Floats], Any]:
+    """A comparison with NaN is False, so a row that has one would get some other leader."""
+
+    @functools.wraps(leader)
+    def checked(subsets: Any, losses: Floats) -> Any:
+        if not (unknown := np.isnan(losses).any(-1, keepdims=True)).any():
+            return leader(subsets, losses)
+        x = leader(subsets, np.where(unknown, 0.0, losses))
+        return None if x is None else np.where(unknown, np.nan, x)
+
+    return checked
+
+
 class DecisionSet(ABC):
     """The subsets that a player may pick. A subclass needs only ``best``.
 
@@ -79,6 +92,7 @@ class DecisionSet(ABC):
             return self.best(uniforms - 0.5)
         return self.sample_softmin(np.zeros_like(uniforms), uniforms)
 
+    @nan_for_nan
     def leader(self, losses: Floats) -> Any:
         """Each item's probability to be in the best subset, with ties shared.
 

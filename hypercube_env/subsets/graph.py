@@ -1,16 +1,14 @@
-"""A directed acyclic graph, checked and laid out so that a pass takes many nodes in each step."""
+"""A directed acyclic graph, laid out so that a pass takes many nodes in each step."""
 
 import graphlib
-import itertools
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from hypercube_env.arrays import Array
-
-MAX_EDGES = 200_000
+from hypercube_env.subsets.edges import SOURCE, TARGET, Pair
+from hypercube_env.subsets.unroll import Arc, unrolled
 
 
 class Stage(NamedTuple):
@@ -25,34 +23,34 @@ class Stage(NamedTuple):
 
 
 class Graph:
-    """The nodes are numbered, with the source as 0 and the target as 1.
+    """Its paths from ``SOURCE`` to ``TARGET`` are the simple paths of the user's graph.
 
     Attributes:
         tails, heads: The node that each edge leaves, and the one that it enters.
+        items: The item that each edge plays, if the user's graph was unrolled. Otherwise None, and
+            edge i is item i.
         on_a_path: Whether each edge lies on a path from the source to the target.
         backward: The stages from the target back to the source, with the edges out of each node.
         by_degree: The nodes and edges of those stages, joined wherever their shapes allow it.
         forward: The stages from the source to the target, with the edges into each node.
     """
 
-    def __init__(self, edges: Iterable[Any], source: Hashable, target: Hashable) -> None:
-        names, pairs = _numbered(edges, source, target)
-        self.nodes, (self.tails, self.heads) = len(names), np.array(pairs).T
-        order = _sorted_edges(pairs, names)
-        reached, reaching = {0}, {1}
-        for tail, head in (pairs[edge] for edge in order):
-            if tail in reached:
-                reached.add(head)
-        for tail, head in (pairs[edge] for edge in reversed(order)):
-            if head in reaching:
-                reaching.add(tail)
-        if 1 not in reached:
-            raise ValueError(
-                f"No path leads from {source!r} to {target!r}. Check both names, and that each "
-                "edge is written as (from, to)."
-            )
-        self.on_a_path = np.array([tail in reached and head in reaching for tail, head in pairs])
-        used = [edge for edge in order if self.on_a_path[edge]]
+    items: Array | None = None
+
+    def __init__(self, pairs: list[Pair], usable: list[Arc]) -> None:
+        """``pairs`` are the user's edges, and ``usable`` the arcs that a path might take."""
+        try:
+            used = [arc.edge for arc in _in_order(usable)]
+            is_one_way = all(pairs[arc.edge] == arc[:2] for arc in usable)
+        except graphlib.CycleError:
+            is_one_way = False
+        if not is_one_way:
+            arcs = _in_order(unrolled(usable))
+            pairs, used = [arc[:2] for arc in arcs], list(range(len(arcs)))
+            self.items = np.array([arc.edge for arc in arcs])
+        self.tails, self.heads = np.array(pairs).T
+        self.nodes = int(np.max(pairs)) + 1
+        self.on_a_path = np.isin(np.arange(len(pairs)), used)
         self.backward = _stages(used[::-1], self.tails, self.heads)
         self.forward = _stages(used, self.heads, self.tails)
         alike = defaultdict(list)
@@ -61,41 +59,34 @@ class Graph:
         self.by_degree = [(self.tails[each[0]], each) for each in map(np.hstack, alike.values())]
 
 
-def _numbered(edges: Any, source: Any, target: Any) -> tuple[list[Any], list[tuple[int, int]]]:
-    try:
-        numbers = {source: 0, target: 1}
-        pairs = [
-            (numbers.setdefault(tail, len(numbers)), numbers.setdefault(head, len(numbers)))
-            for tail, head in itertools.islice(edges, MAX_EDGES + 1)
-        ]
-    except (TypeError, ValueError):
-        pairs = []
-    if not pairs:
-        raise ValueError(
-            'Paths takes a list of edges such as [("a", "b"), ("b", "z")]. Each is a pair of '
-            "nodes, and a node is a name, a number or a tuple."
-        )
-    if source == target:
-        raise ValueError(f"The source and the target are both {source!r}. Name two nodes.")
-    if len(pairs) > MAX_EDGES:
-        raise ValueError(f"The graph is over the limit of {MAX_EDGES:,} edges.")
-    return list(numbers), pairs
+def usable_arcs(pairs: list[Pair], directed: bool) -> list[Arc]:
+    """Those on a walk from the source to the target that meets each of the two only once."""
+    arcs = [Arc(tail, head, edge) for edge, (tail, head) in enumerate(pairs)]
+    arcs += [] if directed else [Arc(head, tail, edge) for tail, head, edge in arcs]
+    arcs = [arc for arc in arcs if arc.head not in (SOURCE, arc.tail) and arc.tail != TARGET]
+    reached = _reached(SOURCE, [(arc.tail, arc.head) for arc in arcs])
+    reaching = _reached(TARGET, [(arc.head, arc.tail) for arc in arcs])
+    return [arc for arc in arcs if arc.tail in reached and arc.head in reaching]
 
 
-def _sorted_edges(pairs: list[tuple[int, int]], names: list[Any]) -> list[int]:
-    """The edges in an order in which each comes after all those that lead to it."""
-    sorter: graphlib.TopologicalSorter[int] = graphlib.TopologicalSorter()
+def _reached(start: int, pairs: list[Pair]) -> set[int]:
+    onward = defaultdict(list)
     for tail, head in pairs:
+        onward[tail].append(head)
+    reached, waiting = set(), [start]
+    while waiting:
+        reached.add(node := waiting.pop())
+        waiting += onward.pop(node, [])
+    return reached
+
+
+def _in_order(arcs: list[Arc]) -> list[Arc]:
+    """Each comes after all those that lead to it."""
+    sorter: graphlib.TopologicalSorter[int] = graphlib.TopologicalSorter()
+    for tail, head, _ in arcs:
         sorter.add(head, tail)
-    try:
-        place = {node: at for at, node in enumerate(sorter.static_order())}
-    except graphlib.CycleError as error:
-        cycle = " -> ".join(repr(names[node]) for node in error.args[1][:12])
-        raise ValueError(
-            f"The graph has a cycle: {cycle}. Losses may be negative, so Paths needs an acyclic "
-            "graph. Remove one of these edges."
-        ) from None
-    return sorted(range(len(pairs)), key=lambda edge: place[pairs[edge][0]])
+    place = {node: at for at, node in enumerate(sorter.static_order())}
+    return sorted(arcs, key=lambda arc: place[arc.tail])
 
 
 def _stages(order: list[int], own_ends: Array, other_ends: Array) -> list[Stage]:

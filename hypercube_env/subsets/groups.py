@@ -7,7 +7,7 @@ import numpy as np
 
 from hypercube_env.arrays import Array, Bits, Floats, total
 from hypercube_env.options import integer
-from hypercube_env.subsets.base import MAX_N, SLACK, Draw, Link
+from hypercube_env.subsets.base import MAX_N, SLACK, Draw, Link, nan_for_nan
 from hypercube_env.subsets.exponential_weights import race
 from hypercube_env.subsets.playable import PlayableSet
 from hypercube_env.subsets.root_finding import falling_root
@@ -41,6 +41,7 @@ class Groups(PlayableSet):
         rival = np.where(best, self._per_item(runner_up), self._per_item(self._least(losses)))
         return losses + (rival - losses)  # rounded as on any other set
 
+    @nan_for_nan
     def leader(self, losses: Floats) -> Floats:
         return self._normalised(losses == self._per_item(self._least(losses)))
 

@@ -9,7 +9,7 @@ from gymnasium import spaces
 
 from hypercube_env.arrays import Array, Bits, Floats, total
 from hypercube_env.subsets import exponential_weights
-from hypercube_env.subsets.base import FOR_RL, SLACK, Draw, Link
+from hypercube_env.subsets.base import FOR_RL, SLACK, Draw, Link, nan_for_nan
 from hypercube_env.subsets.playable import PlayableSet
 from hypercube_env.subsets.root_finding import falling_root
 from hypercube_env.subsets.spaces import ExactlyK
@@ -73,6 +73,7 @@ class KSubsets(PlayableSet):
         last_in, first_out = self._border(losses)
         return np.where(losses <= last_in, first_out, last_in)
 
+    @nan_for_nan
     def leader(self, losses: Floats) -> Floats:
         last, _ = self._border(losses)
         ahead, tied = losses < last, losses == last

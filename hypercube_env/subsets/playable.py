@@ -1,5 +1,7 @@
 """What a game's set adds to a bare oracle: fair ties, infinite losses, and equality."""
 
+import functools
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -37,7 +39,7 @@ class PlayableSet(DecisionSet):
         """
         rows, best = losses.reshape(-1, self.n), self.best(losses).reshape(-1, self.n)
         cutoffs, wanted = rows.copy(), np.argwhere(items.reshape(-1, self.n))
-        step = max(CUTOFF_CELLS // self.softmin_size, 1)
+        step = max(CUTOFF_CELLS // self.solve_size, 1)
         for run, item in (wanted[at : at + step].T for at in range(0, len(wanted), step)):
             pair, is_in, flipped = np.arange(len(run)), best[run, item], rows[run]
             flipped[pair, item] = np.where(is_in, np.inf, -np.inf)
@@ -53,6 +55,15 @@ class PlayableSet(DecisionSet):
         It is infinite for an item that is in no subset.
         """
         return np.maximum(losses - self.cutoffs(losses, ~self.best(losses)), 0.0)
+
+    def misnamed(self, names: Sequence[str]) -> str | None:
+        """A warning, if a table with these names of its columns seems to be in the wrong order."""
+        return None
+
+    @functools.cached_property
+    def solve_size(self) -> int:
+        """How many numbers the oracle works with, for each row of losses."""
+        return self.n
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, PlayableSet) and self._key() == other._key()

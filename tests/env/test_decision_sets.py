@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 from hypercube_env import Game, Paths
-from tests.decision_sets import EXAMPLES, all_sets, with_projection, with_weights
+from tests.decision_sets import EXAMPLES, all_sets, with_marginals, with_projection, with_weights
 
 seeds = st.integers(0, 2**32)
 DRAWS = 4000
@@ -86,6 +86,7 @@ def test_an_item_is_in_the_best_subset_just_below_its_cutoff(listed, seed):
     with_it, without = (np.where(points == bit, costs, np.inf).min(0) for bit in (1, 0))
     cutoffs = subsets.cutoffs(losses, np.ones(subsets.n, bool))
     np.testing.assert_allclose(cutoffs, losses + without - with_it, atol=1e-12)
+    np.testing.assert_allclose(subsets.surcharges(losses), with_it - costs.min(), atol=1e-12)
 
 
 @given(with_weights, seeds, st.sampled_from([1, 30, 10_000]))
@@ -95,7 +96,11 @@ def test_marginals_and_the_leader(listed, seed, scale):
     costs = losses @ points.T
     weights, leaders = special.softmax(-costs, 1), costs == costs.min(1, keepdims=True)
     np.testing.assert_allclose(subsets.softmin(losses.copy()), weights @ points, atol=1e-14 * scale)
+    if subsets.lacks("marginals"):
+        assert subsets.leader(losses) is None
+        return
     tied = leaders @ points / leaders.sum(1, keepdims=True)
+    losses[0, -1] = tied[0] = np.nan
     np.testing.assert_allclose(subsets.leader(losses), tied, atol=1e-12)
 
 
@@ -119,13 +124,18 @@ def test_known_marginals_in_millionths(spec, losses, count, marginals):
 
 
 @given(with_weights, seeds)
-def test_draws_follow_the_weights_or_the_marginals(listed, seed):
+def test_draws_follow_the_weights(listed, seed):
     subsets, points, rng = listed.subsets, listed.points, np.random.default_rng(seed)
     losses = np.tile(rng.normal(size=subsets.n), (DRAWS, 1))
     drawn = subsets.sample_softmin(losses, rng.random(losses.shape))
     assert_drawn_with(special.softmax(-points @ losses[0]), shares(points, drawn))
+
+
+@given(with_marginals, seeds)
+def test_draws_follow_the_marginals(listed, seed):
+    subsets, points, rng = listed.subsets, listed.points, np.random.default_rng(seed)
     x = rng.dirichlet(np.full(len(points), 0.3)) @ points
-    drawn = subsets.sample(np.tile(x, (DRAWS, 1)), lambda: rng.random(losses.shape))
+    drawn = subsets.sample(np.tile(x, (DRAWS, 1)), lambda: rng.random((DRAWS, subsets.n)))
     shares(points, drawn)
     assert_drawn_with(x, drawn.sum(0))
 
