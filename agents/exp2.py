@@ -1,18 +1,17 @@
 """Exp2: one weight for every subset. It is the reference that the fast agents are held to."""
 
-import functools
 import math
 
 import numpy as np
 
 from agents.core.bases.tuned_learner import TunedLearner, papers_bound, played_gamma
-from agents.core.maths.bounds import Theorem, proven_with_delay, weights_theorem
+from agents.core.maths.bounds import Theorem, is_comband, proven_with_delay, weights_theorem
+from agents.core.maths.moments import listed, solve_moments
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Floats, total
 from hypercube_env.game import Game, UnplayableError
 from hypercube_env.rules import edge_length, feedback_kind, point_of
-from hypercube_env.runs import uniform
-from hypercube_env.subsets import DecisionSet
+from hypercube_env.runs import definer, uniform
 
 MAX_N, MAX_WAITING = 22, 2**27
 
@@ -49,14 +48,14 @@ class Exp2(TunedLearner):
         return self._marginals(self._distribution())
 
     def _step(self, estimate: Floats) -> None:
-        self._log_weights -= self.eta * (_vertices(self.game.subsets) @ estimate[..., None])[..., 0]
+        self._log_weights -= self.eta * (listed(self.game.subsets) @ estimate[..., None])[..., 0]
         self._log_weights -= self._log_weights.max(-1, keepdims=True)
 
     def _decide(self) -> Decision:
         distribution = self._distribution()
         below = distribution.cumsum(-1)
         index = (below <= self._draws.next() * below[..., -1:]).sum(-1)
-        bits = _vertices(self.game.subsets)[index] > 0
+        bits = listed(self.game.subsets)[index] > 0
         return Decision(bits, lambda: self._marginals(distribution))
 
     def _state_to_keep(self) -> Floats | None:
@@ -66,14 +65,17 @@ class Exp2(TunedLearner):
         if feedback_kind(self.game) != "bandit":
             super()._learn(last)
             return
-        points, gamma = point_of(self.game, _vertices(self.game.subsets)), played_gamma(self, last)
+        points, gamma = point_of(self.game, listed(self.game.subsets)), played_gamma(self, last)
         played = (1 - gamma) * last.kept_state + gamma / len(points)
         moment = (points.T * played[..., None, :]) @ points
-        solved = np.linalg.solve(moment, point_of(self.game, last.bits)[..., None])[..., 0]
+        solved = solve_moments(self.game.subsets, moment, point_of(self.game, last.bits))
         self._step(edge_length(self.game) * last.paid * solved)
 
+    def _knows_moments_(self) -> bool:
+        return definer(self, "_decide") is Exp2
+
     def _marginals(self, distribution: Floats) -> Floats:
-        marginals = distribution[..., None, :] @ _vertices(self.game.subsets)
+        marginals = distribution[..., None, :] @ listed(self.game.subsets)
         return np.minimum(marginals[..., 0, :], 1.0)
 
     @np.errstate(under="ignore")
@@ -88,12 +90,8 @@ class Exp2(TunedLearner):
         return Theorem(eta / math.sqrt(self.game.n), bound * math.sqrt(self.game.n))
 
     def _footprint(self) -> int:
-        return self.game.n * self._log_weights.shape[-1]
-
-
-@functools.lru_cache(maxsize=1)
-def _vertices(subsets: DecisionSet) -> Floats:
-    return subsets.members()
+        n, subsets = self.game.n, self._log_weights.shape[-1]
+        return n * (max(subsets, n) if is_comband(self.game) else subsets)
 
 
 def _require_room(game: Game) -> None:

@@ -2,12 +2,14 @@
 
 from typing import Any
 
-from agents.core.bases.tuned_learner import TunedLearner, papers_bound
-from agents.core.games.supports import require_ability
-from agents.core.maths.bounds import Theorem, proven_with_delay, weights_theorem
-from agents.core.rounds.decision import Decision
+from agents.core.bases.tuned_learner import TunedLearner, papers_bound, played_gamma
+from agents.core.games.supports import require_ability, require_room_for_matrices
+from agents.core.maths.bounds import Theorem, is_comband, proven_with_delay, weights_theorem
+from agents.core.maths.moments import second_moments, solve_moments, uniform_moments
+from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Floats
-from hypercube_env.runs import Draws, uniform
+from hypercube_env.rules import point_of
+from hypercube_env.runs import Draws, definer, uniform
 
 
 class PolyExp(TunedLearner):
@@ -19,12 +21,13 @@ class PolyExp(TunedLearner):
 
     We keep L, not x: the paper's recursive form sticks for good once x rounds to 1.
     It stays exact on other decision sets that have such a recursion, as with ``k`` in O(nk).
+    Under bandit feedback it is then ComBand, which solves for the estimate in O(n^3).
 
     Args:
         env: An environment, a vector environment or a ``Game``.
         seed: Seeds the agent's own random stream.
         eta: The learning rate. By default the paper's.
-        gamma: The probability of a uniform action: 4 n^2 eta under bandit feedback, else 0.
+        gamma: The probability of a uniform action. By default the paper's, for bandit feedback.
 
     >>> from hypercube_env import Game
     >>> agent = PolyExp(Game(n=3), seed=0, eta=1.0)
@@ -41,6 +44,8 @@ class PolyExp(TunedLearner):
 
     def _start(self) -> None:
         require_ability(self, "weights")
+        if is_comband(self.game):
+            require_room_for_matrices(self, self._footprint(), *self._run_shape_)
         self._sums, self._draws = self._zeros(), self._kept_stream(uniform)
 
     @property
@@ -56,11 +61,26 @@ class PolyExp(TunedLearner):
         # Off the cube, the marginals leave open which items go together.
         return Decision(*self.game.subsets.draw_softmin(self.eta * self._sums, self._draws.next()))
 
+    def _state_to_keep(self) -> Floats | None:
+        return self.eta * self._sums if is_comband(self.game) else None
+
+    def _learn(self, last: Round) -> None:
+        if not is_comband(self.game):
+            super()._learn(last)
+            return
+        subsets, gamma = self.game.subsets, played_gamma(self, last)
+        moments = (1 - gamma) * second_moments(subsets, last.kept_state)
+        moments += gamma * uniform_moments(subsets).matrix
+        self._step(last.paid * solve_moments(subsets, moments, point_of(self.game, last.bits)))
+
+    def _knows_moments_(self) -> bool:
+        return definer(self, "probabilities") is definer(self, "_decide") is PolyExp
+
     def _theorem(self) -> Theorem:
         return weights_theorem(self.game)
 
     def _footprint(self) -> int:
-        return self.game.subsets.softmin_size
+        return self.game.subsets.softmin_size * (self.game.n if is_comband(self.game) else 1)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from agents.core.bases.ranged_learner import RangedLearner, cost_range
+from agents.core.games.supports import suggested_agents
 from agents.core.maths.bounds import proven
 from agents.core.maths.estimators import importance_weighted, stated
 from agents.core.maths.tsallis_entropy import tsallis_minimiser, tsallis_weights
@@ -54,7 +55,7 @@ class TsallisINF(RangedLearner):
     def _start(self) -> None:
         if self.game.subsets.size not in (None, 1):
             raise UnplayableError(
-                "Tsallis-INF plays one arm, so k must be 1. Use Tracker or Hybrid."
+                f"Tsallis-INF plays one arm, so k must be 1. Use {suggested_agents(self.game)}."
             )
         self._lead = self._zeros()  # L_1 - L_0 for each bit, or with k each arm's L
 

@@ -22,6 +22,7 @@ CHECKS = (
     full_feedback.running_time,
     other_sets.exactly_k,
     other_sets.decision_sets,
+    other_sets.bandit_sets,
 )
 
 

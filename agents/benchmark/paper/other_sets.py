@@ -1,11 +1,13 @@
 """What becomes of the paper's equivalence off the whole cube."""
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
 
 from agents import OMD, Exp2, PolyExp, TunedLearner
 from agents.benchmark.paper.claim import TOLERANCE, Claim
+from agents.core.guards import overruling
 from hypercube_env.arrays import Floats
 from hypercube_env.game import Game
 
@@ -35,14 +37,31 @@ def decision_sets(quick: bool) -> Iterator[Claim]:
     )
 
 
-def _gaps_to_exp2(game: Game, *kinds: type[TunedLearner]) -> Floats:
-    """For each kind, the largest difference in any item's probability over a whole game."""
-    agents = [Exp2(game, 0, eta=0.1), *(kind(game, 0, eta=0.1) for kind in kinds)]
+def bandit_sets(quick: bool) -> Iterator[Claim]:
+    bandit = functools.partial(Game, horizon=200 if quick else 2000, feedback="bandit")
+    games = [bandit(6, k=2), *(bandit(decision_set=name) for name in SETS)]
+    gaps = [_gaps_to_exp2(game, PolyExp, eta=2 / game.horizon, gamma=0.2)[0] for game in games]
+    yield Claim(
+        "Beyond the paper: PolyExp is Exp2 under bandit feedback, with k and on those sets",
+        f"probabilities within {TOLERANCE:g}",
+        "largest gaps {:.1e}, {:.1e}, {:.1e} and {:.1e}".format(*gaps),
+        bool(np.max(gaps) <= TOLERANCE),
+    )
+
+
+def _gaps_to_exp2(
+    game: Game, *kinds: type[TunedLearner], eta: float = 0.1, gamma: float = 0.0
+) -> Floats:
+    """For each kind, the largest difference in any item's probability over a game of Exp2's."""
+    everyone: list[type[TunedLearner]] = [Exp2, *kinds]
+    agents = [kind(game, 0, eta=eta, gamma=gamma) for kind in everyone]
     gaps = np.zeros(len(kinds))
     for losses in np.random.default_rng(0).uniform(-1, 1, (game.horizon, game.n)):
-        for agent in agents:
-            action = agent.act()
-            agent.update(action, losses, -action @ losses)
+        action = agents[0].act()
+        paid = action @ losses
+        with overruling():
+            for agent in agents:
+                agent.update(action, losses if game.feedback == "full" else [paid], -paid)
         listed, *others = (agent.probabilities for agent in agents)
         gaps = np.maximum(gaps, np.abs(others - listed).max(1))
     return gaps

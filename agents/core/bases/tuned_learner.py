@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from agents.core.games.supports import require_ability, require_room_for_matrices, suggested_agents
 from agents.core.learner import Learner
-from agents.core.maths.bounds import theorem
+from agents.core.maths.bounds import is_comband, needed_gamma, theorem
 from agents.core.maths.estimators import (
     semi_bandit_estimate,
     solve_binary,
@@ -15,6 +16,7 @@ from agents.core.maths.estimators import (
     stated,
     with_exploration,
 )
+from agents.core.maths.moments import uniform_moments
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game, UnplayableError, game_of
@@ -58,20 +60,18 @@ class TunedLearner(Learner):
                     f"{type(self).__name__} sets {name} = {own:g}, which the default replaces. "
                     f"Pass it on instead: super().__init__(env, seed, {name}={own:g})."
                 )
+        if is_comband(game):
+            _check_comband(self)
         self.eta = self._theorem()[0] / edge_length(game) if eta is None else positive("eta", eta)
-        needed = _papers_gamma(game, self.eta)
+        needed = needed_gamma(game, self.eta)
         self.gamma = min(needed, 1.0) if gamma is None else fraction("gamma", gamma)
         super().__init__(env, seed)
-        if feedback_kind(game) == "bandit" and not game.subsets.independent:
-            raise UnplayableError(
-                f"{type(self).__name__} has the paper's bandit estimate, which needs independent "
-                f"items, and so cannot play {game.subsets}. Use Tracker or Thompson."
-            )
-        if feedback_kind(game) == "bandit" and self.gamma == 0:
+        if feedback_kind(game) == "bandit" and self.gamma == 0 and game.subsets.count > 1:
             raise ValueError("Bandit feedback needs gamma above 0, or the estimates are unbounded.")
         if gamma is None and needed > 1:
+            formula = "s^2 eta / lambda" if is_comband(game) else "4 n^2 eta"
             notify(
-                f"With n={game.n:,} and horizon={game.horizon:,}, the paper's gamma = 4 n^2 eta is "
+                f"With n={game.n:,} and horizon={game.horizon:,}, the paper's gamma = {formula} is "
                 f"{needed:.3g}. It is capped at 1, so play is uniform. Lengthen the game, pass "
                 "gamma=, or use Tracker."
             )
@@ -87,6 +87,10 @@ class TunedLearner(Learner):
     def _theorem(self) -> tuple[float, float | None]:
         """The default ``eta`` on the binary cube, and the regret that is proven for it."""
         return theorem(self.game)
+
+    def _knows_moments_(self) -> bool:
+        """Whether its ``_learn`` knows how often each two items of its draw go together."""
+        return False
 
     def _learn(self, last: Round) -> None:
         game, estimate = self.game, last.seen
@@ -128,10 +132,23 @@ def papers_bound(agent: TunedLearner) -> float | None:
     """The bound of the agent's theorem, if it is tuned as that says."""
     game, (eta, bound) = agent.game, agent._theorem()
     as_proven = math.isclose(agent.eta * edge_length(game), eta) and math.isclose(
-        agent.gamma, _papers_gamma(game, agent.eta)
+        agent.gamma, needed_gamma(game, agent.eta)
     )
     return bound if as_proven else None
 
 
-def _papers_gamma(game: Game, eta: float) -> float:
-    return 4 * game.n**2 * edge_length(game) * eta if feedback_kind(game) == "bandit" else 0.0
+def _check_comband(agent: TunedLearner) -> None:
+    name, subsets = type(agent).__name__, agent.game.subsets
+    if not agent._knows_moments_():
+        others = suggested_agents(agent.game)
+        raise UnplayableError(
+            f"{name} has the paper's bandit estimate only for independent items, and so cannot "
+            f"play {subsets}. Use {others}."
+        )
+    require_ability(agent, "weights")
+    require_room_for_matrices(agent, subsets.n * subsets.softmin_size)
+    if not uniform_moments(subsets).is_exact:
+        notify(
+            f"Uniform play on {subsets} takes some subsets too rarely to tell their losses from "
+            f"the others'. So {name} may never learn about them, and it has no bound."
+        )

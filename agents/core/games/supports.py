@@ -8,6 +8,8 @@ from hypercube_env.runs import declared
 
 # The fields of a game that an agent plays only if its class lists them in ``supports``.
 NEEDING_SUPPORT = ("k", "decision_set", "delay")
+# For the agents that keep n x n matrices: the most items, and the most numbers in a batch.
+MAX_MATRIX_N, MAX_MATRIX_CELLS = 2000, 2**26
 
 
 def supported(agent: Any) -> set[str]:
@@ -44,6 +46,22 @@ def require_ability(agent: Any, ability: str) -> None:
         )
 
 
+def require_room_for_matrices(agent: Any, cells: int, runs: int = 1) -> None:
+    """Refuse a game in which an agent's n x n matrices, with ``cells`` numbers, cannot fit."""
+    name, n = type(agent).__name__, agent.game.n
+    if n > MAX_MATRIX_N or cells > MAX_MATRIX_CELLS:
+        raise UnplayableError(
+            f"Under bandit feedback {name} works with n x n matrices. With n={n:,} those take "
+            f"{cells:,} numbers, and its limits are n={MAX_MATRIX_N:,} and {MAX_MATRIX_CELLS:,} "
+            "numbers. Tracker needs O(n)."
+        )
+    if runs * cells > MAX_MATRIX_CELLS:
+        raise UnplayableError(
+            f"{name} has no room for the n x n matrices of {runs:,} runs at n={n:,}. Play at most "
+            f"{MAX_MATRIX_CELLS // cells:,} at once, as compare does."
+        )
+
+
 def suggested_agents(game: Game) -> str:
     """The agents to suggest in place of one that cannot play this game."""
     subsets = game.subsets
@@ -53,6 +71,8 @@ def suggested_agents(game: Game) -> str:
         return "Tracker, Blend or PolyExp"
     if subsets.independent:
         return "Tracker, Tsallis or PolyExp"
+    if feedback_kind(game) == "bandit" and not subsets.lacks("weights"):
+        return "Tracker, Thompson or PolyExp"
     if feedback_kind(game) == "bandit" or subsets.lacks("projection"):
         return "Tracker or Thompson"
     return "Tracker or Hybrid"

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from agents.core.games.supports import covers_costs
+from agents.core.maths.moments import uniform_moments
 from hypercube_env.frictions import has_frictions
 from hypercube_env.game import Game
 from hypercube_env.rules import edge_length, feedback_kind
@@ -79,7 +80,7 @@ def weights_theorem(game: Game) -> Theorem:
         return theorem(game)
     log_count, m = game.subsets.log_count, game.subsets.diameter / 2
     if game.feedback != "full":
-        return _semi_bandit_weights(game)
+        return _comband(game) if is_comband(game) else _semi_bandit_weights(game)
     stretched = _stretched_off_the_cube(game)
     bound = None if game.switch_cost else m * math.sqrt(2 * stretched * log_count)
     return Theorem(math.sqrt(2 * log_count / stretched) / m, bound)
@@ -90,6 +91,32 @@ def _semi_bandit_weights(game: Game) -> Theorem:
     bound = (2 + s / (4 * n)) * math.sqrt(2 * s * n * game.horizon * log_count)
     eta = math.sqrt(log_count / (2 * s * n * game.horizon))
     return Theorem(eta, None if has_frictions(game) else bound)
+
+
+def is_comband(game: Game) -> bool:
+    """Whether an estimate of the losses needs the second moments of a draw from the set."""
+    return feedback_kind(game) == "bandit" and not game.subsets.independent
+
+
+def needed_gamma(game: Game, eta: float) -> float:
+    """The exploration with which eta times no subset's estimated loss is above 1."""
+    if is_comband(game):
+        return eta * game.subsets.largest**2 / uniform_moments(game.subsets).least_eigenvalue
+    return 4 * game.n**2 * edge_length(game) * eta if feedback_kind(game) == "bandit" else 0.0
+
+
+def _comband(game: Game) -> Theorem:
+    """On the cube, these formulas give the paper's. docs/decision-sets.md has the proof."""
+    moments, s, log_count = (
+        uniform_moments(game.subsets),
+        game.subsets.largest,
+        game.subsets.log_count,
+    )
+    cost = game.horizon * (s**2 * moments.rank + 2 * s**3 / moments.least_eigenvalue)
+    is_proven = moments.is_exact and not has_frictions(game)
+    return Theorem(
+        math.sqrt(log_count / cost), 2 * math.sqrt(cost * log_count) if is_proven else None
+    )
 
 
 def _entropy_with_k(game: Game) -> Theorem:
