@@ -16,6 +16,7 @@ from agents.core.learner import Learner
 from agents.core.maths.worst_case import worst_case
 from agents.core.rounds.decision import Decision, Round
 from agents.core.specs.registry import register_agent
+from agents.d_lints import DiscountedLinTS
 from agents.exp2 import Exp2
 from agents.fixed_share import FixedShare
 from agents.ftl import FTL
@@ -23,6 +24,7 @@ from agents.ftpl import FTPL
 from agents.ftrl import FTRL
 from agents.glr_klucb import GLRKLUCB
 from agents.hybrid import Hybrid
+from agents.lin_ucb import LinUCB
 from agents.minimax import Minimax
 from agents.omd import OMD
 from agents.polyexp import PolyExp
@@ -49,10 +51,12 @@ __all__ = [
     "Blocks",
     "CombUCB",
     "Decision",
+    "DiscountedLinTS",
     "Exp2",
     "FixedShare",
     "Hybrid",
     "Learner",
+    "LinUCB",
     "Minimax",
     "Policy",
     "PolyExp",

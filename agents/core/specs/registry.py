@@ -44,6 +44,8 @@ AGENTS = Registry(
         "bold": "agents:BOLD",
         "blocks": "agents:Blocks",
         "shield": "agents:Shield",
+        "lin-ucb": "agents:LinUCB",
+        "d-lints": "agents:DiscountedLinTS",
         "ppo": "agents.core.specs.registry:ppo",
         "a2c": "agents.core.specs.registry:a2c",
         "dqn": "agents.core.specs.registry:dqn",
@@ -63,6 +65,8 @@ AGENTS = Registry(
         "bold",
         "blocks",
         "shield",
+        "lin-ucb",
+        "d-lints",
     },
 )
 
