@@ -10,7 +10,8 @@ from typing import Any
 from agents.benchmark.formatting import shell_line
 from agents.benchmark.scoring.run import game_in
 from agents.benchmark.scoring.scenarios import SCENARIOS
-from hypercube_env.game import Game, UnplayableError
+from agents.benchmark.sweep.store import Store
+from hypercube_env.game import Game, UnplayableError, game_from
 from hypercube_env.messages import collected_warnings
 
 DEFAULT_ADVERSARIES = ["stochastic", "anti-leader", "switching"]
@@ -41,9 +42,23 @@ def adversaries_from(adversaries: list[str], tables: list[str], options: dict[st
     if given and not tables:
         raise ValueError(f"--{next(iter(given))} describes a table. Name one with --table.")
     if not tables:
-        return adversaries or DEFAULT_ADVERSARIES
+        return adversaries
     replays = [("replay", {"source": table, **given}) for table in tables]
     return dict(zip([*adversaries, *_labels(tables)], [*adversaries, *replays], strict=True))
+
+
+def default_adversaries(games: dict[str, Any], resumed: Path | None) -> list[str]:
+    """``anti-leader`` gives all items one loss, which is no game if all subsets have one size."""
+    if resumed and (store := Store(resumed.expanduser())).begun:
+        plays = "anti-leader" in store.read_manifest().grid()["adversary"]
+    else:
+        sets = itertools.product(games["n"] or [None], games["decision_set"] or [])
+        plays = not (games["k"] or any(_has_one_size(*each) for each in sets))
+    return [name for name in DEFAULT_ADVERSARIES if plays or name != "anti-leader"]
+
+
+def _has_one_size(n: int | None, decision_set: str) -> bool:
+    return game_from({"n": n, "decision_set": decision_set}).subsets.size is not None
 
 
 def default_agents(games: dict[str, Any]) -> list[str]:

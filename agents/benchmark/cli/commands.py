@@ -8,23 +8,20 @@ from typing import Annotated, Any
 
 import typer
 
-from agents.benchmark.analysis.regrets import RegretBoard
 from agents.benchmark.cli import flags
 from agents.benchmark.cli.arguments import (
-    adversaries_from,
     command_line,
-    default_agents,
     load_modules,
     scenarios_for,
     trained_models,
     with_models,
 )
 from agents.benchmark.cli.attack import attack
-from agents.benchmark.cli.flags import GRID, RUNS, TABLE, Numbers, Texts, flag
+from agents.benchmark.cli.bench import bench, play_plan, save_report
+from agents.benchmark.cli.flags import GRID, Texts, flag
 from agents.benchmark.cli.repeats import NoRepeats
 from agents.benchmark.cli.terminal import (
     FAILED,
-    INTERRUPTED,
     MISTAKE,
     complain,
     plain_warnings,
@@ -33,18 +30,15 @@ from agents.benchmark.cli.terminal import (
     show_table,
 )
 from agents.benchmark.files import require_new_file, write_atomically
-from agents.benchmark.formatting import describe_table, shell_line
-from agents.benchmark.results import Results, board_of
+from agents.benchmark.formatting import shell_line
+from agents.benchmark.results import board_of
 from agents.benchmark.scoring.card import Card
 from agents.benchmark.scoring.run import suite_plan
 from agents.benchmark.screen import progress_bar, progress_lines, say
-from agents.benchmark.sweep.grid import Plan, make_plan
-from agents.benchmark.sweep.run import run_plan
 from agents.benchmark.sweep.store import load_results
 from agents.core.specs.registry import AGENTS
 from hypercube_env import __version__
 from hypercube_env.adversaries import ADVERSARIES
-from hypercube_env.game import fields_in
 
 app = typer.Typer(
     cls=NoRepeats, help="Benchmarks of online learning on the hypercube.", add_completion=False
@@ -66,75 +60,7 @@ def options(
     pass
 
 
-@app.command()
-def bench(
-    context: typer.Context,
-    agent: flags.Agents = None,
-    adversary: Annotated[Texts, flag(GRID, "Written like an agent.")] = None,
-    n: Annotated[Numbers, flag(GRID, "Items: 8, or the table's.", "--n")] = None,
-    horizon: Annotated[Numbers, flag(GRID, "Rounds: 1000, or the table's.")] = None,
-    domain: Annotated[Texts, flag(GRID, "binary (default) or signed.")] = None,
-    feedback: Annotated[Texts, flag(GRID, "full (default), bandit or semi-bandit.")] = None,
-    table: Annotated[Texts, flag(TABLE, "Text, a workbook, Parquet, npy or mat.")] = None,
-    kind: Annotated[
-        str | None, flag(TABLE, "losses (default), rewards, prices or relatives.")
-    ] = None,
-    columns: Annotated[Texts, flag(TABLE, "A name, or a pattern such as '*/Close'.")] = None,
-    missing: Annotated[Texts, flag(TABLE, "A word or a number that means no value.")] = None,
-    scale: Annotated[float | None, flag(TABLE, "Divide by this, and clip.")] = None,
-    decimal: Annotated[str | None, flag(TABLE, "The decimal mark: '.' or ','.")] = None,
-    dayfirst: Annotated[bool | None, flag(TABLE, "Whether 01/02 is in February.")] = None,
-    header: Annotated[bool | None, flag(TABLE, "Whether the first row holds names.")] = None,
-    seeds: flags.Seeds = 32,
-    seed: flags.Seed = 0,
-    workers: flags.Workers = 1,
-    scheduler: flags.Scheduler = None,
-    out: flags.Out = None,
-    resume: flags.Resume = False,
-    measure: Annotated[
-        str | None, flag(RUNS, "sampled (default), expected, pseudo or dynamic.")
-    ] = None,
-    imports: flags.Imports = None,
-    model: flags.Models = None,
-    normalize: flags.Normalize = None,
-    encoding: Annotated[str | None, flag(TABLE, "The code page, such as gbk.")] = None,
-    items: Annotated[str | None, flag(TABLE, "columns, rows, or the column of names.")] = None,
-    k: Annotated[
-        Numbers, flag(GRID, "Items in each subset: any number, by default.", "--k")
-    ] = None,
-    loss_range: Annotated[
-        tuple[float, float] | None, flag(GRID, "Two numbers, as in --loss-range -1 0.")
-    ] = None,
-    target: Annotated[str | None, flag(TABLE, "The column that the others forecast.")] = None,
-    rounds: Annotated[str | None, flag(TABLE, "The column of rounds in long form.")] = None,
-    sheet: Annotated[str | None, flag(TABLE, "A workbook's sheet, by name or number.")] = None,
-    fill: Annotated[str | None, flag(TABLE, "What a missing value costs: zero or worst.")] = None,
-    decision_set: Annotated[Texts, flag(GRID, "Such as 'at-most(k=3)', or module:oracle.")] = None,
-    delay: Annotated[Numbers, flag(GRID, "Rounds by which feedback is late: 0.")] = None,
-    switch_cost: Annotated[
-        list[float] | None, flag(GRID, "The cost of each flipped bit: 0.")
-    ] = None,
-) -> None:
-    """Compare agents against adversaries, or on your own table."""
-    load_modules(imports)
-    options = {name: value for name, value in locals().items() if name in flags.TABLE_OPTIONS}
-    adversaries = adversaries_from(adversary or [], table or [], options)
-    feedback = feedback or ["full"]
-    models = trained_models(model or [], normalize or [], batched=False)
-    games = fields_in(locals())
-    players = with_models(agent or default_agents(games), models)
-    measure = measure or ("expected" if context.obj == ["bench"] else "sampled")
-    plan = make_plan(players, adversaries, games, seeds, seed, measure, command_line(context))
-    for facts in plan.manifest.tables.values():
-        say(f"Read {describe_table(facts)}.")
-    board = board_of(_play(plan, workers, scheduler, out, resume))
-    show_results(board)
-    if out:
-        _report(board, out)
-    else:
-        say("Add --out DIR for files and a report.")
-    if board.failures:
-        raise typer.Exit(FAILED)
+app.command()(bench)
 
 
 @app.command()
@@ -165,7 +91,7 @@ def suite(
     players = with_models(agent or [], models)
     command = command_line(context)
     plan = suite_plan(players, feedback, seeds, seed, baselines, scenarios, command, shield)
-    card = Card(_play(plan, workers, scheduler, out, resume, progress_lines))
+    card = Card(play_plan(plan, workers, scheduler, out, resume, progress_lines))
     show_scores(board_of(card.results))
     page = out / "suite.html" if out else Path("results", f"suite-{feedback}.html")
     if out:
@@ -214,7 +140,7 @@ def report(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Write the tables, figures and page of stored results again, finished or not."""
     board = board_of(load_results(folder))
     show_results(board)
-    _report(board, folder)
+    save_report(board, folder)
 
 
 @app.command()
@@ -248,27 +174,3 @@ def main(arguments: list[str] | None = None) -> int:
     except (ValueError, ImportError) as error:
         complain("error", str(error))
     return MISTAKE
-
-
-def _play(
-    plan: Plan,
-    workers: int,
-    scheduler: str | None,
-    out: Path | None,
-    resume: bool,
-    show: Any = progress_bar,
-) -> Results:
-    try:
-        with show("runs") as progress:
-            return run_plan(plan, workers, scheduler, out, resume, progress)
-    except KeyboardInterrupt:
-        way_on = f"Finished runs are stored. Go on with: {plan.manifest.command} --resume"
-        say(f"Stopped. {way_on if out else 'Pass --out DIR to be able to resume.'}", stderr=True)
-        raise typer.Exit(INTERRUPTED) from None
-
-
-def _report(board: RegretBoard, folder: Path) -> None:
-    from agents.benchmark.report import write_report
-
-    write_report(board, folder.expanduser())
-    say(f"The report is {folder / 'report.html'}")

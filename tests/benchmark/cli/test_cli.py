@@ -169,3 +169,23 @@ def test_a_switch_may_repeat_but_not_contradict_itself(command, project):
     line = "bench --table t.csv --agent ftl --seeds 1 --header"
     assert command(line, "--header")[0] == 0
     assert "--header and --no-header contradict" in command(line, "--no-header")[2]
+
+
+@pytest.mark.usefixtures("no_report")
+@pytest.mark.parametrize(
+    ("subsets", "plays"),
+    [
+        ("--k 2", False),
+        ("--decision-set grid(rows=1,columns=1)", False),
+        ("--decision-set at-most(k=2)", True),
+    ],
+)
+def test_anti_leader_is_a_default_only_where_it_is_a_game(command, subsets, plays):
+    def has_it(folder, flags):
+        line = f"bench --agent ftl --horizon 5 --seeds 2 {subsets} --out {folder} {flags}"
+        assert command(line)[0] == 0
+        return "anti-leader" in set(load_results(folder).runs().adversary)
+
+    assert has_it("new", "") == has_it("new", "--resume") == plays
+    assert has_it("old", "--adversary stochastic --adversary anti-leader --adversary switching")
+    assert has_it("old", "--resume")
