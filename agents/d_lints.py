@@ -47,7 +47,7 @@ class DiscountedLinTS(Learner):
 
     def _start(self) -> None:
         n = self.game.n
-        require_room_for_matrices(self, n * n, *self._run_shape_)
+        require_room_for_matrices(self, n * n)
         self._w, self._v = (self._zeros(n, n) + np.eye(n) for _ in range(2))
         self._b = self._zeros()
 

@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from agents.core.bases.tuned_learner import TunedLearner, papers_bound, played_gamma
+from agents.core.games.supports import suggested_agents
 from agents.core.maths.bounds import Theorem, is_comband, proven_with_delay, weights_theorem
 from agents.core.maths.moments import listed, solve_moments
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Floats, total
+from hypercube_env.frictions import needs_steady_draw
 from hypercube_env.game import Game, UnplayableError
 from hypercube_env.rules import edge_length, feedback_kind, point_of
 from hypercube_env.runs import definer, uniform
@@ -52,6 +54,8 @@ class Exp2(TunedLearner):
         self._log_weights -= self._log_weights.max(-1, keepdims=True)
 
     def _decide(self) -> Decision:
+        if needs_steady_draw(self.game):
+            return super()._decide()
         distribution = self._distribution()
         below = distribution.cumsum(-1)
         index = (below <= self._draws.next() * below[..., -1:]).sum(-1)
@@ -103,7 +107,7 @@ def _require_room(game: Game) -> None:
     if reason := game.subsets.lacks("list"):
         raise UnplayableError(
             f"Exp2 keeps a weight for every subset, which with k makes C(n, k). {reason} "
-            "Use PolyExp where the set has exponential weights, and else Tracker or FTPL."
+            f"Use {suggested_agents(game)}."
         )
     if game.subsets.count * game.delay > MAX_WAITING:
         raise UnplayableError(

@@ -9,12 +9,12 @@ from agents.core.bases.ranged_learner import RangedLearner
 from agents.core.games.supports import require_ability, require_room_for_matrices
 from agents.core.maths.moments import listed
 from agents.core.rounds.decision import Decision, Round
-from hypercube_env.arrays import Floats, dot, item_sums
+from hypercube_env.arrays import Array, Floats, dot, item_sums
 from hypercube_env.options import positive
 from hypercube_env.rules import point_of
 from hypercube_env.seeding import Seed
 
-# Lower bounds that are closer than this count as tied, and the first subset in the list wins.
+# Lower bounds that are closer than this count as tied, and one of them is drawn.
 TIED = 1e-9
 
 
@@ -50,21 +50,20 @@ class LinUCB(RangedLearner):
     def _start(self) -> None:
         n = self.game.n
         require_ability(self, "list")
-        require_room_for_matrices(self, n * n, *self._run_shape_)
+        require_room_for_matrices(self, n * n)
         self._inverse, self._sums = self._zeros(n, n) + np.eye(n), self._zeros()
         points = point_of(self.game, listed(self.game.subsets))
         self._squared_norms = self._zeros(len(points)) + dot(points, points)  # X^T V^-1 X
 
     @property
     def probabilities(self) -> Floats:
-        theta = dot(self._inverse, self._sums[..., None, :])
-        bounds = self._losses_of_all(theta) - self._beta() * np.sqrt(self._squared_norms)
-        best = (bounds <= bounds.min(-1, keepdims=True) + TIED).argmax(-1)
-        return listed(self.game.subsets).take(best, axis=0)
+        return self._marginals(self._best())
 
     def _decide(self) -> Decision:
-        x = self.probabilities
-        return Decision(x > 0, x)
+        best = self._best()
+        below = best.cumsum(-1)
+        index = (below <= self._uniform(1) * below[..., -1:]).sum(-1)
+        return Decision(listed(self.game.subsets)[index] > 0, lambda: self._marginals(best))
 
     def _learn(self, last: Round) -> None:
         """By Sherman and Morrison's identity, V^-1 falls by the outer product of one vector."""
@@ -74,6 +73,15 @@ class LinUCB(RangedLearner):
         self._inverse -= step[..., None] * step[..., None, :]
         self._squared_norms = np.maximum(self._squared_norms - self._losses_of_all(step) ** 2, 0)
         self._sums += last.paid * point
+
+    def _best(self) -> Array:
+        """For each subset, whether its lower bound is the least."""
+        theta = dot(self._inverse, self._sums[..., None, :])
+        bounds = self._losses_of_all(theta) - self._beta() * np.sqrt(self._squared_norms)
+        return bounds <= bounds.min(-1, keepdims=True) + TIED
+
+    def _marginals(self, best: Array) -> Floats:
+        return best @ listed(self.game.subsets) / best.sum(-1, keepdims=True)
 
     def _beta(self) -> float:
         (low, high), n, s = self.game.loss_range, self.game.n, self.game.subsets.largest

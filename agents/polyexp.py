@@ -8,6 +8,7 @@ from agents.core.maths.bounds import Theorem, is_comband, proven_with_delay, wei
 from agents.core.maths.moments import second_moments, solve_moments, uniform_moments
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Floats
+from hypercube_env.frictions import needs_steady_draw
 from hypercube_env.rules import point_of
 from hypercube_env.runs import Draws, definer, uniform
 
@@ -45,7 +46,7 @@ class PolyExp(TunedLearner):
     def _start(self) -> None:
         require_ability(self, "weights")
         if is_comband(self.game):
-            require_room_for_matrices(self, self._footprint(), *self._run_shape_)
+            require_room_for_matrices(self, self._footprint())
         self._sums, self._draws = self._zeros(), self._kept_stream(uniform)
 
     @property
@@ -56,7 +57,8 @@ class PolyExp(TunedLearner):
         self._sums += estimate
 
     def _decide(self) -> Decision:
-        if type(self).probabilities is not PolyExp.probabilities:  # a subclass states its own
+        states_its_own = type(self).probabilities is not PolyExp.probabilities
+        if states_its_own or (self.game.switch_cost and needs_steady_draw(self.game)):
             return super()._decide()
         # Off the cube, the marginals leave open which items go together.
         return Decision(*self.game.subsets.draw_softmin(self.eta * self._sums, self._draws.next()))

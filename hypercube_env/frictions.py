@@ -7,6 +7,7 @@ import numpy as np
 
 from hypercube_env.arrays import Array, Bits, Floats
 from hypercube_env.game import Game
+from hypercube_env.subsets import PlayableSet
 
 T = TypeVar("T")
 
@@ -46,6 +47,17 @@ class Frictions:
             paid = paid + self.game.switch_cost * flipped
         self.bits = bits
         return observation, 0.0 - paid
+
+
+def keeps_random_numbers(game: Game) -> bool:
+    """Learners do so to switch less. Under partial feedback it would bias their estimates."""
+    return bool(game.switch_cost) and game.feedback == "full"
+
+
+def needs_steady_draw(game: Game) -> bool:
+    """Whether the set's usual draws would switch far more than the probabilities move."""
+    has_its_own = type(game.subsets).sample_steadily is not PlayableSet.sample_steadily
+    return has_its_own and keeps_random_numbers(game)
 
 
 def has_frictions(game: Game) -> bool:

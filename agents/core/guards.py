@@ -14,6 +14,7 @@ from agents.core.rounds.decision import Decision, Round, is_lazy
 from hypercube_env.arrays import Floats
 from hypercube_env.game import Game, is_set
 from hypercube_env.messages import counted, notify
+from hypercube_env.registry import is_ours
 from hypercube_env.rules import paid_for
 from hypercube_env.runs import definer
 
@@ -94,7 +95,7 @@ class Guards:
     def check_lateness(self, learner: Any, lateness: int) -> None:
         """``lateness`` is how many rounds it has played since the one that is answered."""
         game = learner.game
-        if lateness < game.delay and not isinstance(env_info(learner).env, Game | None):
+        if lateness < game.delay and self._has_environment(learner):
             self._warn(
                 learner,
                 "early",
@@ -130,6 +131,19 @@ class Guards:
                 "loss of the action. For gains, pass update(action, -gains, action @ gains).",
             )
 
+    def check_only_chosen_are_seen(self, learner: Any, last: Round) -> None:
+        """For semi-bandit feedback. What an environment shows needs only a check now and then."""
+        if learner.t % VALIDATED_EVERY and self._has_environment(learner):
+            return
+        if (stray := (last.seen != 0) > last.bits).any():
+            self._warn(
+                learner,
+                "unchosen",
+                f"got a loss on item {np.argwhere(stray)[0, -1]}, which that round's action did "
+                "not choose. Semi-bandit feedback has 0 there, so it may be dropped. Check that "
+                "the feedback goes with this action. If you see all losses, use full feedback.",
+            )
+
     def check_range(self, learner: Any, seen: Floats) -> None:
         """For a learner that is tuned to the range of the losses, after it has taken in a round."""
         if learner.t == 1:
@@ -147,6 +161,10 @@ class Guards:
                 f"explore more than it was meant to. If they stay so, pass loss_range={ends}.",
             )
 
+    def _has_environment(self, learner: Any) -> bool:
+        env = env_info(learner).env
+        return env is not None and type(env) is not Game
+
     def _warn(self, learner: Any, topic: str, message: str) -> None:
         if topic not in self._warned:
             self._warned.add(topic)
@@ -157,7 +175,8 @@ def check_class(learner: Any) -> None:
     kind = type(learner)
     if inspect.isfunction(kind.probabilities):
         raise ValueError(f"Put @property above {kind.__name__}.probabilities.")
-    for name in _RETIRED:
+    extends_a_built_in = any(vars(each).get("batched") and is_ours(each) for each in kind.__mro__)
+    for name in _RETIRED if extends_a_built_in else ():
         if not issubclass(definer(learner, "_decide"), definer(learner, name)):
             notify(f"{kind.__name__}.{name} is never called. Define _decide in its place.")
 

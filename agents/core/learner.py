@@ -20,6 +20,7 @@ from agents.core.rounds.decision import (
 from agents.core.rounds.late import Record
 from agents.core.rounds.ledger import Ledger
 from hypercube_env.arrays import BOOL, Bits, Floats
+from hypercube_env.frictions import keeps_random_numbers
 from hypercube_env.moved import formerly
 from hypercube_env.rules import picks_one, read_action
 from hypercube_env.runs import Draws, KeptDraws, PerRun, Sampler, is_batched, uniform
@@ -109,6 +110,8 @@ class Learner(Agent, PerRun):
         # This is faster than Round(...).
         last = tuple.__new__(Round, (record.bits.copy() if record else bits, seen, paid))
         guards.check_feedback(self, last)
+        if game.feedback == "semi-bandit":
+            guards.check_only_chosen_are_seen(self, last)
         self._answer_(without_costs(game, last) if game.delay or game.switch_cost else last, record)
 
     def _wait_(self, bits: Any = None) -> Record:
@@ -146,8 +149,7 @@ class Learner(Agent, PerRun):
 
     def _decide(self) -> Decision:
         """This round's action. By default it is drawn from ``probabilities``."""
-        x = self.probabilities
-        return Decision(self.game.subsets.sample(x, self._draws_.for_a_round()), x)
+        return drawn(self, steadily=keeps_random_numbers(self.game))
 
     def _explore_(self, decision: Decision) -> Decision:
         return decision
@@ -164,11 +166,8 @@ class Learner(Agent, PerRun):
         return self.t + self._ledger_.rounds_waiting()
 
     def _kept_stream(self, sampler: Sampler, size: int | None = None) -> Draws:
-        """A ``_stream`` that repeats its first numbers, if switches cost and feedback is full.
-
-        Under partial feedback, numbers that are kept would bias the estimates of the losses.
-        """
-        kind = KeptDraws if self.game.switch_cost and self.game.feedback == "full" else Draws
+        """A ``_stream`` that repeats its first numbers, if switches cost and feedback is full."""
+        kind = KeptDraws if keeps_random_numbers(self.game) else Draws
         return kind(self.game, self._run_shape_, self._rngs_, sampler, size or self.game.n)
 
     # What benchmarks and outer agents ask of any agent.
@@ -208,6 +207,13 @@ class Learner(Agent, PerRun):
     @functools.cached_property
     def _guards_(self) -> Guards:
         return Guards()
+
+
+def drawn(learner: Learner, steadily: bool) -> Decision:
+    """From its probabilities. A steady draw moves less, but is not uniform if they are equal."""
+    x, subsets = learner.probabilities, learner.game.subsets
+    sample = subsets.sample_steadily if steadily else subsets.sample
+    return Decision(sample(x, learner._draws_.for_a_round()), x)
 
 
 def has_own(learner: Learner, name: str) -> bool:

@@ -9,7 +9,8 @@ from hypercube_env.arrays import Array, Floats, item_sums, total
 from hypercube_env.options import UnplayableError, integer
 from hypercube_env.subsets import exponential_weights
 from hypercube_env.subsets.base import SLACK, Draw, Link, nan_for_nan
-from hypercube_env.subsets.k_subsets import KSubsets, systematic_sample
+from hypercube_env.subsets.draws import Method, pivotal_sample, systematic_sample
+from hypercube_env.subsets.k_subsets import KSubsets
 from hypercube_env.subsets.playable import PlayableSet
 
 
@@ -72,9 +73,15 @@ class AtMost(PlayableSet):
         return exponential_weights.sample_up_to(losses, self.k, uniforms)
 
     def sample(self, probabilities: Floats, draw: Draw) -> Array:
+        return self._sample(systematic_sample, probabilities, draw)
+
+    def sample_steadily(self, probabilities: Floats, draw: Draw) -> Array:
+        return self._sample(pivotal_sample, probabilities, draw)
+
+    def _sample(self, method: Method, probabilities: Floats, draw: Draw) -> Array:
         probabilities = np.clip(probabilities, 0.0, 1.0, dtype=np.float64)
         self._require_marginals(total(probabilities) <= self.k * (1 + SLACK), "add up to at most k")
-        bits = systematic_sample(probabilities, draw)
+        bits = method(probabilities, draw)
         if np.all(self.contains(bits)):
             return bits
         return self.best(-(1 + probabilities) * bits)  # rounding has added an item

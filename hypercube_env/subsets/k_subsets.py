@@ -10,6 +10,7 @@ from gymnasium import spaces
 from hypercube_env.arrays import Array, Bits, Floats, total
 from hypercube_env.subsets import exponential_weights
 from hypercube_env.subsets.base import FOR_RL, SLACK, Draw, Link, nan_for_nan
+from hypercube_env.subsets.draws import Method, pivotal_sample, systematic_sample, unsorted
 from hypercube_env.subsets.playable import PlayableSet
 from hypercube_env.subsets.root_finding import falling_root
 from hypercube_env.subsets.spaces import ExactlyK
@@ -64,7 +65,7 @@ class KSubsets(PlayableSet):
 
     def best(self, losses: Array, draw: Draw | None = None) -> Array:
         order = np.lexsort([losses] if draw is None else [draw(), losses])
-        return _unsorted(np.arange(self.n) < self.k, order)
+        return unsorted(np.arange(self.n) < self.k, order)
 
     def uniform(self, uniforms: Floats) -> Array:
         return self.best(uniforms - 0.5)
@@ -90,6 +91,12 @@ class KSubsets(PlayableSet):
         return exponential_weights.sample(losses, self.k, uniforms)
 
     def sample(self, probabilities: Floats, draw: Draw) -> Array:
+        return self._sample(systematic_sample, probabilities, draw)
+
+    def sample_steadily(self, probabilities: Floats, draw: Draw) -> Array:
+        return self._sample(pivotal_sample, probabilities, draw)
+
+    def _sample(self, method: Method, probabilities: Floats, draw: Draw) -> Array:
         probabilities = np.clip(probabilities, 0.0, 1.0, dtype=np.float64)
         if not np.all(fits := abs((sums := total(probabilities)) - self.k) <= SLACK * self.k):
             raise ValueError(
@@ -97,7 +104,7 @@ class KSubsets(PlayableSet):
                 f"{sums[~fits][0]:.6g} once clipped to that range. "
                 "self.game.subsets.project(link, values) gives such probabilities."
             )
-        bits = systematic_sample(probabilities, draw)
+        bits = method(probabilities, draw)
         # Rounding may have cost or added an item.
         return bits if np.all(bits.sum(-1) == self.k) else self.best(-2.0 * bits - probabilities)
 
@@ -116,19 +123,3 @@ class KSubsets(PlayableSet):
         """The k-th smallest value and the next, each with a last axis of length 1."""
         ranked = np.partition(values, (self.k - 1, self.k))
         return ranked[..., self.k - 1, None], ranked[..., self.k, None]
-
-
-def systematic_sample(probabilities: Floats, draw: Draw) -> Array:
-    """An item is taken if the running sum of the probabilities passes an integer there.
-
-    The order of the items is random, so that equal marginals make all subsets equally likely.
-    """
-    order = draw().argsort(-1)
-    running = np.take_along_axis(probabilities, order, -1).cumsum(-1) + draw()[..., :1]
-    return _unsorted(np.diff(np.floor(running), prepend=0.0) > 0, order)
-
-
-def _unsorted(flags: Array, order: Array) -> Array:
-    bits = np.empty(order.shape, bool)
-    np.put_along_axis(bits, order, flags, -1)
-    return bits

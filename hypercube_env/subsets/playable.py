@@ -56,6 +56,10 @@ class PlayableSet(DecisionSet):
         """
         return np.maximum(losses - self.cutoffs(losses, ~self.best(losses)), 0.0)
 
+    def sample_steadily(self, probabilities: Floats, draw: Draw) -> Array:
+        """A ``sample`` that moves little while the random numbers are kept. Most sets' do so."""
+        return self.sample(probabilities, draw)
+
     def misnamed(self, names: Sequence[str]) -> str | None:
         """A warning, if a table with these names of its columns seems to be in the wrong order."""
         return None

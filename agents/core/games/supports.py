@@ -46,9 +46,9 @@ def require_ability(agent: Any, ability: str) -> None:
         )
 
 
-def require_room_for_matrices(agent: Any, cells: int, runs: int = 1) -> None:
+def require_room_for_matrices(agent: Any, cells: int) -> None:
     """Refuse a game in which an agent's n x n matrices, with ``cells`` numbers, cannot fit."""
-    name, n = type(agent).__name__, agent.game.n
+    name, n, (runs,) = type(agent).__name__, agent.game.n, agent._run_shape_ or (1,)
     if n > MAX_MATRIX_N or cells > MAX_MATRIX_CELLS:
         raise UnplayableError(
             f"Under bandit feedback {name} works with n x n matrices. With n={n:,} those take "

@@ -14,10 +14,21 @@ RELEASED = pickle.loads(gzip.decompress(FILE.read_bytes()))
 LOSSES = np.array([0.5, -0.5, 0.25, -1])
 
 
+def was_corrected(name, fields):
+    """With k or at most k items under a cost, the draw switched far too often."""
+    fields = dict(fields)
+    has_a_size = "k" in fields or fields.get("decision_set", "").startswith("at-most")
+    is_lazy = "switch_cost" in fields and "feedback" not in fields
+    return name in ("polyexp", "ftrl", "blend") and has_a_size and is_lazy
+
+
 @pytest.mark.parametrize("game", RELEASED["games"], ids=str)
 def test_a_game_goes_on_as_it_would_have(game):
     pickled, regrets = RELEASED["games"][game]
-    np.testing.assert_allclose(play_on(pickled), regrets, atol=1e-12)
+    now = play_on(pickled)
+    kept = 1 if was_corrected(*game) else len(regrets)  # the first action is in the pickle
+    np.testing.assert_allclose(now[:kept], regrets[:kept], atol=1e-12)
+    assert np.isfinite(now).all()
 
 
 @pytest.mark.parametrize("game", RELEASED["live"], ids=str)
