@@ -3,6 +3,7 @@
 Usage: python perf/speed.py [WORD ...], where the words pick ratios by their function's name.
 """
 
+import math
 import sys
 import warnings
 
@@ -10,6 +11,7 @@ import extras
 import peers
 import rl
 import scaling
+import worst_case
 from ratios import values
 from threadpoolctl import threadpool_limits
 
@@ -32,6 +34,10 @@ MEASURES = [
     extras.blend,
     extras.tracker,
     extras.frictions,
+    worst_case.search,
+    worst_case.shield,
+    worst_case.graph_with_cycles,
+    worst_case.comband,
     scaling.million_items,
     scaling.blend_items,
     scaling.tracker_items,
@@ -54,6 +60,7 @@ def main(words: list[str]) -> int:
     missed = 0
     for ratio, value in zip(ratios, measured, strict=True):
         target = f"at least {ratio.least:,}" if ratio.least else f"at most {ratio.most:,}"
+        target = target if ratio.least or ratio.most < math.inf else ""
         met = ratio.least <= value <= ratio.most
         missed += not met
         print(f"{ratio.name:<56}{value:>10,.2f}   {target:<16}{'' if met else 'MISSED'}")
