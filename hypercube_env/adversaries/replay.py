@@ -1,5 +1,6 @@
 """A user's table as the adversary."""
 
+import contextlib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from hypercube_env.adversaries.base import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game, requested_game
+from hypercube_env.game import Game, UnplayableError, requested_game
 from hypercube_env.messages import collected_warnings, counted, notify
 from hypercube_env.rules import allowed_losses
 
@@ -92,7 +93,8 @@ class Replay(ObliviousAdversary):
         fields = {"n": items, "horizon": horizon}
         self._warn_of_blanks({**asked, **fields})
         if asked.get("decision_set") is not None:
-            self._warn_of_order(requested_game(**{**asked, **fields}))
+            with contextlib.suppress(UnplayableError):  # a set of another size is refused later
+                self._warn_of_order(requested_game(**{**asked, **fields}))
         return fields
 
     def _warn_of_blanks(self, fields: Mapping[str, Any]) -> None:

@@ -2,6 +2,8 @@
 
 import math
 import pickle
+import re
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -18,21 +20,22 @@ from tests.helpers import LEARNERS, fed_a_log, make, make_vec
 
 GAMES = {name: (each.points.shape[1], each.spec) for name, each in EXAMPLES.items()}
 GAMES["oracle"] = 4, two_lowest
-ON_ANY = {"tracker", "thompson", "comb-ucb", "ftpl", "ftl", "uniform"}
-ON_PATHS = ON_ANY | {"exp2", "polyexp", "blend"}
+ON_ANY = {"tracker", "thompson", "comb-ucb", "ftpl", "ftl", "uniform", "d-lints"}
+ON_PATHS = ON_ANY | {"exp2", "lin-ucb", "polyexp", "blend", "shield"}
 ON_GROUPS = ON_PATHS | {"omd", "ftrl", "hybrid"}
 PLAYERS = {
     "at-most": ON_GROUPS,
     "groups": ON_GROUPS,
     "grid": ON_PATHS,
     "paths": ON_PATHS,
-    "matchings": ON_ANY | {"exp2"},
+    "matchings": ON_ANY | {"exp2", "lin-ucb"},
     "oracle": ON_ANY,
 }
 
 
 @pytest.mark.parametrize("name", GAMES)
 @pytest.mark.parametrize("feedback", FEEDBACKS)
+@pytest.mark.filterwarnings("ignore:.*It is capped at 1")
 def test_an_agent_plays_a_batch_as_single_runs_or_is_refused(name, feedback):
     n, spec = GAMES[name]
     options, played = {"n": n, "horizon": 25, "decision_set": spec, "feedback": feedback}, set()
@@ -46,7 +49,10 @@ def test_an_agent_plays_a_batch_as_single_runs_or_is_refused(name, feedback):
         batch = play(envs, agent, [4, 5, 6], "expected")
         np.testing.assert_array_equal(batch.curve[1], play(env, kind(env), 5, "expected").curve)
     able = {label for label in PLAYERS[name] if feedback in LEARNERS[label].feedbacks}
-    assert played == (able & {"tracker", "thompson", "uniform"} if feedback == "bandit" else able)
+    if feedback == "bandit":
+        with_weights = {"polyexp", "exp2"} if "polyexp" in able else set()
+        able &= {"tracker", "thompson", "uniform", "lin-ucb", "d-lints", *with_weights}
+    assert played == able
 
 
 @fed_a_log
@@ -78,7 +84,7 @@ def test_rates_and_bounds_on_the_grid():
     assert (FTPL(game).eta, FTPL(game).regret_bound) == (PolyExp(Game(horizon=400)).eta, None)
     semi = PolyExp(Game(horizon=400, feedback="semi-bandit", decision_set=game.decision_set))
     assert semi.eta == pytest.approx(math.sqrt(math.log(6) / (2 * 4 * 12 * 400)))
-    assert semi.regret_bound is None
+    assert semi.regret_bound == pytest.approx(25 / 12 * math.sqrt(2 * 4 * 12 * 400 * math.log(6)))
     assert Tracker(Game(decision_set="matchings(rows=2, columns=2)")).regret_bound is None
 
 
@@ -187,3 +193,47 @@ def test_more_abilities_let_more_agents_play_a_users_set():
     )
     np.testing.assert_allclose(mine.regret_mean[:3], ours.regret_mean[:3])
     np.testing.assert_allclose(mine.bound, ours.bound)
+
+
+def test_ftpl_hands_an_oracle_no_batch_without_rows():
+    class UpToOne(DecisionSet):
+        def best(self, losses):
+            assert len(losses)
+            return (losses.argsort().argsort() == 0) & (losses < 0)
+
+    env = make(n=2, horizon=30, feedback="semi-bandit", decision_set=UpToOne())
+    assert not play(env, FTPL(env), trace=True).trace.actions.any(-1).all()
+
+
+def test_ftpl_plays_many_groups_under_semi_bandit_feedback():
+    env = make(horizon=2, feedback="semi-bandit", decision_set=f"groups(sizes={[3] * 10_000})")
+    tracemalloc.start()
+    play(env, FTPL(env))
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 100 * 30_000 * 8
+
+
+@pytest.mark.parametrize("feedback", ["full", "semi-bandit", "bandit"])
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {},
+        {"k": 1},
+        {"k": 2},
+        {"decision_set": "grid(rows=1, columns=1)"},
+        {"decision_set": two_lowest},
+    ],
+    ids=["cube", "k=1", "k=2", "grid", "oracle"],
+)
+def test_a_refusal_advises_only_agents_that_can_play(feedback, fields):
+    game, advised = Game(4, 10**4, feedback=feedback, **fields), set()
+    for kind in LEARNERS.values():
+        try:
+            kind(game)
+        except UnplayableError as refusal:
+            advice = re.search(r"[Uu]se ([A-Z][\w ,]*)\.", str(refusal))
+            advised |= set(re.findall(r"[A-Z]\w+", advice[1] if advice else ""))
+    assert advised
+    for name in advised:
+        LEARNERS[name.lower()](game)

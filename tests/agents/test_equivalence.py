@@ -63,7 +63,8 @@ def test_default_tuning(kind, domain, edge):
     assert (bandit.eta, bandit.gamma) == pytest.approx((eta / edge, 4 * n**2 * eta))
     assert bandit.regret_bound == pytest.approx(6 * n**2 * math.sqrt(rounds * LN2) * edge)
     semi = kind(Game(n, rounds, feedback="semi-bandit"))
-    assert (semi.eta, semi.gamma, semi.regret_bound) == (math.sqrt(LN2 / rounds) / 2, 0, None)
+    assert (semi.eta, semi.gamma) == (math.sqrt(LN2 / rounds) / 2, 0)
+    assert semi.regret_bound == pytest.approx(3.25 * n * math.sqrt(rounds * LN2))
 
 
 def test_no_bound_is_claimed_beyond_the_theorems():

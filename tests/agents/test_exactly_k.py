@@ -20,7 +20,8 @@ from tests.helpers import LEARNERS, TABLE, make, make_vec
 FULL = ["polyexp", "exp2", "omd", "ftrl", "ftpl", "ftl", "uniform", "blend", "tracker"]
 SEMI = ["polyexp", "exp2", "omd", "ftrl", "ftpl", "uniform", "hybrid", "comb-ucb", "thompson"]
 SEMI += ["tracker", "sw-klucb", "glr-klucb"]
-ABLE = {"full": FULL, "semi-bandit": SEMI, "bandit": ["uniform", "thompson", "tracker"]}
+BANDIT = ["uniform", "thompson", "tracker", "polyexp", "exp2", "lin-ucb", "d-lints"]
+ABLE = {"full": [*FULL, "shield"], "semi-bandit": [*SEMI, "shield"], "bandit": BANDIT}
 each_able = pytest.mark.parametrize(
     ("name", "feedback"), [(name, feedback) for feedback, names in ABLE.items() for name in names]
 )
@@ -80,6 +81,7 @@ def test_with_one_item_polyexp_is_rivers_exponential_weights():
 @given(arrays(float, (6, 5), elements=st.integers(-1, 1)), st.integers(1, 4), st.booleans())
 def test_every_action_has_k_ones(name, feedback, table, k, greedy):
     options = {"eta": 1e4} if greedy and name in FULL[:5] else {}
+    options |= {"gamma": 0.1} if options and feedback == "bandit" else {}
     envs = make_vec(8, n=5, k=k, feedback=feedback, adversary=lambda game, t, *_: table[t])
     agent = LEARNERS[name](envs, 0, **options)
     envs.reset(seed=0)
@@ -96,11 +98,12 @@ def test_a_row_is_the_single_run_and_plays_the_probabilities_that_it_states(name
     batch, single = LEARNERS[name](envs), LEARNERS[name](env)
     together, alone = play(envs, batch, 5, "expected"), play(env, single, 7, "expected")
     np.testing.assert_array_equal(together.curve[2], alone.curve)
-    if name in ("ftpl", "thompson", "tracker"):
+    if name in ("ftpl", "thompson", "tracker", "shield", "d-lints"):
         assert single.probabilities is None
     else:
         share = np.mean([single.act() for _ in range(1000)], 0)
-        np.testing.assert_allclose(share, single.probabilities, atol=0.06)
+        gamma = getattr(single, "gamma", 0)
+        np.testing.assert_allclose(share, (1 - gamma) * single.probabilities + gamma / 3, atol=0.06)
 
 
 def test_every_other_pair_is_skipped_with_its_reason():
@@ -108,13 +111,13 @@ def test_every_other_pair_is_skipped_with_its_reason():
         pass
 
     with pytest.warns(UserWarning, match="Skipped"):
-        results = compare([*LEARNERS, Unaware], k=2, horizon=3, feedback=list(ABLE), seeds=1)
+        results = compare([*LEARNERS, Unaware], k=2, horizon=20, feedback=list(ABLE), seeds=1)
     played = results.summary().groupby("feedback").agent.agg(set).to_dict()
     assert played == {feedback: set(names) for feedback, names in ABLE.items()}
     reasons = results.skipped().set_index(["agent", "feedback"]).reason
     assert "exactly_k = True" in reasons["Unaware", "full"]
-    assert "needs independent items" in reasons["polyexp", "bandit"]
-    assert reasons["ftl", "bandit"].endswith("use Tracker or Thompson.")
+    assert "only for independent items" in reasons["omd", "bandit"]
+    assert reasons["ftl", "bandit"].endswith("use Tracker, Thompson or PolyExp.")
 
 
 def test_exploration_is_uniform_over_the_k_subsets():
@@ -197,15 +200,15 @@ def test_the_exact_worst_cases_are_known_and_within_the_bounds(n, k, rounds, wei
 
 def test_the_rates_and_bounds_have_their_known_values():
     full, semi = Game(10, 1000, k=7), Game(10, 1000, feedback="semi-bandit", k=7)
-    for kinds, eta, bound, semi_eta in [
-        ([PolyExp, Exp2], 0.0326173, 293.556, 0.00584777),
-        ([OMD, FTRL], 0.0618620, 193.482, 0.0174766),
-        ([FTPL], 0.0618620, None, 0.0174766),
+    for kinds, eta, bound, semi_eta, semi_bound in [
+        ([PolyExp, Exp2], 0.0326173, 293.556, 0.00584777, 1780.64),
+        ([OMD, FTRL], 0.0618620, 193.482, 0.0174766, None),
+        ([FTPL], 0.0618620, None, 0.0174766, None),
     ]:
         for kind in kinds:
             assert (kind(full).eta, kind(semi).eta) == pytest.approx((eta, semi_eta), rel=1e-5)
             assert kind(full).regret_bound == (bound and pytest.approx(bound, rel=1e-5))
-            assert kind(semi).regret_bound is None
+            assert kind(semi).regret_bound == (semi_bound and pytest.approx(semi_bound, rel=1e-5))
     gap = 6 * (math.sqrt(1000 * math.log(9)) / 2 + 2 / 3 * math.log(9) + 1)
     assert Blend(full).regret_bound == pytest.approx(193.482 + (1 + math.log(4, 9)) * gap, rel=1e-5)
     assert list(Blend(full).weights)[:2] == ["ftrl", "ftl"]
@@ -215,7 +218,7 @@ def test_sizes_past_the_limits_are_refused():
     assert PolyExp(Game(100_000, k=99_900)).game.k == 99_900
     with pytest.raises(ValueError, match=r"10,100,000 numbers.*FTRL"):
         PolyExp(Game(100_000, k=101))
-    with pytest.raises(ValueError, match=r"C\(n, k\).*PolyExp"):
+    with pytest.raises(ValueError, match=r"C\(n, k\).*Tracker or FTRL"):
         Exp2(Game(10**6, k=500_000))
 
 

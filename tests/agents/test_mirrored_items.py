@@ -32,9 +32,11 @@ def assert_alike(agent, seeds, horizon, **game):
 
 @pytest.mark.parametrize(("name", "feedback"), GAMES)
 def test_a_learner_does_as_well_with_the_best_items_first_as_last(name, feedback):
-    assert_alike(
-        name, 256, 6, k=1 if name in ("tsallis-inf", "bold", "blocks") else 2, feedback=feedback
+    needs_one = name in ("tsallis-inf", "bold", "blocks") or (name, feedback) == (
+        "shield",
+        "bandit",
     )
+    assert_alike(name, 256, 6, k=1 if needs_one else 2, feedback=feedback)
 
 
 def test_a_policy_whose_scores_tie_favours_no_item():

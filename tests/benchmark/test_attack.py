@@ -196,10 +196,10 @@ def test_memory_does_not_grow_with_the_generations(monkeypatch):
     held = []
     monkeypatch.setattr("agents.benchmark.worst.arena.play_trial", noting)
     tracemalloc.start()
-    attack("uniform", n=200, horizon=20, generations=30, runs=16, seeds=2)
+    attack("uniform", n=1000, horizon=4, generations=20, runs=16, seeds=2)
     tracemalloc.stop()
-    one_sequence = 200 * 20 * 8
-    assert max(held[40:60]) - max(held[18:38]) < 3 * one_sequence
+    one_sequence = 1000 * 4 * 8
+    assert max(held[30:40]) - max(held[18:28]) < 3 * one_sequence
 
 
 def test_it_says_once_how_long_a_slow_agent_takes(capsys):

@@ -91,7 +91,10 @@ def test_sampled_and_expected_have_one_mean_over_all_plays(adversary, domain, fe
     assert abs(sampled - expected).max() > 0.1
 
 
-@pytest.mark.parametrize(("name", "domain", "feedback"), PLAYABLE)
+# The shield states its probabilities given the proposal, and D-LinTS states none.
+@pytest.mark.parametrize(
+    ("name", "domain", "feedback"), [x for x in PLAYABLE if x[0] not in ("shield", "d-lints")]
+)
 def test_every_built_in_learner_is_charged_for_its_probabilities(name, domain, feedback):
     env = make(n=3, domain=domain, feedback=feedback)
     agent, (obs, _) = LEARNERS[name](env, 0), env.reset(seed=0)

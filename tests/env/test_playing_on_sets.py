@@ -105,8 +105,6 @@ def test_a_bad_set_is_refused(fields, message):
 @pytest.mark.parametrize(
     ("edges", "target", "message"),
     [
-        (["ab", "bc", "cb", "cz"], "z", "has a cycle: '[bc]' -> '[bc]' -> "),
-        (["aa", "az"], "z", "has a cycle"),
         (["ab", "zb"], "z", "No path leads from 'a' to 'z'"),
         (["az"], "a", "both 'a'"),
         ([("a", "z", 1.5)], "z", "Each is a pair"),

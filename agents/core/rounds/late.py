@@ -54,8 +54,9 @@ class OpenDecisions:
     def close(self, decision: Decision) -> tuple[Record, int]:
         if not isinstance(decision, OpenDecision) or decision._game_id != self.game_id:
             raise ValueError(
-                "This decision belongs to another game, so nothing was learned from it. Hand it to "
-                "the agent whose decide() made it, before that agent is reset."
+                "This decision belongs to another game, or this agent is a copy that was saved "
+                "before its first decide(). Nothing was learned from it. Hand it to the agent that "
+                "made it, before that agent is reset."
             )
         if decision._id not in self.ids:
             raise ValueError(

@@ -20,8 +20,10 @@ def answer(agent, decision, losses):
     agent.update(decision, feedback_of(agent.game, losses, costs, costs.sum()), -costs.sum())
 
 
-@pytest.mark.parametrize(("name", "domain", "feedback"), PLAYABLE)
-@pytest.mark.parametrize("delay", [0, 3])
+@pytest.mark.parametrize(
+    ("name", "domain", "feedback", "delay"),
+    [(*each, 0) for each in PLAYABLE] + [(*each, 3) for each in PLAYABLE if each[0] != "shield"],
+)
 def test_decisions_in_a_queue_play_as_the_usual_loop_does(name, domain, feedback, delay):
     game = {"n": 3, "horizon": 30, "domain": domain, "feedback": feedback, "delay": delay}
     env = make(**game)
@@ -162,3 +164,18 @@ def test_a_bare_total_is_told_to_be_a_list():
     agent = Tracker(Game(2, feedback="bandit"), 0)
     with pytest.raises(ValueError, match=r"Pass a total loss as \[loss\]"):
         agent.update(agent.decide(), -1.0, 1.0)
+
+
+def test_a_loss_on_an_item_that_was_not_chosen_draws_a_warning():
+    agent = Tracker(Game(n=3, k=1, feedback="semi-bandit"), seed=0)
+    agent.update(decision := agent.decide(), 0.5 * decision.bits, -0.5)
+    other = (decision := agent.decide()).bits.argmin()
+    with pytest.warns(Notice, match=f"a loss on item {other}, which that round's action did not"):
+        agent.update(decision, -np.eye(3)[other], 0.0)
+
+
+def test_an_agent_that_was_saved_before_its_first_decision_is_told_so():
+    agent = Tracker(Game(n=2), seed=0)
+    saved = pickle.loads(pickle.dumps(agent))
+    with pytest.raises(ValueError, match="saved before its first decide"):
+        saved.update(agent.decide(), [0, 0], 0.0)

@@ -140,7 +140,8 @@ def test_an_estimator_refuses_a_decision_without_probabilities(kind, feedback):
 def test_a_method_that_is_no_longer_called_draws_a_warning():
     with pytest.warns(Notice, match="_sample is never called. Define _decide"):
         variant(PolyExp, _sample=lambda self: self.probabilities > 0.5)(Game())
-    variant(_sample=print, _decide=Perturbed._decide)(Game())
+    variant(PolyExp, _sample=print, _decide=Perturbed._decide)(Game())
+    variant(_explore=print)(Game())  # the name is free, unless it replaces a built-in agent's
 
 
 def test_a_learner_can_say_that_it_learns_from_logs():

@@ -20,7 +20,7 @@ def test_every_claim_holds(command, project, monkeypatch):
     monkeypatch.setattr(bandit_feedback, "compare", shortened)
     code, out, errors = command("paper", "--quick", "--out", "checked")
     assert (code, errors) == (0, "")
-    assert "14 of 14 claims hold." in out
+    assert "15 of 15 claims hold." in out
     assert all(figure in out for figure in ("29.028", "12.6125", "52.655"))
     assert (project / "checked/report.html").read_text().count("<img") == 7
 
