@@ -29,7 +29,7 @@ def test_it_finds_the_exact_worst_cases():
     game = {"n": 1, "horizon": 100}
     found = regrets(attack(["polyexp", "minimax", "ftl"], **game, generations=8, runs=256, seeds=2))
     assert 0.99 < found["polyexp"] / worst_case(100).regret < 1.01  # a constant has 0.96
-    assert found["minimax"] == pytest.approx(Minimax(Game(**game)).regret_bound)
+    assert found["minimax"] == pytest.approx(Minimax(Game(**game)).regret_bound, rel=1e-12)
     assert found["ftl"] == pytest.approx(50, abs=0.01)
 
 

@@ -91,7 +91,8 @@ def _draw_shield(axes: Axes, took_over: Array, explored: Array) -> None:
     axes.legend(
         frameon=False, fontsize="small", ncols=2, loc="lower right", bbox_to_anchor=(1, 0.9)
     )
-    axes.set(ylim=(-0.05, 1.05), yticks=[0, 1], ylabel="share of items")
+    axes.set(ylim=(0, None), ylabel="share of items")
+    axes.yaxis.set_major_locator(MaxNLocator(2))
     axes.tick_params(labelbottom=False)
     axes.spines[["top", "right"]].set_visible(False)
     _label(axes, "The shield", "")

@@ -13,8 +13,9 @@ from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game
 
 STRETCHES, LONGEST_PATTERN = 4, 6
-# Losses are rounded to so many decimals, so that a table of them is exact and easy to read.
-DECIMALS = 4
+# Losses are multiples of this, which a float32 observation shows exactly. Or else the search would
+# gain a little from the rounding of what an agent sees.
+UNIT = 2.0**-13
 # The level that breaks a tie and costs next to nothing.
 NUDGE = 0.001
 
@@ -122,7 +123,8 @@ def spelled_out(genes: Genes, game: Game, rng: np.random.Generator) -> tuple[Flo
     (low, high), rounds = game.loss_range, np.arange(game.horizon)
     middle = 0.0 if low < 0 < high else (low + high) / 2
     share = 0.5 if game.subsets.share is None else game.subsets.share
-    means = np.interp(genes.levels, [-1, 0, 1], [low, middle, high]).round(DECIMALS).clip(low, high)
+    means = np.interp(genes.levels, [-1, 0, 1], [low, middle, high])
+    means = (UNIT * np.round(means / UNIT)).clip(low, high)
     borders = share + genes.leans * np.where(genes.leans < 0, share, 1 - share)
     borders[~genes.pushes] = np.nan
     ends = np.exp(genes.lengths - genes.lengths.max(1, keepdims=True)).cumsum(1)

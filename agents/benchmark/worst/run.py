@@ -15,7 +15,7 @@ from agents.benchmark.sweep.store import open_store
 from agents.benchmark.sweep.workers import check_portable
 from agents.benchmark.worst.arena import Arena
 from agents.benchmark.worst.findings import Finding, Findings, found_for
-from agents.benchmark.worst.search import Search
+from agents.benchmark.worst.search import Search, sure_regrets
 from agents.core.agent import Agent, env_info, footprint
 from agents.core.bases.unwrapped import with_its_wrappers
 from agents.core.specs.labels import labelled
@@ -131,7 +131,7 @@ def run_attack(
         raise ValueError(f"Every agent failed in the search.\n{next(iter(failures.values()))}")
     findings = {}
     for label, outcome in outcomes.items():
-        at = int(outcome.regrets.mean(1).round(9).argmax())
+        at = int(sure_regrets(outcome.regrets).argmax())
         findings[label] = Finding(list(sequences)[at], stacked[at], outcome.choices[at].copy())
 
     from agents.benchmark.worst.page import write_page, write_sequences
