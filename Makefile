@@ -9,19 +9,19 @@ STOCKS = $$($(BIN)/python -c 'import matplotlib; print(matplotlib.get_data_path(
 demo: .venv/demo
 	rm -rf results/demo
 	$(BIN)/hypercube-olo bench \
-	    --agent tracker --agent blend --agent polyexp --agent exp2 --agent omd --agent ftrl --agent ftpl \
-	    --agent adahedge --agent uniform --agent ppo \
-	    --adversary stochastic --adversary anti-leader --adversary reactive \
-	    --table "$(STOCKS)" --kind prices --measure expected \
-	    --seeds 16 --workers 2 --out results/demo
-	$(BIN)/hypercube-olo bench \
-	    --agent tracker --agent tsallis --agent thompson --agent polyexp --agent uniform \
-	    --adversary 'switching(gap=0.4)' --feedback bandit --horizon 5000 --measure dynamic \
-	    --seeds 16 --out results/demo/bandit
+	    --agent tracker --agent polyexp --agent exp2 --agent omd --agent ftpl --agent uniform --agent ppo \
+	    --adversary stochastic --table "$(STOCKS)" --kind prices --measure expected \
+	    --seeds 8 --workers 2 --out results/demo
+	$(BIN)/hypercube-olo attack --agent tracker --shield --feedback semi-bandit --n 1 \
+	    --generations 8 --runs 256 --workers 2 --out results/demo/attack
 
 test: .venv/dev
 	$(BIN)/python -m compileall -q agents hypercube_env  # once, for the many tests that start Python
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadgroup
+
+quick: .venv/dev
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 -m 'not slow' \
+	    --ignore tests/agents/sb3 tests/env tests/agents
 
 clients: .venv/clients
 	$(BIN)/pytest --quiet tests/clients

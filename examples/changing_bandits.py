@@ -21,7 +21,7 @@ for name, (shares, tenths) in tables.items():
 # Mean regrets over 1,000 runs with a horizon of 5,000, from chapter 6.
 published = {"sw-klucb": (177, 182, 202), "glr-klucb(bonus=3)": (74, 113, 99)}
 
-agents = ["tracker", "glr-klucb", "glr-klucb(bonus=3)", "sw-klucb"]
+agents = ["tracker", "shield", "glr-klucb", "glr-klucb(bonus=3)", "sw-klucb"]
 game = {"k": 1, "horizon": horizon, "feedback": "bandit", "measure": "dynamic"}
 summary = compare(agents, problems, seeds=256, **game).summary()
 print(summary[["adversary", "agent", "regret_mean", "ci_low", "ci_high"]].round(1))
@@ -33,6 +33,6 @@ for at, (axes, (name, rows)) in enumerate(zip(panels, summary.groupby("adversary
     errors = rows.ci_high - rows.regret_mean
     ours = axes.barh(agents, rows.regret_mean, xerr=errors, color="#56B4E9")
     (theirs,) = axes.plot([each[at] for each in published.values()], list(published), "kD")
-    axes.set(title=name, xlabel="dynamic regret", ylim=(3.6, -0.6))
+    axes.set(title=name, xlabel="dynamic regret", ylim=(4.6, -0.6))
 figure.legend([ours, theirs], ["measured", "published"], loc="outside right center", frameon=False)
 figure.savefig("changing_bandits.png", dpi=130)

@@ -8,13 +8,19 @@ import shlex
 import pytest
 import typer
 
+from agents.benchmark import attack, suite
 from agents.benchmark.cli import app
 from agents.core.specs.registry import AGENTS
 from hypercube_env.adversaries import ADVERSARIES
+from hypercube_env.game import FEEDBACKS
 from tests.helpers import ROOT
 from tests.scripts import on_one_worker, run_script
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PUBLIC_MODULES = [
+    *("hypercube_env", "hypercube_env.wrappers", "hypercube_env.wrappers.vector"),
+    *("hypercube_env.multiagent", "agents", "agents.sb3", "agents.benchmark"),
+]
 COMMANDS = typer.main.get_command(app).commands
 
 
@@ -23,15 +29,18 @@ def blocks(page, language):
 
 
 SCRIPTS = {path.name: path.read_text("utf-8") for path in sorted(ROOT.glob("examples/*.py"))}
+OF_RESULTS = SCRIPTS.pop("score_and_worst_case.py")  # it needs the folders of two commands
 SCRIPTS |= {page.name: code for page in PAGES if (code := "\n".join(blocks(page, "python")))}
 
 
 @on_one_worker
 @pytest.mark.parametrize("name", SCRIPTS)
 def test_code_runs_without_a_warning(name, tmp_path):
-    needs = re.findall(r"^(?:from|import) (stable_baselines3|torch)\b", SCRIPTS[name], re.M)
+    needs = re.findall(
+        r"^(?:from|import) (stable_baselines3|torch|networkx)\b", SCRIPTS[name], re.M
+    )
     if not all(map(importlib.util.find_spec, needs)):
-        pytest.skip("it needs the extra rl")
+        pytest.skip("it needs an extra")
     # An example that takes its length as an argument also gets a short suite.
     short = "import agents.benchmark.scoring.run as run; run.HORIZON = 20\n"
     start = short if "sys.argv" in SCRIPTS[name] and "suite(" in SCRIPTS[name] else ""
@@ -62,6 +71,19 @@ def test_the_readmes_rl_agent_learns(tmp_path):
     assert trained < coins / 4
 
 
+@on_one_worker
+def test_the_picture_of_scores_and_worst_cases(tmp_path, monkeypatch):
+    monkeypatch.setattr("agents.benchmark.scoring.run.HORIZON", 20)
+    card = suite("uniform", seeds=2, scenarios="noisy", baselines=False, shield=True)
+    found = attack("uniform", n=1, horizon=20, generations=1, runs=16, seeds=2, shield=True)
+    for feedback in FEEDBACKS:
+        (folder := tmp_path / feedback / "results").mkdir(parents=True)
+        card.scores().to_csv(folder / "scores.csv")
+        found.summary().to_csv(folder / "worst.csv")
+    assert run_script(OF_RESULTS, tmp_path, str(tmp_path)).count("shield(of='uniform')") == 3
+    assert (tmp_path / "worst_cases.png").exists()
+
+
 def test_commands_parse():
     text = "".join(block for page in PAGES for block in blocks(page, "sh")).replace("\\\n", "")
     lines = re.findall(r"^hypercube-olo (.*)", text, re.M)
@@ -70,15 +92,25 @@ def test_commands_parse():
         COMMANDS[name].make_context(name, words)
 
 
-def test_every_public_name_and_flag_is_covered():
-    modules = ["hypercube_env", "hypercube_env.wrappers", "agents", "agents.benchmark"]
-    names = [name for module in modules for name in importlib.import_module(module).__all__]
-    names += [*AGENTS.built_in, *ADVERSARIES.built_in]
-    for name, command in COMMANDS.items():
+def test_every_built_in_name_and_flag_is_covered():
+    names = [*AGENTS.built_in, *ADVERSARIES.built_in]
+    for command in COMMANDS.values():
         flags = (flag for each in command.params for flag in [*each.opts, *each.secondary_opts])
-        names += [f"hypercube-olo {name}", *(flag for flag in flags if flag.startswith("--"))]
+        names += [flag for flag in flags if flag.startswith("--")]
     manual = "".join(page.read_text("utf-8") for page in PAGES)
     assert [name for name in names if not re.search(f"`{name}[`( ]", manual)] == []
+
+
+def test_the_page_of_names_lists_what_the_packages_export():
+    pytest.importorskip("stable_baselines3"), pytest.importorskip("pettingzoo")
+    sections = re.split(r"^## `(.*)`\n", (ROOT / "docs/names.md").read_text("utf-8"), flags=re.M)
+    listed = {
+        title: sorted(re.findall(r"^- \[`([\w-]+)`\]\(.+\): .", text, re.M))
+        for title, text in zip(sections[1::2], sections[2::2], strict=True)
+    }
+    exported = {name: sorted(importlib.import_module(name).__all__) for name in PUBLIC_MODULES}
+    assert exported.pop("hypercube_env.wrappers.vector") == exported["hypercube_env.wrappers"]
+    assert listed == exported | {"hypercube-olo": sorted(COMMANDS)}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
