@@ -16,6 +16,7 @@ from agents.benchmark.worst import run as attacking
 from agents.benchmark.worst.genes import offspring, random_genes, spelled_out
 from agents.benchmark.worst.trial import Trial, play_trial
 from hypercube_env import Game, Notice
+from hypercube_env.adversaries.replay import Replay
 from hypercube_env.wrappers import ContinuousActions, History
 
 SHORT = {"horizon": 40, "generations": 2, "runs": 32, "seeds": 8}
@@ -125,6 +126,18 @@ def test_an_agent_gets_the_worst_of_all_sequences(monkeypatch):
     found = attack(["uniform", "polyexp"], n=1, **SHORT)
     assert found.losses["uniform"].min() == 1
     assert regrets(found)["uniform"] == 20
+
+
+def test_a_sequence_that_looks_like_prices_draws_no_warning(monkeypatch):
+    def steps(search):
+        yield search.replay(prices[None], 2)
+        return prices
+
+    prices = np.linspace(0.5, 1, 200)[:, None]
+    with pytest.warns(Notice, match="look like prices"):
+        Replay(prices)
+    monkeypatch.setattr(attacking.Search, "steps", steps)
+    assert "prices" not in repr(attack("uniform", n=1, **SHORT | {"horizon": 200}))
 
 
 class BehindHistory(Coin):

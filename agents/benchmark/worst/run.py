@@ -20,6 +20,8 @@ from agents.core.agent import Agent, env_info, footprint
 from agents.core.bases.unwrapped import with_its_wrappers
 from agents.core.specs.labels import labelled
 from agents.core.specs.registry import Recipe, with_shields
+from hypercube_env.adversaries.replay import Replay
+from hypercube_env.arrays import Floats
 from hypercube_env.env import env_for
 from hypercube_env.game import Game, fields_in, fields_of, game_from
 from hypercube_env.messages import collected_warnings, notify
@@ -138,7 +140,7 @@ def run_attack(
 
     if folder:
         write_sequences(findings, folder)
-    tables = {found_for(label): ("replay", {"source": each}) for label, each in sequences.items()}
+    tables = {found_for(label): _replay(each) for label, each in sequences.items()}
     options = f"generations={generations}, runs={runs}, seeds={seeds}, seed={seed}"
     command = command or f"attack({list(specs)}, {repr(game)[5:-1]}, {options})"
     players = {label: spec for label, spec in specs.items() if label not in failures}
@@ -148,6 +150,14 @@ def run_attack(
     if folder:
         write_page(found, folder)
     return found
+
+
+def _replay(losses: Floats) -> Replay:
+    """Without the reader's doubts about the table, which may look like prices by chance."""
+    with collected_warnings():
+        replay = Replay(losses)
+    replay.warnings.clear()
+    return replay
 
 
 def _models(
