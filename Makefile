@@ -20,8 +20,9 @@ test: .venv/dev
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 quick: .venv/dev
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 -m 'not slow' \
-	    --ignore tests/agents/sb3 tests/env tests/agents
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 -k 'not passes_the_check' \
+	    tests/env tests/agents/core tests/agents/shield/test_accounts.py \
+	    $(foreach name,conformance equivalence formulas published_baselines comband,tests/agents/test_$(name).py)
 
 clients: .venv/clients
 	$(BIN)/pytest --quiet tests/clients

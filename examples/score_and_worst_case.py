@@ -11,7 +11,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 FOLDER, FEEDBACKS = Path(sys.argv[1]), ["full", "semi-bandit", "bandit"]
-STYLES = {True: ("#0072B2", "o", "has a proven bound"), False: ("#D55E00", "s", "has none")}
+STYLES = {True: ("#0072B2", "o", "a proven bound"), False: ("#D55E00", "s", "no bound")}
 
 
 def read(feedback, name):
@@ -32,8 +32,11 @@ for axes, feedback in zip(panels, FEEDBACKS, strict=True):
             start = agents.regret_mean[bare], agents.score[bare]
             axes.annotate("", point, start, arrowprops={"arrowstyle": "->", "color": "grey"})
         else:
-            axes.annotate(name, point, (5, 3), textcoords="offset points")
-    axes.set(title=f"{feedback} feedback", xscale="log", xlim=(9, 3000), ylim=(-0.04, 1.04))
+            level = agents[abs(agents.score - row.score) < 0.03].regret_mean / row.regret_mean
+            side = -1 if level.between(1.1, 3).any() else 1  # away from a neighbour
+            place = {"textcoords": "offset points", "ha": "left" if side > 0 else "right"}
+            axes.annotate(name.replace(".zip", " policy"), point, (7 * side, -3), **place)
+    axes.set(title=f"{feedback} feedback", xscale="log", xlim=(7, 5000), ylim=(-0.04, 1.04))
     axes.set_xticks([10, 100, 1000], ["10", "100", "1,000"])
     axes.spines[["top", "right"]].set_visible(False)
 panels[0].set_ylabel("score on the suite (higher is better)")
