@@ -42,10 +42,12 @@ class PolyExp(TunedLearner):
     batched = True
     supports = ("k", "decision_set", "delay", "switch_cost")
     regret_bound = proven_with_delay(papers_bound)
+    _is_comband = False  # in a pickle of release 0.4, it never is
 
     def _start(self) -> None:
         require_ability(self, "weights")
-        if is_comband(self.game):
+        self._is_comband = is_comband(self.game)
+        if self._is_comband:
             require_room_for_matrices(self, self._footprint())
         self._sums, self._draws = self._zeros(), self._kept_stream(uniform)
 
@@ -64,16 +66,19 @@ class PolyExp(TunedLearner):
         return Decision(*self.game.subsets.draw_softmin(self.eta * self._sums, self._draws.next()))
 
     def _state_to_keep(self) -> Floats | None:
-        return self.eta * self._sums if is_comband(self.game) else None
+        return self.eta * self._sums if self._is_comband else None
 
     def _learn(self, last: Round) -> None:
-        if not is_comband(self.game):
+        if self._is_comband:
+            self._step(self._comband_estimate(last))
+        else:
             super()._learn(last)
-            return
+
+    def _comband_estimate(self, last: Round) -> Floats:
         subsets, gamma = self.game.subsets, played_gamma(self, last)
         moments = (1 - gamma) * second_moments(subsets, last.kept_state)
         moments += gamma * uniform_moments(subsets).matrix
-        self._step(last.paid * solve_moments(subsets, moments, point_of(self.game, last.bits)))
+        return last.paid * solve_moments(subsets, moments, point_of(self.game, last.bits))
 
     def _knows_moments_(self) -> bool:
         return definer(self, "probabilities") is definer(self, "_decide") is PolyExp
@@ -82,7 +87,7 @@ class PolyExp(TunedLearner):
         return weights_theorem(self.game)
 
     def _footprint(self) -> int:
-        return self.game.subsets.softmin_size * (self.game.n if is_comband(self.game) else 1)
+        return self.game.subsets.softmin_size * (self.game.n if self._is_comband else 1)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

@@ -51,6 +51,7 @@ class Guards:
         self._warned: set[str] = set()
         self._contradictions: int | None = 0  # None once a reward has agreed with its observation
         self._signs_seen: set[bool] = set()
+        self._watches_items = True  # what an environment shows is checked only now and then
 
     def check_decision(self, learner: Any, decision: Any) -> None:
         if not isinstance(decision, Decision):
@@ -112,14 +113,18 @@ class Guards:
             )
 
     def check_feedback(self, learner: Any, last: Round) -> None:
+        if self._contradictions is not None:
+            self._check_signs(learner, last, self._contradictions)
+        if self._watches_items or not learner.t % VALIDATED_EVERY:
+            self._check_items(learner, last)
+
+    def _check_signs(self, learner: Any, last: Round, contradictions: int) -> None:
         """Whether the observation and the reward tell the same story."""
-        if self._contradictions is None:
-            return
         shown, paid = paid_for(learner.game, last.bits, last.seen), last.paid[..., 0]
         if learner.game.switch_cost:  # the sign of a reward that holds a cost says nothing
             paid = paid * np.isclose(abs(paid), abs(shown))
         agrees = np.any(shown * paid > 0)
-        count = self._contradictions + bool(np.any(shown * paid < 0))
+        count = contradictions + bool(np.any(shown * paid < 0))
         settled = agrees or count == CONTRADICTIONS or learner.t > 50 * CONTRADICTIONS
         self._contradictions = None if settled else count
         if count == CONTRADICTIONS and not agrees:
@@ -131,11 +136,11 @@ class Guards:
                 "loss of the action. For gains, pass update(action, -gains, action @ gains).",
             )
 
-    def check_only_chosen_are_seen(self, learner: Any, last: Round) -> None:
-        """For semi-bandit feedback. What an environment shows needs only a check now and then."""
-        if learner.t % VALIDATED_EVERY and self._has_environment(learner):
-            return
-        if (stray := (last.seen != 0) > last.bits).any():
+    def _check_items(self, learner: Any, last: Round) -> None:
+        """Whether semi-bandit feedback shows only chosen items."""
+        applies = learner.game.feedback == "semi-bandit"
+        self._watches_items = applies and not self._has_environment(learner)
+        if applies and (stray := (last.seen != 0) > last.bits).any():
             self._warn(
                 learner,
                 "unchosen",

@@ -110,8 +110,6 @@ class Learner(Agent, PerRun):
         # This is faster than Round(...).
         last = tuple.__new__(Round, (record.bits.copy() if record else bits, seen, paid))
         guards.check_feedback(self, last)
-        if game.feedback == "semi-bandit":
-            guards.check_only_chosen_are_seen(self, last)
         self._answer_(without_costs(game, last) if game.delay or game.switch_cost else last, record)
 
     def _wait_(self, bits: Any = None) -> Record:
