@@ -2,14 +2,12 @@
 
 from typing import Any
 
-from agents.core.bases.tuned_learner import TunedLearner, papers_bound, played_gamma
+from agents.core.bases.tuned_learner import TunedLearner, papers_bound
 from agents.core.games.supports import require_ability, require_room_for_matrices
 from agents.core.maths.bounds import Theorem, is_comband, proven_with_delay, weights_theorem
-from agents.core.maths.moments import second_moments, solve_moments, uniform_moments
-from agents.core.rounds.decision import Decision, Round
+from agents.core.rounds.decision import Decision
 from hypercube_env.arrays import Floats
 from hypercube_env.frictions import needs_steady_draw
-from hypercube_env.rules import point_of
 from hypercube_env.runs import Draws, definer, uniform
 
 
@@ -66,19 +64,8 @@ class PolyExp(TunedLearner):
         return Decision(*self.game.subsets.draw_softmin(self.eta * self._sums, self._draws.next()))
 
     def _state_to_keep(self) -> Floats | None:
+        """ComBand's estimate needs the weights that a round was drawn with."""
         return self.eta * self._sums if self._is_comband else None
-
-    def _learn(self, last: Round) -> None:
-        if self._is_comband:
-            self._step(self._comband_estimate(last))
-        else:
-            super()._learn(last)
-
-    def _comband_estimate(self, last: Round) -> Floats:
-        subsets, gamma = self.game.subsets, played_gamma(self, last)
-        moments = (1 - gamma) * second_moments(subsets, last.kept_state)
-        moments += gamma * uniform_moments(subsets).matrix
-        return last.paid * solve_moments(subsets, moments, point_of(self.game, last.bits))
 
     def _knows_moments_(self) -> bool:
         return definer(self, "probabilities") is definer(self, "_decide") is PolyExp

@@ -16,7 +16,7 @@ from agents.core.maths.estimators import (
     stated,
     with_exploration,
 )
-from agents.core.maths.moments import uniform_moments
+from agents.core.maths.moments import solve_weights, uniform_moments
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game, UnplayableError, game_of
@@ -89,12 +89,15 @@ class TunedLearner(Learner):
         return theorem(self.game)
 
     def _knows_moments_(self) -> bool:
-        """Whether its ``_learn`` knows how often each two items of its draw go together."""
+        """Whether it draws from exponential weights, and keeps their losses for each round."""
         return False
 
     def _learn(self, last: Round) -> None:
         game, estimate = self.game, last.seen
-        if game.feedback != "full":
+        if game.feedback == "bandit" and not game.subsets.independent and is_comband(game):
+            gamma = played_gamma(self, last)
+            estimate = last.paid * solve_weights(game.subsets, last.kept_state, gamma, last.bits)
+        elif game.feedback != "full":
             x, gamma = self._drawn_with_(last.decision), played_gamma(self, last)
             if game.feedback == "bandit" and game.subsets.independent:
                 solve = solve_signed if game.domain == "signed" else solve_binary

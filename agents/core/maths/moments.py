@@ -49,6 +49,13 @@ def uniform_moments(subsets: DecisionSet) -> UniformMoments:
     return UniformMoments(matrix, null.T @ null, len(positive), float(positive[0]), is_exact)
 
 
+def solve_weights(subsets: DecisionSet, losses: Floats, gamma: float, bits: Array) -> Array:
+    """P^+ X, for a draw from those weights that is uniform with the probability ``gamma``."""
+    moments = (1 - gamma) * second_moments(subsets, losses)
+    moments += gamma * uniform_moments(subsets).matrix
+    return solve_moments(subsets, moments, bits.astype(np.float64))
+
+
 def solve_moments(subsets: DecisionSet, moments: Floats, point: Floats) -> Array:
     """P^+ X. X has no part in the null space, so filling that in leaves the solution as it is."""
     if not subsets.independent:
