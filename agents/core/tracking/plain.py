@@ -28,6 +28,9 @@ class PlainFallback(Fallback):
     It matters only in runs in which Tracker uses the last round. There it plays while its own best
     subset would have paid clearly less than Tracker did. While it is young, it judges that subset
     optimistically. Like Tracker, it gives no item up.
+
+    Ending a misled run can take over 10,000 rounds. It also takes some rounds where Tracker's model
+    is right, which costs the most in short games with many items.
     """
 
     def __init__(self, game: Game, model: LossModel) -> None:
