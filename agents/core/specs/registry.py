@@ -161,6 +161,8 @@ def make_recipe(spec: Any) -> Recipe:
     if missing := getattr(source, "__abstractmethods__", None):
         raise ValueError(f"{name} must define {' and '.join(sorted(missing))}.")
     check_call(name, source, 1, options | _seed_option(source, 0))
+    if is_ours(source) and "of" in options and (inner := make_recipe(options["of"])).is_users_code:
+        options["of"] = inner.source, inner.options  # as other processes lack a user's names
     return Recipe(source, options)
 
 

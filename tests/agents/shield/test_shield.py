@@ -6,7 +6,17 @@ import threading
 import numpy as np
 import pytest
 
-from agents import BOLD, Agent, Exp2, Learner, Policy, PolyExp, Shield, UnplayableError
+from agents import (
+    BOLD,
+    Agent,
+    Exp2,
+    Learner,
+    Policy,
+    PolyExp,
+    Shield,
+    UnplayableError,
+    register_agent,
+)
 from agents.benchmark import attack, compare, play, suite
 from hypercube_env import Game, Notice
 from hypercube_env.wrappers import History
@@ -202,6 +212,12 @@ def test_results_show_its_bound_only_where_it_is_proven():
     rows = compare("shield", ["stochastic", "reactive"], **options).summary()
     unproven = rows[rows.bound.isna()]
     assert unproven[["adversary", "feedback"]].to_numpy().tolist() == [["reactive", "bandit"]]
+
+
+def test_a_registered_name_inside_it_reaches_the_workers():
+    register_agent("stubborn")(Stubborn)
+    results = compare("shield(of='stubborn')", horizon=5, seeds=2, workers=2)
+    assert len(results.runs()) == 2
 
 
 class Broken(Learner):
