@@ -12,7 +12,7 @@ from agents.core.fallbacks.full import full_fallback
 from agents.core.fallbacks.partial_cube import BanditAccounts, SemiBanditAccounts
 from agents.core.fallbacks.partial_set import SubsetAccount
 from agents.core.games.supports import require_ability
-from agents.core.guards import Guards, overruling
+from agents.core.guards import OVERRULED, Guards
 from agents.core.maths.bounds import proven
 from agents.core.maths.estimators import as_played
 from agents.core.rounds.decision import Decision, Round
@@ -94,7 +94,7 @@ class Shield(Outer):
         if last.kept_state:
             self._inner.answer(last.kept_state, Round(*last))
         else:
-            with overruling():
+            with OVERRULED.raised():
                 self._inner.learn(last)
 
     def _footprint(self) -> int:

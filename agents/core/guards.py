@@ -1,14 +1,12 @@
 """The checks of what a learner's author or caller may get wrong. They only warn or refuse."""
 
-import contextlib
-import contextvars
 import inspect
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from agents.core.agent import env_info
+from agents.core.flag import Flag
 from agents.core.games.supports import supported
 from agents.core.rounds.decision import Decision, Round, is_lazy
 from hypercube_env.arrays import Floats
@@ -27,21 +25,8 @@ WATCHED_ROUNDS = 200
 # Release 0.2 called these undocumented methods, whose work _decide now does.
 _RETIRED = ("_sample", "_sample_k", "_explore", "_explored", "_chances_to_see")
 
-_OVERRULED = contextvars.ContextVar("overruled", default=False)
-
-
-@contextlib.contextmanager
-def overruling() -> Iterator[None]:
-    """Within this, an agent takes it as no mistake if another action than its own was played."""
-    token = _OVERRULED.set(True)
-    try:
-        yield
-    finally:
-        _OVERRULED.reset(token)
-
-
-def is_overruled() -> bool:
-    return _OVERRULED.get()
+# While this is raised, an agent takes it as no mistake if another action than its own was played.
+OVERRULED = Flag("overruled")
 
 
 class Guards:
@@ -71,7 +56,7 @@ class Guards:
             )
 
     def check_logged_round(self, learner: Any) -> None:
-        if learner._on_policy and learner.game.feedback != "full" and not is_overruled():
+        if learner._on_policy and learner.game.feedback != "full" and not OVERRULED:
             self._warn(
                 learner,
                 "log",

@@ -7,7 +7,7 @@ import numpy as np
 
 from agents.core.frozen.global_generators import PrivateGenerators
 from agents.core.games.environment import wrappers_of
-from agents.core.guards import is_overruled
+from agents.core.guards import OVERRULED
 from agents.sb3.actions import action_space
 from agents.sb3.frozen import FrozenPlayer, FrozenPolicy
 from agents.sb3.live import LivePlayer, RelayEnv
@@ -135,7 +135,7 @@ class SB3Agent(TrainedModel):
     def _note(self, bits: Bits, reward: Any) -> None:
         if self._frozen is not None:
             return
-        if not (np.array_equal(bits, self._action) or is_overruled()):
+        if not (np.array_equal(bits, self._action) or OVERRULED):
             raise ValueError(
                 "An SB3 model learns only from the action that it just chose. Call act, and hand "
                 "that action to update."

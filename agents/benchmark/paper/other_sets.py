@@ -7,7 +7,7 @@ import numpy as np
 
 from agents import OMD, Exp2, PolyExp, TunedLearner
 from agents.benchmark.paper.claim import TOLERANCE, Claim
-from agents.core.guards import overruling
+from agents.core.guards import OVERRULED
 from hypercube_env.arrays import Floats
 from hypercube_env.game import Game
 
@@ -59,7 +59,7 @@ def _gaps_to_exp2(
     for losses in np.random.default_rng(0).uniform(-1, 1, (game.horizon, game.n)):
         action = agents[0].act()
         paid = action @ losses
-        with overruling():
+        with OVERRULED.raised():
             for agent in agents:
                 agent.update(action, losses if game.feedback == "full" else [paid], -paid)
         listed, *others = (agent.probabilities for agent in agents)

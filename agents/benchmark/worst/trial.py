@@ -9,7 +9,7 @@ from agents.benchmark.sweep.tasks import one_thread
 from agents.core.agent import Agent
 from agents.core.bases.inner import copies_for
 from agents.core.frozen.modules import one_torch_thread
-from agents.core.frozen.seed_blocks import in_one_block
+from agents.core.frozen.seed_blocks import IN_ONE_BLOCK
 from agents.core.maths.estimators import as_played
 from hypercube_env.adversaries.outside import Outside
 from hypercube_env.arrays import Array, Floats
@@ -62,7 +62,7 @@ def play_trial(model: Agent, trial: Trial) -> Outcome:
     """Its warnings are dropped. Those that matter come up again when the result is measured."""
     envs = envs_for(model.game, Outside, trial.runs)
     seeds = list(range(trial.first_seed, trial.first_seed + trial.runs))
-    with collected_warnings(), one_thread(), one_torch_thread(), in_one_block():
+    with collected_warnings(), one_thread(), one_torch_thread(), IN_ONE_BLOCK.raised():
         team = _Team(envs, model, trial)
         regrets = run_game(envs, team, seeds, "expected").regret.reshape(-1, trial.copies)
     # A single copy both steers and scores. That is right if all copies would play alike.

@@ -5,19 +5,19 @@ fixed blocks, and a run always has the same row in a full block, with that block
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from agents.core.flag import Flag
 from agents.core.frozen.global_generators import PrivateGenerators
 from hypercube_env.arrays import Array
 from hypercube_env.seeding import agent_rng
 
 BLOCK = 16
-_IN_ONE_BLOCK = ContextVar("in_one_block", default=False)
+# Far faster, for a caller that always plays the same batch and never one run of it alone.
+IN_ONE_BLOCK = Flag("in_one_block")
 
 # From arguments with a leading axis of rows to the actions of those rows.
 Player = Callable[..., Array]
@@ -81,20 +81,10 @@ def blocks_for(
     seeds: list[int], shape: tuple[int, ...], new_player: Callable[[int], Player]
 ) -> SeedBlocks:
     """For a model that takes any number of rows."""
-    if not _IN_ONE_BLOCK.get():
+    if not IN_ONE_BLOCK:
         return SeedBlocks(seeds, shape, new_player, BLOCK)
     first = seeds[0] * len(seeds)
     return SeedBlocks([*range(first, first + len(seeds))], shape, new_player, len(seeds))
-
-
-@contextmanager
-def in_one_block() -> Iterator[None]:
-    """Far faster, for a caller that always plays the same batch and never one run of it alone."""
-    token = _IN_ONE_BLOCK.set(True)
-    try:
-        yield
-    finally:
-        _IN_ONE_BLOCK.reset(token)
 
 
 def filled_in(seeds: list[int | None], rng: np.random.Generator) -> list[int]:
