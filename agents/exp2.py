@@ -7,7 +7,7 @@ import numpy as np
 from agents.core.bases.tuned_learner import TunedLearner, papers_bound, played_gamma
 from agents.core.games.supports import suggested_agents
 from agents.core.maths.bounds import Theorem, is_comband, proven_with_delay, weights_theorem
-from agents.core.maths.moments import listed, solve_moments
+from agents.core.maths.moments import draw_listed, listed, solve_moments
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Floats, total
 from hypercube_env.frictions import needs_steady_draw
@@ -57,9 +57,7 @@ class Exp2(TunedLearner):
         if needs_steady_draw(self.game):
             return super()._decide()
         distribution = self._distribution()
-        below = distribution.cumsum(-1)
-        index = (below <= self._draws.next() * below[..., -1:]).sum(-1)
-        bits = listed(self.game.subsets)[index] > 0
+        bits = draw_listed(self.game.subsets, distribution, self._draws.next())
         return Decision(bits, lambda: self._marginals(distribution))
 
     def _state_to_keep(self) -> Floats | None:

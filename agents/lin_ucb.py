@@ -7,7 +7,7 @@ import numpy as np
 
 from agents.core.bases.ranged_learner import RangedLearner
 from agents.core.games.supports import require_ability, require_room_for_matrices
-from agents.core.maths.moments import listed
+from agents.core.maths.moments import draw_listed, listed
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Array, Floats, dot, item_sums
 from hypercube_env.options import positive
@@ -61,9 +61,8 @@ class LinUCB(RangedLearner):
 
     def _decide(self) -> Decision:
         best = self._best()
-        below = best.cumsum(-1)
-        index = (below <= self._uniform(1) * below[..., -1:]).sum(-1)
-        return Decision(listed(self.game.subsets)[index] > 0, lambda: self._marginals(best))
+        bits = draw_listed(self.game.subsets, best, self._uniform(1))
+        return Decision(bits, lambda: self._marginals(best))
 
     def _learn(self, last: Round) -> None:
         """By Sherman and Morrison's identity, V^-1 falls by the outer product of one vector."""

@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 
 from agents.core.bases.ranged_learner import RangedLearner
+from agents.core.games.supports import MAX_MATRIX_N
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Floats, dot
 from hypercube_env.game import UnplayableError
 from hypercube_env.rules import feedback_kind, point_of
 from hypercube_env.runs import normal
-
-MAX_BANDIT_N = 2000
 
 
 class Thompson(RangedLearner):
@@ -37,10 +36,10 @@ class Thompson(RangedLearner):
     def _start(self) -> None:
         n = self.game.n
         self._coupled = feedback_kind(self.game) == "bandit"
-        if self._coupled and n > MAX_BANDIT_N:
+        if self._coupled and n > MAX_MATRIX_N:
             raise UnplayableError(
                 f"Under bandit feedback Thompson keeps an n x n covariance, and n={n:,} is over "
-                f"its limit of {MAX_BANDIT_N:,}. Tracker needs O(n)."
+                f"its limit of {MAX_MATRIX_N:,}. Tracker needs O(n)."
             )
         low, high = self.game.loss_range
         # The state is in units of half the range's width.

@@ -94,17 +94,18 @@ class TunedLearner(Learner):
 
     def _learn(self, last: Round) -> None:
         game, estimate = self.game, last.seen
-        if game.feedback == "bandit" and not game.subsets.independent and is_comband(game):
-            gamma = played_gamma(self, last)
-            estimate = last.paid * solve_weights(game.subsets, last.kept_state, gamma, last.bits)
-        elif game.feedback != "full":
-            x, gamma = self._drawn_with_(last.decision), played_gamma(self, last)
+        if game.feedback != "full":
+            gamma, bits = played_gamma(self, last), last.bits
             if game.feedback == "bandit" and game.subsets.independent:
                 solve = solve_signed if game.domain == "signed" else solve_binary
-                estimate = last.paid * solve(x, gamma, point_of(game, last.bits))
+                x = self._drawn_with_(last.decision)
+                estimate = last.paid * solve(x, gamma, point_of(game, bits))
+            elif is_comband(game):
+                estimate = last.paid * solve_weights(game.subsets, last.kept_state, gamma, bits)
             else:
+                x = self._drawn_with_(last.decision)
                 x = with_exploration(x, gamma, game) if gamma else x
-                estimate = semi_bandit_estimate(last.seen, last.bits, x)
+                estimate = semi_bandit_estimate(last.seen, bits, x)
         self._step(2 * estimate if game.domain == "signed" else estimate)
 
     def _drawn_with_(self, decision: Decision) -> Floats:

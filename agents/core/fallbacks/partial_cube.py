@@ -8,7 +8,7 @@ import numpy as np
 
 from agents.core.fallbacks.base import Fallback, Guarded
 from agents.core.fallbacks.baseline import Baseline
-from agents.core.maths.bounds import LN2
+from agents.core.maths.bounds import LN2, cube_theorem
 from agents.core.maths.estimators import importance_weighted, semi_bandit_estimate
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Floats, falling_sigmoid
@@ -86,11 +86,11 @@ class SemiBanditAccounts(ItemAccounts):
     growth = 4.0
 
     def __init__(self, game: Game, shape: tuple[int, ...]) -> None:
-        super().__init__(game, shape, reach=1, eta=math.sqrt(LN2 / game.horizon) / 2)
+        super().__init__(game, shape, reach=1, eta=cube_theorem(game).eta)
 
-    def bound(self) -> float:
-        rounds = self.game.horizon
-        return self.game.n * (self.allowance(rounds) + 3.25 * math.sqrt(rounds * LN2))
+    def bound(self) -> float | None:
+        proven = cube_theorem(self.game).bound
+        return None if proven is None else self.game.n * self.allowance(self.game.horizon) + proven
 
     def _plan(self) -> None:
         super()._plan()
@@ -111,8 +111,8 @@ class BanditAccounts(ItemAccounts):
         n = game.n
         super().__init__(game, shape, reach=n, eta=math.sqrt(LN2 / (game.horizon * (n * n + n))))
 
-    def bound(self) -> float:
-        return 6 * self.game.n**2 * math.sqrt(self.game.horizon * LN2)
+    def bound(self) -> float | None:
+        return cube_theorem(self.game).bound
 
     def _proven(self, weights: Floats) -> Floats:
         floor = min(self.eta * self.reach, 0.5)  # so that eta times an estimate is at most 1

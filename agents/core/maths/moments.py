@@ -67,3 +67,9 @@ def solve_moments(subsets: DecisionSet, moments: Floats, point: Floats) -> Array
 def listed(subsets: DecisionSet) -> Floats:
     """All subsets, in one array that the agents share."""
     return subsets.members()
+
+
+def draw_listed(subsets: DecisionSet, weights: Array, uniform: Floats) -> Array:
+    """One of the ``listed`` subsets, in proportion to its weight."""
+    below = weights.cumsum(-1)
+    return listed(subsets)[(below <= uniform * below[..., -1:]).sum(-1)] > 0

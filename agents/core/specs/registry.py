@@ -177,7 +177,7 @@ def with_shields(specs: dict[str, Any]) -> dict[str, Any]:
     shield, shielded = AGENTS.load("shield"), {}
     for label, recipe in recipes_for(specs).items():
         if recipe.source is not shield:
-            shielded[f"shield(of={label!r})"] = shield, {"of": (recipe.source, recipe.options)}
+            shielded[f"shield(of={label!r})"] = shield, {"of": specs[label]}
     return specs | {label: spec for label, spec in shielded.items() if label not in specs}
 
 
