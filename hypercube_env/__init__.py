@@ -25,7 +25,7 @@ __all__ = [
     "register_adversary",
 ]
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 _ENTRY_POINT = "hypercube_env.env:HypercubeEnv"
 _FEEDBACK_IN_ID = {"full": "", "bandit": "-Bandit", "semi-bandit": "-SemiBandit"}

@@ -18,7 +18,7 @@ SMALL = "--adversary stochastic --n 3 --horizon 12 --seeds 1"
 
 
 def test_the_version(command):
-    assert command("--version") == (0, "0.5.0\n", "")
+    assert command("--version") == (0, "0.6.0\n", "")
 
 
 @pytest.mark.parametrize("encoding", ["cp932", "gbk", "ascii"])
