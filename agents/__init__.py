@@ -35,7 +35,7 @@ from agents.tracker import Tracker
 from agents.tsallis import Tsallis
 from agents.tsallis_inf import TsallisINF
 from agents.uniform import Uniform
-from hypercube_env.moved import keep_old_paths
+from hypercube_env.legacy.paths import keep_old_paths
 from hypercube_env.options import UnplayableError
 
 __all__ = [

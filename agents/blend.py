@@ -60,9 +60,6 @@ class Blend(Learner):
     batched = True
     supports = ("k", "decision_set", "delay")
     feedbacks = ("full",)
-    # What the last move of the probabilities cost each member, and Blend beyond their mean.
-    _fees: Any = 0.0
-    _own_fee: Any = 0.0
 
     def __init__(self, env: Any, seed: Seed = None, members: Any = None, prior: Any = None) -> None:
         self.game = game = game_of(env)
@@ -105,7 +102,9 @@ class Blend(Learner):
         ]
         self._behind = self._zeros(len(self._members))  # C - min C
         self._gap = self._zeros(1)
-        self._fees = self._own_fee = 0.0
+        # What the last move of the probabilities cost each member, and Blend beyond their mean.
+        self._fees: Floats | float = 0.0
+        self._own_fee: Floats | float = 0.0
         self._prepare()
 
     @property
@@ -139,9 +138,9 @@ class Blend(Learner):
         """With kept random numbers, a bit switches as often as its probability moves."""
         advice, x = self._advice, self.probabilities
         self._prepare()
-        self._fees = cost * total(abs(self._advice - advice)).T
+        self._fees = fees = cost * total(abs(self._advice - advice)).T
         own = cost * total(abs(self.probabilities - x))
-        self._own_fee = (own - dot(self._weights, self._fees))[..., None]
+        self._own_fee = (own - dot(self._weights, fees))[..., None]
 
     def _prepare(self) -> None:
         masses = self._masses(self._behind)

@@ -1,14 +1,12 @@
 """PolyExp: exponential weights over all subsets, in n numbers."""
 
-from typing import Any
-
 from agents.core.bases.tuned_learner import TunedLearner, papers_bound
 from agents.core.games.supports import require_ability, require_room_for_matrices
 from agents.core.maths.bounds import Theorem, is_comband, proven_with_delay, weights_theorem
 from agents.core.rounds.decision import Decision
 from hypercube_env.arrays import Floats
 from hypercube_env.frictions import needs_steady_draw
-from hypercube_env.runs import Draws, definer, uniform
+from hypercube_env.runs import definer, uniform
 
 
 class PolyExp(TunedLearner):
@@ -40,7 +38,6 @@ class PolyExp(TunedLearner):
     batched = True
     supports = ("k", "decision_set", "delay", "switch_cost")
     regret_bound = proven_with_delay(papers_bound)
-    _is_comband = False  # in a pickle of release 0.4, it never is
 
     def _start(self) -> None:
         require_ability(self, "weights")
@@ -75,10 +72,3 @@ class PolyExp(TunedLearner):
 
     def _footprint(self) -> int:
         return self.game.subsets.softmin_size * (self.game.n if self._is_comband else 1)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        # On the cube, release 0.3 drew from the base class's stream, and never began its own.
-        own, base = state.get("_draws"), state.get("_draws_")
-        if base and isinstance(own, Draws) and own.block is None and base.block is not None:
-            self._draws = base

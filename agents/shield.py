@@ -1,6 +1,5 @@
 """Any agent, with a proven bound on its regret."""
 
-import functools
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,28 @@ from hypercube_env.game import FEEDBACKS, Game, UnplayableError, game_of
 from hypercube_env.rules import feedback_kind
 from hypercube_env.runs import normal
 from hypercube_env.seeding import Seed
+
+
+class _ShieldGuards(Guards):
+    """Says when the way in which the shield is played voids its bound."""
+
+    def check_logged_round(self, learner: Any) -> None:
+        if learner.game.feedback != "full":
+            self._warn(
+                learner,
+                "log",
+                "was fed a round that it did not play. The agent in it learns from that round, but "
+                "the bound holds only if each of the shield's actions is played as it is.",
+            )
+
+    def check_lateness(self, learner: Any, lateness: int) -> None:
+        if lateness:
+            self._warn(
+                learner,
+                "late",
+                "got a late answer. It plays on, but its bound needs each answer before the next "
+                "decision. For a bound with late answers, use BOLD(env, of='shield').",
+            )
 
 
 class Shield(Outer):
@@ -50,6 +71,7 @@ class Shield(Outer):
     feedbacks = FEEDBACKS
     # An agent that drew the shield's own random numbers could dodge its exploration.
     _first_seed_offset = 2**31
+    _guards_kind_ = _ShieldGuards
 
     def __init__(self, env: Any, seed: Seed = None, of: Any = "tracker") -> None:
         self.game = game_of(env)
@@ -99,32 +121,6 @@ class Shield(Outer):
 
     def _footprint(self) -> int:
         return footprint(self._model) + 8 * self.game.n + self.game.subsets.softmin_size
-
-    @functools.cached_property
-    def _guards_(self) -> Guards:
-        return _ShieldGuards()
-
-
-class _ShieldGuards(Guards):
-    """Says when the way in which the shield is played voids its bound."""
-
-    def check_logged_round(self, learner: Any) -> None:
-        if learner.game.feedback != "full":
-            self._warn(
-                learner,
-                "log",
-                "was fed a round that it did not play. The agent in it learns from that round, but "
-                "the bound holds only if each of the shield's actions is played as it is.",
-            )
-
-    def check_lateness(self, learner: Any, lateness: int) -> None:
-        if lateness:
-            self._warn(
-                learner,
-                "late",
-                "got a late answer. It plays on, but its bound needs each answer before the next "
-                "decision. For a bound with late answers, use BOLD(env, of='shield').",
-            )
 
 
 def _require_protectable(shield: Shield) -> None:

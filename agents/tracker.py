@@ -15,6 +15,7 @@ from agents.core.tracking.model import LossModel, Turn
 from agents.core.tracking.plain import PlainFallback
 from hypercube_env.arrays import Floats
 from hypercube_env.frictions import has_frictions
+from hypercube_env.game import Game
 from hypercube_env.rules import edge_length, feedback_kind, point_of
 from hypercube_env.runs import normal
 
@@ -45,7 +46,6 @@ class Tracker(Learner):
     batched = True
     supports = ("k", "decision_set", "delay")
     _on_policy = False
-    _inertia: Inertia | None = None  # only with a cost per switch
 
     @proven
     def regret_bound(self) -> float | None:
@@ -55,7 +55,7 @@ class Tracker(Learner):
         shape, cost = self._zeros().shape, self.game.switch_cost / edge_length(self.game)
         self._model = LossModel(self.game, shape)
         self._inertia = Inertia(cost, shape, self._kept_stream(normal)) if cost else None
-        vars(self).pop("_fallback", None)
+        self._fallback = fallback_for(self.game, self._model)
 
     @property
     def probabilities(self) -> Any:
@@ -85,18 +85,6 @@ class Tracker(Learner):
         self._model.last_bits = decision.bits
         return decision
 
-    @functools.cached_property
-    def _fallback(self) -> Fallback | None:
-        """Made when first needed, as a pickle of release 0.3 has none."""
-        game, on_the_cube = self.game, self.game.subsets.independent
-        if game.feedback == "full":
-            return full_fallback(game, self._zeros().shape)
-        # The plain learner would switch freely, and would repeat each try for a whole delay.
-        is_of_use = feedback_kind(game) == "semi-bandit" and not (
-            on_the_cube or has_frictions(game)
-        )
-        return PlainFallback(game, self._model) if is_of_use else None
-
     def _next_draw(self) -> Draw:
         mean, deviation = self._model.predict(self._rounds_played())
         feedback = self._model.feedback
@@ -109,3 +97,11 @@ class Tracker(Learner):
 
     def _footprint(self) -> int:
         return 16 * self.game.n
+
+
+def fallback_for(game: Game, model: LossModel) -> Fallback | None:
+    if game.feedback == "full":
+        return full_fallback(game, model.means.mean.shape)
+    # The plain learner would switch freely, and would repeat each try for a whole delay.
+    is_of_use = not (game.subsets.independent or has_frictions(game))
+    return PlainFallback(game, model) if is_of_use and feedback_kind(game) != "bandit" else None

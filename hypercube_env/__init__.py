@@ -7,8 +7,8 @@ from hypercube_env.adversaries import Adversary, ObliviousAdversary, register_ad
 from hypercube_env.adversaries.outside import PolicyAdversary
 from hypercube_env.checks.adversary import check_adversary
 from hypercube_env.game import Game
+from hypercube_env.legacy.paths import keep_old_paths
 from hypercube_env.messages import Notice
-from hypercube_env.moved import keep_old_paths
 from hypercube_env.subsets import DecisionSet, Paths
 from hypercube_env.tables import read_table
 

@@ -13,6 +13,7 @@ from hypercube_env.adversaries.base import game_against, require_expectations
 from hypercube_env.adversaries.loss_feed import make_feed
 from hypercube_env.arrays import Array, Bits, Floats, keep_freed_memory, total
 from hypercube_env.frictions import Frictions, has_frictions
+from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.options import one_of
 from hypercube_env.rendering.recording import RENDER_MODES, Recording
 from hypercube_env.rules import BLOCK_CELLS, feedback_of, observation_size, point_of, read_action
@@ -29,10 +30,8 @@ class TrueRound(NamedTuple):
     expected: Floats | None
 
 
-class Referee:
+class Referee(Upgradable):
     """Takes actions, asks the adversaries, and keeps the score, for a ``batch`` of runs."""
-
-    frictions: Frictions | None = None  # in a game with a delay or a cost per switch
 
     def __init__(
         self,
@@ -60,6 +59,7 @@ class Referee:
         self.render_mode = render_mode
         self.feed = make_feed(prototype, self.game, batch)
         self.recording: Recording | None = None
+        self.frictions: Frictions | None = None  # in a game with a delay or a cost per switch
         self.t: int | None = None
 
     @property

@@ -9,7 +9,7 @@ import numpy as np
 
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game
-from hypercube_env.moved import formerly
+from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.rules import block_rounds
 
 Sampler = Callable[[np.random.Generator, tuple[int, int]], Array]
@@ -94,7 +94,7 @@ class KeptDraws(Draws):
         return self.kept[call]
 
 
-class PerRun:
+class PerRun(Upgradable):
     """Makes arrays with a leading axis of runs in a batch, and with none in a single run.
 
     Each has one entry per item, unless another ``shape`` is given. The state of this and the other
@@ -102,9 +102,9 @@ class PerRun:
     """
 
     game: Game
-    _run_shape_: Any = formerly("_run_shape", ())
-    _rngs_: Any = formerly("_PerRun__rngs")
-    _streams_: Any = formerly("_PerRun__draws")
+    _run_shape_: tuple[int, ...] = ()
+    _rngs_: Sequence[np.random.Generator]
+    _streams_: dict[tuple[Sampler, int], Draws]
 
     def _zeros(self, *shape: int) -> Floats:
         return np.zeros((*self._run_shape_, *(shape or (self.game.n,))))

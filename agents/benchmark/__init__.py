@@ -9,7 +9,7 @@ from agents.benchmark.sweep.store import load_results
 from agents.benchmark.trace import Trace
 from agents.benchmark.worst.run import attack
 from agents.core.specs.labels import vary
-from hypercube_env.moved import keep_old_paths
+from hypercube_env.legacy.paths import keep_old_paths
 
 __all__ = [
     "Card",

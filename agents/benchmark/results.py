@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from agents.benchmark.analysis.options import Panel, panels_along
 from agents.benchmark.analysis.records import Failure, Manifest, Piece
 from agents.benchmark.analysis.regrets import RegretBoard
+from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.messages import counted, notify
 
 if TYPE_CHECKING:
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Results:
+class Results(Upgradable):
     """Comes from ``compare`` and ``load_results``. Every table starts with the columns of a cell:
     agent, adversary, n, horizon, domain and feedback. A game's other fields go last, if set.
 
@@ -85,13 +86,6 @@ class Results:
         from agents.benchmark.report.page import notebook_view
 
         return notebook_view(self._board)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_board" in state:
-            self._board = state["_board"]
-        else:  # a pickle of 0.1
-            self._board = RegretBoard(state["_manifest"], [], [])
-            self._board.scores, self._board.failures = state["_scores"], state["_failures"]
 
 
 def board_of(results: Results) -> RegretBoard:

@@ -125,7 +125,7 @@ class Tracer:
     def trace(self, measure: str) -> Trace:
         table = self.adversary.table if isinstance(self.adversary, Replay) else None
         items = None if table is None else list(table.items)
-        dates = getattr(table, "times", None)
+        dates = None if table is None else table.times
         dates = None if dates is None else dates[: self.game.horizon].copy()
         arrays = self.actions, self.losses, self.probabilities, self.means
         return Trace(self.game, measure, *arrays, items, dates, *self.marks)

@@ -13,7 +13,7 @@ from agents.core.games.supports import require_support, suggested_agents
 from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import FEEDBACKS, UnplayableError, batch_of, game_of
-from hypercube_env.moved import formerly
+from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.options import integer, one_of
 from hypercube_env.rules import BLOCK_CELLS
 from hypercube_env.seeding import Seed, agent_rng
@@ -24,7 +24,7 @@ FOR_POLICIES = (
 )
 
 
-class Agent(ABC):
+class Agent(Upgradable, ABC):
     """A player. Write ``act`` and ``update`` for one run, and set up all state in ``reset``.
 
     ``self.game`` is the game, and ``self.rng`` a generator that is independent of the
@@ -53,9 +53,9 @@ class Agent(ABC):
     # Whether regret_bound needs an oblivious adversary even under full feedback.
     _bound_needs_oblivious = False
 
-    _run_shape_: Any = formerly("_run_shape", ())
-    _env_info_: Any = formerly("_Agent__home")
-    _predictor_: Any = formerly("_predictor")
+    _run_shape_: tuple[int, ...] = ()
+    _env_info_: EnvInfo | None = None
+    _predictor_: Predictor | None = None
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -117,7 +117,7 @@ class Agent(ABC):
         finally:
             self._predictor_ = predictor  # a reset during the call has dropped it
 
-    def close(self) -> None:  # noqa: B027
+    def close(self) -> None:
         """Release what a game in progress holds. ``play`` calls it, however the game ends."""
 
     def _fit_env(self, env: Any) -> Any:

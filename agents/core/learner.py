@@ -1,6 +1,5 @@
 """The base of agents that know their probabilities. It decides, and learns from a decision."""
 
-import functools
 from abc import abstractmethod
 from typing import Any
 
@@ -21,7 +20,6 @@ from agents.core.rounds.late import Record
 from agents.core.rounds.ledger import Ledger
 from hypercube_env.arrays import BOOL, Bits, Floats
 from hypercube_env.frictions import keeps_random_numbers
-from hypercube_env.moved import formerly
 from hypercube_env.rules import picks_one, read_action
 from hypercube_env.runs import Draws, KeptDraws, PerRun, Sampler, is_batched, uniform
 from hypercube_env.seeding import Seed, agent_rng, run_generators
@@ -43,13 +41,13 @@ class Learner(Agent, PerRun):
     # Whether it weights partial feedback by its own probabilities, and so cannot learn from logs.
     _on_policy = True
 
-    _draws_: Any = formerly("_draws")
-    _converts_ = False
     _tuned_to_range_ = False
+    _guards_kind_ = Guards
 
     def __init__(self, env: Any, seed: Seed = None) -> None:
         check_class(self)
         self._rngs: list[np.random.Generator] = []
+        self._guards_, self._converts_ = self._guards_kind_(), False
         super().__init__(env, seed)
         if not (has_own(self, "_decide") or has_own(self, "act")):
             require_ability(self, "marginals")
@@ -195,16 +193,6 @@ class Learner(Agent, PerRun):
     def _played_with_(self) -> Floats | None:
         decision = self._ledger_.open_decision()
         return None if decision is None or has_own(self, "act") else decision.probabilities
-
-    # A pickle of release 0.4 or older has neither of these, so they are made when first needed.
-
-    @functools.cached_property
-    def _ledger_(self) -> Ledger:
-        return Ledger.from_fields(vars(self))
-
-    @functools.cached_property
-    def _guards_(self) -> Guards:
-        return Guards()
 
 
 def drawn(learner: Learner, steadily: bool) -> Decision:

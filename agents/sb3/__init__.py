@@ -13,7 +13,7 @@ from agents.sb3.agent import SB3Agent
 from agents.sb3.shared_policy import SharedPolicy
 from agents.sb3.shared_training import train
 from agents.sb3.vec_env import make_vec_env
-from hypercube_env.moved import keep_old_paths
+from hypercube_env.legacy.paths import keep_old_paths
 
 __all__ = ["SB3Agent", "SharedPolicy", "make_vec_env", "train"]
 

@@ -21,6 +21,7 @@ from hypercube_env.game import game_of
 from hypercube_env.options import integer
 from hypercube_env.rules import observation_space
 from hypercube_env.seeding import Seed, agent_rng
+from hypercube_env.wrappers.decoding import Ties
 from hypercube_env.wrappers.summary import summary_space
 
 _SEED_OF_GAME_0 = int(agent_rng(0).integers(2**32))
@@ -59,7 +60,7 @@ class SB3Agent(TrainedModel):
         self._algorithm, self._options = algorithm_class(algorithm), sb3_kwargs
         self._sees = summary_space(game) if history else observation_space(game)
         self._plays = action_space(self._algorithm, game)
-        self._history = history
+        self._history, self._ties = history, Ties(game)
         steps = integer("pretrain", pretrain, low=0)
         self._name = self._algorithm.__name__ + (f"(pretrain={steps})" if steps else "")
         super().__init__(env, seed)

@@ -11,13 +11,11 @@ from agents.core.frozen.snapshots import snapshot
 from agents.sb3.shared_policy import SharedPolicy, fit_to_game
 from hypercube_env.arrays import Array
 from hypercube_env.game import Game, UnplayableError
+from hypercube_env.legacy.pickles import Upgradable
 
 
-class FrozenPolicy:
+class FrozenPolicy(Upgradable):
     """Never changes, so every copy of an agent shares it. Pickles leave the model's env behind."""
-
-    _normalize: Callable[[Array], Array] | None = None
-    _sde_sample_freq = -1
 
     def __init__(self, source: Any, normalize: Callable[[Array], Array] | None = None) -> None:
         """``source`` is a model, or a function from a seed to a trained one."""
@@ -60,17 +58,15 @@ class FrozenPolicy:
         return vars(self) | {"model": None}
 
 
-class FrozenPlayer:
+class FrozenPlayer(Upgradable):
     """A frozen policy in one game, or in a batch of them that start together.
 
     A recurrent policy has a memory. One with gSDE has noise, which is drawn as in training.
     """
 
-    rounds = 0
-
     def __init__(self, frozen: FrozenPolicy, deterministic: bool) -> None:
         self.frozen = frozen
-        self.deterministic = deterministic
+        self.deterministic, self.rounds = deterministic, 0
         self.memory: Any = None
 
     def __call__(self, features: Any, masks: Array | None = None) -> Array:

@@ -1,7 +1,6 @@
 """Plays an SB3 model that is trained already. It is frozen, and learns nothing in the game."""
 
 import contextlib
-import functools
 import math
 from typing import Any, Self
 
@@ -28,6 +27,7 @@ from hypercube_env.wrappers.summary import Summary, summary_space
 class TrainedModel(Agent):
     """On the plain environment. It does the work of our wrappers, which the model's spaces show."""
 
+    _ties: Ties
     _frozen: Any = None
     _player: Any = None
     _summary_kind: Any = Summary
@@ -71,10 +71,6 @@ class TrainedModel(Agent):
     def __str__(self) -> str:
         return self._name
 
-    @functools.cached_property
-    def _ties(self) -> Ties:
-        return Ties(self.game)
-
     def _adopt(
         self, frozen: FrozenPolicy, env: Any, seed: Seed, deterministic: bool, batched: bool
     ) -> Self:
@@ -82,6 +78,7 @@ class TrainedModel(Agent):
         self._sees, self._plays = frozen.spaces
         self._name = f"{type(frozen.model).__name__}(trained)"
         self._build_once, self.game = True, game_of(env)
+        self._ties = Ties(self.game)
         self._match(env)
         Agent.__init__(self, self.game, seed)
         return self

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from hypercube_env.arrays import Floats
 from hypercube_env.game import Game, UnplayableError, requested_game
-from hypercube_env.moved import formerly
 from hypercube_env.registry import is_ours
 from hypercube_env.runs import PerRun, RunGenerators, definer
 
@@ -31,7 +30,7 @@ class Adversary(PerRun, ABC):
     batched = False
     game: Game
     rng: np.random.Generator
-    _name_: Any = formerly("_known_as", "")
+    _name_ = ""
     _parts_: Sequence["Adversary"] = ()
     _oblivious_ = False  # whether a built-in one ignores the actions that it is shown
 

@@ -11,25 +11,24 @@ import numpy as np
 from hypercube_env.adversaries.base import Adversary, ObliviousAdversary, adversary_name
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game, is_set
+from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.rules import allowed_losses, best_loss, block_rounds
 from hypercube_env.runs import RunGenerators, is_batched
 
 SMALL_ROUND = 256
 
 
-class Feed(ABC):
+class Feed(Upgradable, ABC):
     """One copy of an adversary for each run, unless one can play them all.
 
     While ``expects`` is set, ``expected`` has the means of the last round's losses.
     """
 
-    expects = False
-    expected: Floats | None = None
-
     def __init__(self, adversary: Adversary, game: Game, batch: tuple[int, ...]) -> None:
         self.game = game
         self.batch = batch
-        self.name = adversary_name(adversary)
+        self.name, self.expects = adversary_name(adversary), False
+        self.expected: Floats | None = None
         self.adversaries: list[Any] = [adversary]
         self.adversaries += [copy.deepcopy(adversary) for _ in range(self._copies() - 1)]
 

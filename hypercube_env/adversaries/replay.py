@@ -25,8 +25,6 @@ class Replay(ObliviousAdversary):
     The other options are those of ``read_table``.
     """
 
-    _warned_of_blanks = _scale_is_given = False
-
     def __init__(
         self,
         source: Any,
@@ -51,14 +49,14 @@ class Replay(ObliviousAdversary):
         settings = Settings.parse(*options, target, fill)
         with collected_warnings() as self.warnings:
             self.table = load_losses(source, kind, scale, settings)
-        self._scale_is_given = scale is not None
+        self._scale_is_given, self._warned_of_blanks = scale is not None, False
         for message in self.warnings:
             notify(message)
 
     def facts(self, games: Iterable[Game]) -> dict[str, Any]:
         """The description of the table, and of each game on it, that is stored with results."""
         played = {str(game): self._facts_of(game) for game in dict.fromkeys(games)}
-        return self.table.facts() | {"warnings": getattr(self, "warnings", []), "games": played}
+        return self.table.facts() | {"warnings": self.warnings, "games": played}
 
     def losses(self, start: int, stop: int) -> Floats:
         return self.table.losses[start:stop]
@@ -107,9 +105,8 @@ class Replay(ObliviousAdversary):
             notify(message)
 
     def _warn_of_order(self, game: Game) -> None:
-        warnings = vars(self).setdefault("warnings", [])  # an old pickle has none
-        if (message := game.subsets.misnamed(self.table.items)) and message not in warnings:
-            warnings.append(message)
+        if (message := game.subsets.misnamed(self.table.items)) and message not in self.warnings:
+            self.warnings.append(message)
             notify(message)
 
     def _facts_of(self, game: Game) -> dict[str, Any]:
@@ -120,7 +117,7 @@ class Replay(ObliviousAdversary):
         one_sign = (losses.min() < 0) != (losses.max() > 0)
         if game.subsets.independent and one_sign and len(best) in (0, game.n):
             facts["one_sign"] = True
-        if (times := getattr(self.table, "times", None)) is None:
+        if (times := self.table.times) is None:
             return facts
         rounds = np.unique(np.linspace(1, game.horizon, DATES_KEPT).round().astype(int))
         dates = date_labels(times[rounds - 1])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hypercube_env.arrays import Array
+from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.subsets.edges import SOURCE, TARGET, Pair
 from hypercube_env.subsets.unroll import Arc, unrolled
 
@@ -22,7 +23,7 @@ class Stage(NamedTuple):
     ends: Array
 
 
-class Graph:
+class Graph(Upgradable):
     """Its paths from ``SOURCE`` to ``TARGET`` are the simple paths of the user's graph.
 
     Attributes:
@@ -35,10 +36,9 @@ class Graph:
         forward: The stages from the source to the target, with the edges into each node.
     """
 
-    items: Array | None = None
-
     def __init__(self, pairs: list[Pair], usable: list[Arc]) -> None:
         """``pairs`` are the user's edges, and ``usable`` the arcs that a path might take."""
+        self.items: Array | None = None
         try:
             used = [arc.edge for arc in _in_order(usable)]
             is_one_way = all(pairs[arc.edge] == arc[:2] for arc in usable)

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from hypercube_env.arrays import Array, Floats
+from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.messages import listing
 from hypercube_env.subsets.base import ABILITIES, SLACK, Draw, nan_for_nan
 from hypercube_env.subsets.edges import (
     SOURCE,
     TARGET,
-    Edge,
     misplaced,
     numbered,
     read_edges,
@@ -27,7 +27,7 @@ from hypercube_env.subsets.graph import Graph, usable_arcs
 from hypercube_env.subsets.playable import PlayableSet, finite
 
 
-class Paths(PlayableSet):
+class Paths(PlayableSet, Upgradable):
     """The paths from ``source`` to ``target`` that visit no node twice. Item i is ``edges[i]``.
 
     It takes a networkx graph, its ``edges``, or a list of pairs of nodes. Those of a list are
@@ -44,8 +44,6 @@ class Paths(PlayableSet):
 
     Takimoto and Warmuth (2003), "Path Kernels and Multiplicative Updates".
     """
-
-    _directed = True
 
     def __init__(
         self, edges: Any, source: Hashable, target: Hashable, directed: bool | None = None
@@ -68,11 +66,6 @@ class Paths(PlayableSet):
             for nodes, _, heads in graph.backward:
                 ways[nodes] = ways[heads].sum(0)
             self.count = int(ways[SOURCE])
-
-    @functools.cached_property
-    def edges(self) -> list[Edge]:
-        """A pickle of release 0.4 has no names of nodes, so it gives their numbers."""
-        return list(zip(self._graph.tails.tolist(), self._graph.heads.tolist(), strict=True))
 
     def best_loss(self, losses: Floats) -> Floats:
         return self._to_go(self._columns(losses))[SOURCE].reshape(losses.shape[:-1])[()]

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hypercube_env.arrays import Array, Floats
+from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.messages import counted, notify
 from hypercube_env.options import one_of, positive
 from hypercube_env.tables.blanks import Blanks, worst_loss
@@ -30,7 +31,7 @@ _RETURNS = ("prices", "relatives")
 
 
 @dataclass(frozen=True, eq=False)
-class LossTable:
+class LossTable(Upgradable):
     """``losses * scale`` is in the table's own units. ``times`` has each round's date, if any."""
 
     losses: Floats

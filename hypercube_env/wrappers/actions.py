@@ -1,6 +1,5 @@
 """Wrappers that give the game the action spaces that RL algorithms need."""
 
-import functools
 from typing import Any
 
 import gymnasium as gym
@@ -8,6 +7,7 @@ from gymnasium.utils import RecordConstructorArgs
 
 from hypercube_env.arrays import Bits
 from hypercube_env.game import Game, game_of
+from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.wrappers.decoding import (
     Ties,
     multi_discrete_space,
@@ -47,7 +47,7 @@ class MultiDiscreteActions(gym.Wrapper[Any, Any, Any, Any], RecordConstructorArg
         self.action_space = space
 
 
-class ContinuousActions(gym.ActionWrapper[Any, Any, Any], RecordConstructorArgs):
+class ContinuousActions(gym.ActionWrapper[Any, Any, Any], RecordConstructorArgs, Upgradable):
     """A score for each item, as SAC and TD3 need. An item is chosen when its score is above 0.
 
     Off the cube the legal subset with the highest total score is chosen. The seed breaks ties.
@@ -57,7 +57,7 @@ class ContinuousActions(gym.ActionWrapper[Any, Any, Any], RecordConstructorArgs)
         RecordConstructorArgs.__init__(self)
         self._game = single_game(env)
         gym.ActionWrapper.__init__(self, env)
-        self.action_space = score_space(self._game)
+        self.action_space, self._ties = score_space(self._game), Ties(self._game)
 
     def action(self, action: Any) -> Bits:
         return score_bits(self._game, action, self._ties)
@@ -67,10 +67,6 @@ class ContinuousActions(gym.ActionWrapper[Any, Any, Any], RecordConstructorArgs)
     ) -> tuple[Any, dict[str, Any]]:
         self._ties.reset(seed)
         return self.env.reset(seed=seed, options=options)
-
-    @functools.cached_property
-    def _ties(self) -> Ties:
-        return Ties(self._game)
 
 
 def single_game(env: Env) -> Game:

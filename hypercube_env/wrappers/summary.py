@@ -9,6 +9,7 @@ from gymnasium import spaces
 from hypercube_env.arrays import Array
 from hypercube_env.frictions import DelayLine
 from hypercube_env.game import Game
+from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.rules import is_observation_space
 
 
@@ -21,7 +22,7 @@ def require_own_observations(wrapper: str, game: Game, space: spaces.Space[Any])
         raise ValueError(f"{wrapper} reads the game's own observations: apply it once, and first.")
 
 
-class Summary:
+class Summary(Upgradable):
     """The evidence against each item, how often each was chosen, and the share of rounds left.
 
     Evidence is a sum over rounds, divided by the size that noise would give it by the horizon.
@@ -29,15 +30,13 @@ class Summary:
     Under full feedback the choices tell nothing, and are left out.
     """
 
-    actions: DelayLine[Array] | None = None  # those that wait for their feedback, under a delay
-
     def __init__(self, game: Game, batch: tuple[int, ...] = ()) -> None:
         self.game = game
         self.t = 0
         self.evidence = np.zeros((*batch, game.n))
         self.chosen = np.zeros((*batch, game.n))
         self.mean_loss = np.zeros((*batch, 1))
-        self.actions = DelayLine(game.delay) if game.delay else None
+        self.actions = DelayLine[Array](game.delay) if game.delay else None  # those that wait
 
     def add(self, bits: Array, observation: Array) -> None:
         """Take in a step: its action, and the observation that followed."""

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import DEFAULTS, Game, describe, fields_of, recorded_game
+from hypercube_env.game import Game, describe, fields_of
+from hypercube_env.legacy.pickles import Upgradable
 
 
 class Problem(NamedTuple):
@@ -18,13 +19,6 @@ class Problem(NamedTuple):
         return {"adversary": self.adversary, **fields_of(self.game)}
 
 
-class FlatProblem:
-    """Opens a problem that release 0.1 or 0.2 pickled, with the game's fields spread out."""
-
-    def __new__(cls, adversary: str, *fields: Any) -> Any:
-        return Problem(adversary, recorded_game(**dict(zip(DEFAULTS, fields, strict=False))))
-
-
 class Identity(NamedTuple):
     """``options`` has their values as text. ``digest`` also covers hidden state and users' code."""
 
@@ -33,7 +27,7 @@ class Identity(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Cell:
+class Cell(Upgradable):
     """One agent in one problem. ``skipped`` is the reason why it cannot be played."""
 
     agent: str
@@ -48,9 +42,6 @@ class Cell:
 
     def __str__(self) -> str:
         return f"{self.agent} against {self.problem.adversary} ({describe(self.problem.game)})"
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"problem" if key == "match" else key: state[key] for key in state})
 
 
 @dataclass(frozen=True)

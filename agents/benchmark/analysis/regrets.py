@@ -151,7 +151,7 @@ class RegretBoard:
         ]
 
     def table_facts(self, problem: Problem) -> dict[str, Any]:
-        """Of a game on a replayed table. Format 1 has none."""
+        """Of a game on a replayed table."""
         games = self.manifest.tables.get(problem.adversary, {}).get("games", {})
         return games.get(str(problem.game), {})
 

@@ -1,17 +1,17 @@
 """Fits a sweep to the folder that holds its beginning, and refuses one that is another sweep."""
 
-import re
 from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
-from agents.benchmark.analysis.records import Cell, Failure, Manifest, Piece, Problem, error_in
+from agents.benchmark.analysis.records import Cell, Failure, Manifest, Piece, error_in
 from agents.benchmark.sweep.grid import Job, Plan
 from agents.benchmark.sweep.identity import identify
 from agents.benchmark.sweep.store import Store
 from agents.benchmark.sweep.tasks import run_task
 from hypercube_env import __version__
+from hypercube_env.legacy.results import as_labelled_now
 from hypercube_env.messages import listing, notify
 
 MOST_REPLAYS = 8
@@ -73,7 +73,7 @@ def _resume(store: Store, stored: Manifest, plan: Plan) -> tuple[Plan, list[Piec
 def _places(stored: Manifest, asked: Manifest) -> list[int]:
     """The positions of the asked cells, in the order of the stored ones and then the rest."""
     places = {(cell.agent, cell.problem): at for at, cell in enumerate(asked.cells)}
-    order = [places.get(_as_labelled_now(cell, asked)) for cell in stored.cells]
+    order = [places.get(as_labelled_now(cell, asked)) for cell in stored.cells]
     old, new = _settings(stored), _settings(asked)
     if None in order:
         was, now = stored.grid(), asked.grid()
@@ -96,22 +96,6 @@ def _settings(manifest: Manifest) -> dict[str, object]:
         for label, facts in manifest.tables.items()
     }
     return {**tables, "seed": manifest.seed, "measure": manifest.measure}
-
-
-def _as_labelled_now(cell: Cell, asked: Manifest) -> tuple[str, Problem]:
-    """Release 0.1 wrote NumPy's scalars as ``np.float64(0.5)``, or by their type alone."""
-
-    def now(label: str, axis: str) -> str:
-        if cell.identity or label in (labels := asked.grid()[axis]):
-            return label
-        parts = re.split(
-            r"(?<==)(?:u?int|float)\d+|(?<==)bool", re.sub(r"np\.\w+\((.*?)\)", r"\1", label)
-        )
-        pattern = r"[^,()]+".join(map(re.escape, parts))
-        return next((each for each in labels if re.fullmatch(pattern, each)), label)
-
-    adversary = now(cell.problem.adversary, "adversary")
-    return now(cell.agent, "agent"), cell.problem._replace(adversary=adversary)
 
 
 def _other_releases(*versions: dict[str, str]) -> list[str]:

@@ -7,7 +7,6 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ from agents.benchmark.measures import MEASURES
 from agents.benchmark.results import Results
 from agents.benchmark.sweep.locks import locked
 from hypercube_env.game import DEFAULTS, recorded_game
+from hypercube_env.legacy.results import upgraded_manifest
 from hypercube_env.messages import counted, listing, notify
 from hypercube_env.options import one_of
 
@@ -40,7 +40,6 @@ _OUR_NAMES = (
     "worst.csv",
 )
 _TEXTS = ("versions", "warnings")
-_OBLIVIOUS_IN_1 = ("rademacher", "stochastic", "switching", "drifting", "anti-leader", "multi-task")
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
@@ -97,7 +96,7 @@ class Store:
                 }
                 cells, measure = list(map(_cell, fields["cells"])), fields.get("measure", "sampled")
                 manifest = Manifest(cells, **rest, measure=one_of("measure", measure, MEASURES))
-                return _from_format_1(manifest) if version == 1 else manifest
+                return upgraded_manifest(manifest, version)
         except (ValueError, KeyError, TypeError) as error:
             raise ValueError(f"{path} is damaged ({error!r}). Restore it from a copy.") from error
         raise ValueError(
@@ -162,21 +161,6 @@ def _cell(row: dict[str, Any]) -> Cell:
     identity = Identity(**row["identity"]) if row.get("identity") else None
     warned = tuple(row.get("warnings", ()))
     return Cell(row["agent"], problem, row["bound"], row["skipped"], warned, identity)
-
-
-def _from_format_1(manifest: Manifest) -> Manifest:
-    """Format 1 has bounds under partial feedback against any adversary, and knows only labels."""
-
-    def mended(cell: Cell) -> Cell:
-        name = cell.problem.adversary.partition("(")[0]
-        oblivious = name in _OBLIVIOUS_IN_1 or cell.problem.adversary in manifest.tables
-        if cell.bound is None or cell.problem.game.feedback == "full" or oblivious:
-            return cell
-        if name == "reactive":
-            return replace(cell, bound=None)
-        return replace(cell, warnings=("Its bound holds only if the adversary is oblivious.",))
-
-    return replace(manifest, cells=list(map(mended, manifest.cells)))
 
 
 def _read_piece(data: bytes, manifest: Manifest) -> Piece | None:

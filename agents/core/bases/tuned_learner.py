@@ -21,7 +21,6 @@ from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game, UnplayableError, game_of
 from hypercube_env.messages import notify
-from hypercube_env.moved import formerly
 from hypercube_env.options import fraction, positive
 from hypercube_env.rules import edge_length, feedback_kind, point_of
 from hypercube_env.runs import uniform
@@ -46,13 +45,11 @@ class TunedLearner(Learner):
     Both numbers default to the paper's.
     """
 
-    _coins_: Any = formerly("_coins")
-    _eta_played_: float | None = None
-
     def __init__(
         self, env: Any, seed: Seed = None, *, eta: float | None = None, gamma: float | None = None
     ) -> None:
         self.game = game = game_of(env)
+        self._eta_played_: float | None = None
         for name, given in [("eta", eta), ("gamma", gamma)]:
             own = getattr(type(self), name, None) or getattr(self, name, None)
             if given is None and isinstance(own, int | float):

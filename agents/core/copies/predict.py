@@ -9,6 +9,7 @@ from agents.core.copies.batching import Clones
 from hypercube_env.arrays import Array, Bits
 from hypercube_env.frictions import DelayLine, count_ones, has_frictions
 from hypercube_env.game import Game
+from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.messages import notify
 from hypercube_env.rules import observation_reach, observation_size, paid_for, read_action
 
@@ -30,22 +31,19 @@ class Rewards:
         return fee + (0 if answered is None else paid_for(self.game, answered, obs))
 
 
-class Predictor:
+class Predictor(Upgradable):
     """The games that ``Agent.predict`` has in progress. Each row may start anew at any time."""
 
-    clones: Clones | None = None
-    played: Bits | None = None
     rounds: Array
-    # The rows whose game ended at the call before, and whether any then saw its last losses.
-    ended: Sequence[int] = ()
-    saw_the_end = False
-    reset_takes_a_step = False
-    saw_zeros = False  # whether the feedback of a round was ever 0 in all rows
-    warned = False
-    rewards: Sequence[Rewards] = ()  # one for each row, in a game with a delay or a cost
 
     def __init__(self, reset_takes_a_step: bool) -> None:
-        self.reset_takes_a_step = reset_takes_a_step
+        self.reset_takes_a_step, self.warned = reset_takes_a_step, False
+        self.clones: Clones | None = None
+        self.played: Bits | None = None
+        self.rewards: Sequence[Rewards] = ()  # one for each row, in a game with a delay or a cost
+        self.ended: Sequence[int] = ()  # the rows whose game ended at the call before
+        self.saw_the_end = False  # whether any of those then saw its last losses
+        self.saw_zeros = False  # whether the feedback of a round was ever 0 in all rows
 
     def predict(
         self, game: Game, clones_for: Callable[[int], Clones], obs: Array, episode_start: Any
@@ -86,13 +84,6 @@ class Predictor:
         self.played = read_action(game, self.clones.act(rows), (len(rows),))
         self.rounds = np.where(starts, 1, self.rounds + 1)
         return self.played.reshape(*obs.shape[:-1], -1).copy()
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if seats := state.pop("seats", None):  # releases 0.1 and 0.2 kept an object per row
-            self.clones = Clones([seat.agent for seat in seats])
-            self.played = np.array([seat.played for seat in seats])
-            self.rounds = np.array([seat.rounds for seat in seats])
-        vars(self).update(state)
 
     def _weigh_zeros(self, game: Game, starts: Array) -> None:
         """Under a delay a game begins with several zeros, so the next call shows no idle step.

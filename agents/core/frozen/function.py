@@ -10,6 +10,7 @@ from agents.core.frozen.modules import freeze_modules, is_module, outside_module
 from agents.core.frozen.packing import Packed, pack, unpack
 from agents.core.frozen.snapshots import snapshot
 from hypercube_env.arrays import Array
+from hypercube_env.legacy.pickles import packed_parts
 from hypercube_env.messages import notify
 
 
@@ -54,9 +55,8 @@ class FrozenFunction:
     def __getstate__(self) -> Packed:
         return pack(self.function, stays_here=False)
 
-    def __setstate__(self, state: Packed | bytes) -> None:
-        # Releases up to 0.3 stored a plain pickle.
-        function, parts = unpack(Packed(state, [], []) if isinstance(state, bytes) else state)
+    def __setstate__(self, state: Packed) -> None:
+        function, parts = unpack(Packed(*packed_parts(state)))
         freeze_modules(parts)
         self._adopt(function, parts)
 

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hypercube_env.legacy.pickles import Upgradable
+
 _ONE_AT_A_TIME = threading.RLock()
 
 
-class PrivateGenerators:
+class PrivateGenerators(Upgradable):
     """Swaps its own states in for the duration of ``active``, and the user's back afterwards."""
-
-    seed = 0
 
     def __init__(self, seed: int) -> None:
         self.seed = seed

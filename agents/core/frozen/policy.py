@@ -56,8 +56,6 @@ class Policy(Agent):
 
     supports = ("k", "decision_set", "delay")
     _brings_wrappers = True
-    _block_size = 0  # how many runs the function gets at once, or 0 for one with no such axis
-    _rows: Any = ()  # the copies that play the rows of predict
 
     def __init__(
         self,
@@ -78,6 +76,7 @@ class Policy(Agent):
         self._wrappers = detached_wrappers(wrapped)
         self._sees, self._plays = wrapped.observation_space, wrapped.action_space
         self._name, self._frozen = name_of(function), FrozenFunction(function)
+        self._block_size = 0  # how many runs the function gets at once, or 0 for no such axis
         if batched:
             self._block_size = 1 if mixes_rows(self._frozen, self._sees) else BLOCK
         if self._block_size == 1:
@@ -93,7 +92,7 @@ class Policy(Agent):
         seeds = run_seeds(seed, math.prod(self._run_shape_))
         super().reset(seeds[0])
         self._generators = PrivateGenerators(int(self.rng.integers(2**32)))
-        self._rows = ()
+        self._rows: Any = ()  # the copies that play the rows of predict
         self._playing: Any
         if self._block_size:
             blocks = filled_in(seeds, self.rng), self._run_shape_, self._frozen.fresh

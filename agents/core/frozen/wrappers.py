@@ -152,8 +152,7 @@ def _attached(wrapper: Any, env: Any) -> Any:
 
 
 def _places_around(wrapper: Any) -> Places:
-    inside = wrapper.env or {}  # it is None in a pickle of release 0.1 or 0.2
-    return inside if isinstance(inside, dict) else places_in(inside)
+    return wrapper.env if isinstance(wrapper.env, dict) else places_in(wrapper.env)
 
 
 def _frozen(wrapper: Any, inside: Any, swaps: Swaps) -> Any:

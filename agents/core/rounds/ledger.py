@@ -1,6 +1,6 @@
 """The one owner of a learner's rounds. A round is opened, may wait, and is answered."""
 
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -23,16 +23,6 @@ class Ledger:
         self._waiting = 0
         self._line: DelayLine[Record] | None = DelayLine(delay) if delay else None
         self._handed_out: OpenDecisions | None = None
-
-    @classmethod
-    def from_fields(cls, state: dict[str, Any]) -> Self:
-        """Takes over the fields that a learner itself had, in a pickle of release 0.4 or older."""
-        ledger = cls(0)
-        ledger._decision = state.pop("_decision_", None)
-        ledger._action = state.pop("_action_", state.get("_played"))
-        ledger._waiting = state.pop("_waiting_", 0)
-        ledger._line, ledger._handed_out = state.pop("_queue_", None), state.pop("_open_", None)
-        return ledger
 
     def open(self, decision: Decision) -> Bits:
         """Begin a round, in place of any that is still open. Returns its action."""

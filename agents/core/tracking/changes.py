@@ -1,12 +1,11 @@
 """Weights the hypotheses about the means by how well they predict, and averages them."""
 
-from typing import Any
-
 import numpy as np
 
 from agents.core.tracking.hypotheses import DriftingMeans, FixedMeans, Fresh, OneMean, SuddenChanges
 from agents.core.tracking.kalman import ItemFilters, TotalFilters, filter_sum
 from hypercube_env.arrays import Floats, item_sums
+from hypercube_env.legacy.pickles import Upgradable
 
 # These have one filter for each of their weights. Their filters follow those of sudden changes.
 ONE_MEAN = OneMean()
@@ -28,7 +27,7 @@ LEVEL_ITEMS = 2
 LEAST_FRESH_VARIANCE = 0.02
 
 
-class ChangingMeans:
+class ChangingMeans(Upgradable):
     """The weights are shared by all items, so that a change in some is a warning for the rest.
 
     Attributes:
@@ -89,12 +88,6 @@ class ChangingMeans:
         scatter += self.filters.marginal_variance()
         scatter *= weights
         self.variance = filter_sum(scatter)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if "sudden" not in state:  # up to release 0.4, it had the fields of sudden changes itself
-            self.sudden = SuddenChanges(state["mean"].shape)
-            self.sudden.weights, self.sudden.ages = state.pop("groups"), state.pop("ages")
-        vars(self).update(state)
 
 
 def _surprise(error: Floats, spread: Floats, noise: Floats) -> Floats:

@@ -12,6 +12,7 @@ from agents.core.tracking.noise import Noise
 from agents.core.tracking.tries import LeastTries, Tries, blind_share
 from hypercube_env.arrays import Array, Floats, item_sums
 from hypercube_env.game import Game
+from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.rules import edge_length, feedback_kind
 
 
@@ -23,7 +24,7 @@ class Turn(NamedTuple):
     means: Floats | None  # None if no earlier round was still waiting
 
 
-class LossModel:
+class LossModel(Upgradable):
     """Joins the parts: ``means``, ``lags`` and ``noise`` explain what the ``feedback`` reveals.
 
     Attributes:
@@ -116,25 +117,3 @@ class LossModel:
         if not self.t:
             self.origin = item_sums(losses) / item_sums(terms)
         return losses - self.origin * terms
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state if "tries" in state else _from_release_0_4(state))
-
-
-def _from_release_0_4(old: dict[str, Any]) -> dict[str, Any]:
-    """Until then the model itself had the fields of its feedback and its tries."""
-    shape = old["counts"].shape
-    feedback = feedback_for(old["feedback"], old["usual"], old["edge"])
-    if not feedback.shows_items:
-        vars(feedback)["exploring"] = old["exploring"]
-    least = old.get("least_tries", LeastTries(shape)) if old["k"] else None
-    tries = Tries(shape, old.get("blind_share", 0.0), least)
-    tries.made, tries.waiting = old["counts"], old.get("waiting", 0)
-    kept = ("centre", "edge", "noise", "means", "lags", "origin", "t")
-    return {name: old[name] for name in kept} | {
-        "feedback": feedback,
-        "tries": tries,
-        "foresight": old.get("foresight", Foresight(shape)),
-        "next_round": old["t"] + old.get("skew", 0),
-        "last_bits": old.get("last_bits"),
-    }

@@ -9,6 +9,7 @@ import numpy as np
 
 from hypercube_env.arrays import Array, Floats, item_sums
 from hypercube_env.game import Game
+from hypercube_env.legacy.pickles import Upgradable
 
 # On the cube an item gets this many times sqrt(t) tries. They cost no more than noise does.
 CUBE_TRIES = 0.5
@@ -23,21 +24,19 @@ BLIND_BONUS = 0.3
 LEAST_PATIENCE = 100
 
 
-class Tries:
+class Tries(Upgradable):
     """Counts each item's tries. One that waits counts too, or it would be repeated meanwhile.
 
     An answer may never come, so waiting tries are kept in two spans of rounds. Once the newer span
     is longer than any wait, what is left of the older one is lost.
     """
 
-    # A pickle of release 0.4 has all its waiting tries in one span.
-    older: Any = 0
-    older_since = newer_since = latest = longest_wait = 0
-
     def __init__(self, shape: tuple[int, ...], blind: float, least: "LeastTries | None") -> None:
         """On the cube ``least`` is None, and ``blind`` the share of tries before any feedback."""
         self.made, self.blind, self.least = np.zeros(shape), blind, least
         self.waiting: Any = 0  # in both spans
+        self.older: Any = 0
+        self.older_since = self.newer_since = self.latest = self.longest_wait = 0
 
     def begin(self, meant: Any, number: int) -> None:
         self.waiting, self.latest = self.waiting + meant, number

@@ -13,7 +13,7 @@ from typing import Any
 MOVED = {
     "agents.base": "agents.core.agent",
     "agents.baselines": "agents",
-    "agents.benchmark.analysis.records.Match": "agents.benchmark.analysis.records:FlatProblem",
+    "agents.benchmark.analysis.records.Match": "hypercube_env.legacy.results:FlatProblem",
     "agents.benchmark.analysis.regrets.Score": "agents.benchmark.analysis.regrets:CellRegrets",
     "agents.benchmark.analysis.regrets.Scoreboard": "agents.benchmark.analysis.regrets:RegretBoard",
     "agents.benchmark.records": "agents.benchmark.analysis.records",
@@ -80,16 +80,6 @@ _RULES = (
     "read_action", "point_of", "feedback_of", "paid_for", "best_loss",
 )  # fmt: skip
 MOVED |= {f"hypercube_env.game.{name}": f"hypercube_env.rules:{name}" for name in _RULES}
-
-
-class formerly:
-    """An attribute that earlier releases pickled under another name, or not at all."""
-
-    def __init__(self, name: str, default: Any = None) -> None:
-        self.name, self.default = name, default
-
-    def __get__(self, thing: Any, kind: type | None = None) -> Any:
-        return self if thing is None else vars(thing).get(self.name, self.default)
 
 
 def keep_old_paths(package: str) -> None:
