@@ -165,6 +165,9 @@ class Blend(Learner):
     def _mix_loss(self, mass: Floats) -> Floats:
         return -np.log(mass)[..., None] * self._gap / self._log_k
 
+    def _options_(self) -> dict[str, object]:
+        return {"members": self._names, "prior": self.prior.round(4).tolist()}
+
     def _footprint(self) -> int:
         return sum(map(footprint, self._models))
 

@@ -9,11 +9,12 @@ from agents.core.games.supports import suggested_agents
 from agents.core.maths.bounds import Theorem, is_comband, proven_with_delay, weights_theorem
 from agents.core.maths.moments import draw_listed, listed, solve_moments
 from agents.core.rounds.decision import Decision, Round
+from agents.core.traits import traits_of
 from hypercube_env.arrays import Floats, total
 from hypercube_env.frictions import needs_steady_draw
 from hypercube_env.game import Game, UnplayableError
 from hypercube_env.rules import edge_length, feedback_kind, point_of
-from hypercube_env.runs import definer, uniform
+from hypercube_env.runs import uniform
 
 MAX_N, MAX_WAITING = 22, 2**27
 
@@ -74,7 +75,7 @@ class Exp2(TunedLearner):
         self._step(edge_length(self.game) * last.paid * solved)
 
     def _knows_moments_(self) -> bool:
-        return definer(self, "_decide") is Exp2
+        return not traits_of(self).own_sampler
 
     def _marginals(self, distribution: Floats) -> Floats:
         marginals = distribution[..., None, :] @ listed(self.game.subsets)

@@ -40,10 +40,11 @@ class FixedShare(Learner):
     feedbacks = ("full",)
 
     def __init__(self, env: Any, seed: Seed = None, *, switches: int = 4) -> None:
+        self.switches = integer("switches", switches, low=0)
         super().__init__(env, seed)
         rounds = self.game.horizon
         # At a = 1/2 every plan is as likely as any other, so more switches are covered as well.
-        m = min(integer("switches", switches, low=0), (rounds - 1) / 2)
+        m = min(self.switches, (rounds - 1) / 2)
         share = m / max(rounds - 1, 1)
         self._log_move = math.log(share) if m else -math.inf
         self._log_stay = math.log1p(-share)

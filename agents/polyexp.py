@@ -4,9 +4,10 @@ from agents.core.bases.tuned_learner import TunedLearner, papers_bound
 from agents.core.games.supports import require_ability, require_room_for_matrices
 from agents.core.maths.bounds import Theorem, is_comband, proven_with_delay, weights_theorem
 from agents.core.rounds.decision import Decision
+from agents.core.traits import traits_of
 from hypercube_env.arrays import Floats
 from hypercube_env.frictions import needs_steady_draw
-from hypercube_env.runs import definer, uniform
+from hypercube_env.runs import uniform
 
 
 class PolyExp(TunedLearner):
@@ -54,7 +55,7 @@ class PolyExp(TunedLearner):
         self._sums += estimate
 
     def _decide(self) -> Decision:
-        states_its_own = type(self).probabilities is not PolyExp.probabilities
+        states_its_own = traits_of(self).own_probabilities
         if states_its_own or (self.game.switch_cost and needs_steady_draw(self.game)):
             return super()._decide()
         # Off the cube, the marginals leave open which items go together.
@@ -65,7 +66,7 @@ class PolyExp(TunedLearner):
         return self.eta * self._sums if self._is_comband else None
 
     def _knows_moments_(self) -> bool:
-        return definer(self, "probabilities") is definer(self, "_decide") is PolyExp
+        return not (traits_of(self).own_probabilities or traits_of(self).own_sampler)
 
     def _theorem(self) -> Theorem:
         return weights_theorem(self.game)

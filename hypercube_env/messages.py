@@ -1,12 +1,30 @@
 """Warnings, and the wording that warnings and errors share."""
 
+import contextlib
 import difflib
+import functools
+import itertools
+import os
+import sys
+import traceback
 import warnings
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+import gymnasium
+import numpy as np
+
 MOST_WARNINGS = 20
+OUR_FOLDERS = tuple(
+    f"{Path(__file__).parents[1] / name}{os.sep}" for name in ("hypercube_env", "agents")
+)
+# Calls of ours also pass through gym.make, and through decorators.
+_NOT_THE_CALLER = (
+    *OUR_FOLDERS,
+    *(f"{package.__path__[0]}{os.sep}" for package in (gymnasium, np)),
+    *(contextlib.__file__, functools.__file__),
+)
 
 
 class Notice(UserWarning):
@@ -14,10 +32,13 @@ class Notice(UserWarning):
 
 
 def notify(message: str) -> None:
-    warnings.warn(message, Notice, stacklevel=2)
+    """The warning points at the line of the user's code that led to it."""
+    files = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(sys._getframe()))
+    inner = itertools.takewhile(lambda file: file.startswith(_NOT_THE_CALLER), files)
+    warnings.warn(message, Notice, stacklevel=len(list(inner)) + 1)
 
 
-@contextmanager
+@contextlib.contextmanager
 def collected_warnings() -> Iterator[list[str]]:
     """Keeps the first few distinct warnings that may bear on a result, and shows none of them."""
     messages: list[str] = []

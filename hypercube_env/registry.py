@@ -1,28 +1,22 @@
 """From ``"stochastic(gap=0.1)"`` or ``"my_module:Grudge"`` to an object and its options."""
 
 import ast
-import os
 import pkgutil
 import re
 import reprlib
 import sys
 from collections.abc import Callable, Collection, Mapping
-from pathlib import Path
 from typing import Any, TypeVar
 
-from hypercube_env.messages import notify, suggest
+from hypercube_env.messages import OUR_FOLDERS, notify, suggest
 
 T = TypeVar("T")
-
-_PACKAGES = tuple(
-    f"{Path(__file__).parents[1] / name}{os.sep}" for name in ("hypercube_env", "agents")
-)
 
 
 class Registry:
     """Built-in names, which load when first asked for, and those that users add.
 
-    A user may still register a ``replaceable`` name, which was free in an earlier release.
+    A user may still register a ``replaceable`` name, and then gets their own.
     """
 
     def __init__(
@@ -118,4 +112,4 @@ def is_ours(thing: Any) -> bool:
     if not isinstance(thing, str):
         module = sys.modules.get(getattr(getattr(thing, "func", thing), "__module__", ""))
         thing = getattr(module, "__file__", None) or ""
-    return thing.startswith(_PACKAGES)
+    return thing.startswith(OUR_FOLDERS)

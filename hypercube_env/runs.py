@@ -101,10 +101,17 @@ class PerRun(Upgradable):
     base classes has names like ``_this_``, which leaves ``_this`` to their subclasses.
     """
 
+    batched = False
     game: Game
     _run_shape_: tuple[int, ...] = ()
     _rngs_: Sequence[np.random.Generator]
     _streams_: dict[tuple[Sampler, int], Draws]
+
+    def __init_subclass__(cls, **options: object) -> None:
+        """A subclass may be written for one run, so it is batched only if its own body says so."""
+        super().__init_subclass__(**options)
+        if "batched" not in vars(cls) and cls.batched is True:
+            cls.batched = False
 
     def _zeros(self, *shape: int) -> Floats:
         return np.zeros((*self._run_shape_, *(shape or (self.game.n,))))

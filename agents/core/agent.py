@@ -2,6 +2,7 @@
 
 import functools
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,20 +12,24 @@ from agents.core.copies.predict import Predictor
 from agents.core.games.environment import EnvInfo
 from agents.core.games.supports import require_support, suggested_agents
 from agents.core.rounds.decision import Round
+from agents.core.traits import Traits, drop_inherited_support, options_of
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import FEEDBACKS, UnplayableError, batch_of, game_of
+from hypercube_env.legacy.classes import ExactlyK
 from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.options import integer, one_of
+from hypercube_env.registry import name_of
 from hypercube_env.rules import BLOCK_CELLS
 from hypercube_env.seeding import Seed, agent_rng
 
+LONGEST_OPTION = 400  # in a repr
 FOR_POLICIES = (
     "For a function or a torch module from observation to action, use agents.Policy(env, "
     "function). For a trained SB3 model, use SB3Agent.from_model."
 )
 
 
-class Agent(Upgradable, ABC):
+class Agent(ExactlyK, Upgradable, ABC):
     """A player. Write ``act`` and ``update`` for one run, and set up all state in ``reset``.
 
     ``self.game`` is the game, and ``self.rng`` a generator that is independent of the
@@ -33,16 +38,15 @@ class Agent(Upgradable, ABC):
     Attributes:
         feedbacks: The kinds of feedback that the class can learn from.
         supports: The optional fields of a game that it can play, such as ``"k"``. A subclass does
-            not inherit this. ``exactly_k = True`` is an older way to list ``"k"``. Any agent may
-            play with a ``"switch_cost"``, and lists that only if its bound covers the costs.
+            not inherit this. Any agent may play with a ``"switch_cost"``, and lists that only if
+            its bound covers the costs.
         probabilities: The probability that each bit is 1 now, if the agent knows it.
         regret_bound: A proven bound on expected regret for this game and tuning, else None.
             Under partial feedback, or with a cost per switch, it needs an oblivious adversary.
     """
 
-    feedbacks: ClassVar[tuple[str, ...]] = FEEDBACKS
+    feedbacks: Sequence[str] = FEEDBACKS
     supports: ClassVar[tuple[str, ...]] = ()
-    exactly_k = False
     probabilities: Any = None
     regret_bound: Any = None
 
@@ -56,11 +60,11 @@ class Agent(Upgradable, ABC):
     _run_shape_: tuple[int, ...] = ()
     _env_info_: EnvInfo | None = None
     _predictor_: Predictor | None = None
+    _traits_: Traits | None = None
 
-    def __init_subclass__(cls, **options: Any) -> None:
+    def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)
-        if isinstance(listed := vars(cls).get("supports"), tuple) and "k" in listed:
-            cls.exactly_k = True  # for programs that read it
+        drop_inherited_support(cls)
 
     def __init__(self, env: Any, seed: Seed = None) -> None:
         self.game = game_of(env)
@@ -87,7 +91,7 @@ class Agent(Upgradable, ABC):
         """Forget everything. Without a seed, the random stream goes on."""
         if seed is not None or not hasattr(self, "rng"):
             self.rng = agent_rng(None if seed is None else integer("seed", seed, low=0))
-        self._predictor_ = None
+        self._predictor_ = self._traits_ = None
 
     @abstractmethod
     def act(self, obs: Any) -> Any:
@@ -120,6 +124,13 @@ class Agent(Upgradable, ABC):
     def close(self) -> None:
         """Release what a game in progress holds. ``play`` calls it, however the game ends."""
 
+    def __repr__(self) -> str:
+        options = ", ".join(f"{name}={_shown(value)}" for name, value in self._options_().items())
+        return f"{type(self).__name__}({options})"
+
+    def _options_(self) -> dict[str, object]:
+        return dict(options_of(self))
+
     def _fit_env(self, env: Any) -> Any:
         """The environment as this agent needs it, or an error if it cannot play there."""
         return env
@@ -148,6 +159,14 @@ class Agent(Upgradable, ABC):
             return Clones([self])
         self.reset()
         return Clones.of(self, runs, None)
+
+
+def _shown(value: object) -> str:
+    """Briefly, and with no address."""
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    text = " ".join(repr(value).split())
+    return name_of(value) if " at 0x" in text or len(text) > LONGEST_OPTION else text
 
 
 def env_info(agent: Agent) -> EnvInfo:

@@ -11,6 +11,7 @@ from agents.core.learner import Learner
 from agents.core.maths.estimators import calibration_errors
 from agents.core.specs.labels import label_of
 from agents.core.specs.registry import Recipe, make_recipe
+from agents.core.traits import traits_of
 from hypercube_env.adversaries import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.checks.batches import ROUNDS, Seeds, check_batch, env_for_seeds
@@ -20,7 +21,6 @@ from hypercube_env.env import env_for
 from hypercube_env.game import DOMAINS, FEEDBACKS, Game, UnplayableError, describe, game_of, is_set
 from hypercube_env.messages import notify
 from hypercube_env.rules import observation_size
-from hypercube_env.runs import is_batched
 
 _GAMES = [
     Game(3, 100, domain, feedback)
@@ -108,9 +108,9 @@ def _check(who: str, recipe: Recipe, game: Game, is_our_choice: bool) -> None:
     if (seen := [*errors[0], *errors[1]]) and is_biased(np.array(seen)):
         raise ValueError(f"{where} does not draw its actions with its Decision's probabilities.")
     agent = recipe.build(env, 0)
-    if isinstance(agent, Learner) and is_batched(agent):
+    if agent._can_batch_() and isinstance(agent, Learner):
         check_agent_batch(where, agent, CHECKED_ROUNDS)
-    elif is_batched(agent):
+    elif traits_of(agent).batched:
         notify(f"{who} plays one run at a time, as only a subclass of Learner can be batched.")
 
 

@@ -1,20 +1,17 @@
 """The checks of what a learner's author or caller may get wrong. They only warn or refuse."""
 
-import inspect
 from typing import Any
 
 import numpy as np
 
 from agents.core.agent import env_info
 from agents.core.flag import Flag
-from agents.core.games.supports import supported
 from agents.core.rounds.decision import Decision, Round, is_lazy
+from agents.core.traits import traits_of
 from hypercube_env.arrays import Floats
 from hypercube_env.game import Game, is_set
 from hypercube_env.messages import counted, notify
-from hypercube_env.registry import is_ours
 from hypercube_env.rules import paid_for
-from hypercube_env.runs import definer
 
 # Probabilities that go wrong mostly stay so, and a check in every round would slow a small game.
 VALIDATED_EVERY = 64
@@ -22,8 +19,6 @@ VALIDATED_EVERY = 64
 CONTRADICTIONS = 10
 # If so many rounds show losses of only one sign, the game's range is taken to be too wide.
 WATCHED_ROUNDS = 200
-# Release 0.2 called these undocumented methods, whose work _decide now does.
-_RETIRED = ("_sample", "_sample_k", "_explore", "_explored", "_chances_to_see")
 
 # While this is raised, an agent takes it as no mistake if another action than its own was played.
 OVERRULED = Flag("overruled")
@@ -88,7 +83,7 @@ class Guards:
                 f"got an answer sooner than its environment's delay of {game.delay}. What a step "
                 "shows belongs to an earlier round. Use act and update, which pair them.",
             )
-        if lateness and game.feedback != "full" and "delay" not in supported(learner):
+        if lateness and game.feedback != "full" and "delay" not in traits_of(learner).supports:
             self._warn(
                 learner,
                 "late",
@@ -159,16 +154,6 @@ class Guards:
         if topic not in self._warned:
             self._warned.add(topic)
             notify(f"{type(learner).__name__} {message}")
-
-
-def check_class(learner: Any) -> None:
-    kind = type(learner)
-    if inspect.isfunction(kind.probabilities):
-        raise ValueError(f"Put @property above {kind.__name__}.probabilities.")
-    extends_a_built_in = any(vars(each).get("batched") and is_ours(each) for each in kind.__mro__)
-    for name in _RETIRED if extends_a_built_in else ():
-        if not issubclass(definer(learner, "_decide"), definer(learner, name)):
-            notify(f"{kind.__name__}.{name} is never called. Define _decide in its place.")
 
 
 def too_large(learner: Any) -> MemoryError:

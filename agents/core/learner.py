@@ -8,7 +8,7 @@ import numpy as np
 from agents.core.agent import Agent
 from agents.core.games.environment import require_own_spaces
 from agents.core.games.supports import require_ability
-from agents.core.guards import Guards, check_class, too_large
+from agents.core.guards import Guards, too_large
 from agents.core.rounds.decision import (
     Decision,
     Round,
@@ -18,10 +18,12 @@ from agents.core.rounds.decision import (
 )
 from agents.core.rounds.late import Record
 from agents.core.rounds.ledger import Ledger
+from agents.core.traits import require_property, traits_of
 from hypercube_env.arrays import BOOL, Bits, Floats
 from hypercube_env.frictions import keeps_random_numbers
+from hypercube_env.legacy.classes import warn_of_retired_methods
 from hypercube_env.rules import picks_one, read_action
-from hypercube_env.runs import Draws, KeptDraws, PerRun, Sampler, is_batched, uniform
+from hypercube_env.runs import Draws, KeptDraws, PerRun, Sampler, uniform
 from hypercube_env.seeding import Seed, agent_rng, run_generators
 
 
@@ -37,7 +39,6 @@ class Learner(Agent, PerRun):
         t: The number of rounds that it has learned from.
     """
 
-    batched = False
     # Whether it weights partial feedback by its own probabilities, and so cannot learn from logs.
     _on_policy = True
 
@@ -45,11 +46,12 @@ class Learner(Agent, PerRun):
     _guards_kind_ = Guards
 
     def __init__(self, env: Any, seed: Seed = None) -> None:
-        check_class(self)
+        require_property(type(self), "probabilities")
+        warn_of_retired_methods(self)
         self._rngs: list[np.random.Generator] = []
         self._guards_, self._converts_ = self._guards_kind_(), False
         super().__init__(env, seed)
-        if not (has_own(self, "_decide") or has_own(self, "act")):
+        if not (traits_of(self).has_sampler or traits_of(self).own_act):
             require_ability(self, "marginals")
 
     def reset(self, seed: Seed = None) -> None:
@@ -84,7 +86,7 @@ class Learner(Agent, PerRun):
 
         Hand the decision to ``update`` in place of the action. Any number may be open at once.
         """
-        if has_own(self, "act"):
+        if traits_of(self).own_act:
             raise ValueError(
                 f"{type(self).__name__} has its own act, which decide would leave out. Move that "
                 "code into _decide, or play it through BOLD(env, of=...)."
@@ -173,7 +175,7 @@ class Learner(Agent, PerRun):
         return env
 
     def _teach_(self, last: Round, probabilities: Floats) -> None:
-        if has_own(self, "update"):
+        if traits_of(self).own_update:
             super()._teach_(last, probabilities)
         else:  # this spares the checks of a round that is checked already
             self._ledger_.open(Decision(last.bits, probabilities))
@@ -188,11 +190,11 @@ class Learner(Agent, PerRun):
         return self._converts_
 
     def _can_batch_(self) -> bool:
-        return is_batched(self)
+        return traits_of(self).batched
 
     def _played_with_(self) -> Floats | None:
         decision = self._ledger_.open_decision()
-        return None if decision is None or has_own(self, "act") else decision.probabilities
+        return None if decision is None or traits_of(self).own_act else decision.probabilities
 
 
 def drawn(learner: Learner, steadily: bool) -> Decision:
@@ -202,22 +204,13 @@ def drawn(learner: Learner, steadily: bool) -> Decision:
     return Decision(sample(x, learner._draws_.for_a_round()), x)
 
 
-def has_own(learner: Learner, name: str) -> bool:
-    """Whether a subclass, or the instance, replaces this member of ``Learner``.
-
-    Subclasses that were written before ``Decision`` change how an agent plays by replacing ``act``
-    or ``update``. They cannot say so in a decision, so this finds it out.
-    """
-    return name in vars(learner) or getattr(type(learner), name) is not getattr(Learner, name)
-
-
 def _bits_played(learner: Learner, action: Any) -> Bits:
     """The action that ``update`` was given, in an array of its own."""
     ledger, shape = learner._ledger_, (*learner._run_shape_, learner.game.n)
     if ledger.open_action_is(action, shape):
         return action.copy()
     bits = read_action(learner.game, action, learner._run_shape_)
-    may_be_its_own = ledger.open_decision() is None and has_own(learner, "act")
+    may_be_its_own = ledger.open_decision() is None and traits_of(learner).own_act
     if not (may_be_its_own or ledger.open_action_is(bits, shape)):
         learner._guards_.check_logged_round(learner)
     return bits
@@ -225,5 +218,5 @@ def _bits_played(learner: Learner, action: Any) -> Bits:
 
 def _logged(learner: Learner, bits: Bits) -> Decision:
     """For a round from a log, or from a subclass's own ``act``, which may state nothing."""
-    is_lazy = has_own(learner, "act")
+    is_lazy = traits_of(learner).own_act
     return Decision(bits, (lambda: learner.probabilities) if is_lazy else learner.probabilities)

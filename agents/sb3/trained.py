@@ -71,6 +71,9 @@ class TrainedModel(Agent):
     def __str__(self) -> str:
         return self._name
 
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self._name})"
+
     def _adopt(
         self, frozen: FrozenPolicy, env: Any, seed: Seed, deterministic: bool, batched: bool
     ) -> Self:

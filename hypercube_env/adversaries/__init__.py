@@ -13,6 +13,7 @@ from hypercube_env.adversaries.base import (
     adversary_name,
     named,
 )
+from hypercube_env.legacy.classes import LATER_ADVERSARIES
 from hypercube_env.options import check_call
 from hypercube_env.registry import Registry, name_of
 
@@ -40,7 +41,7 @@ ADVERSARIES = Registry(
         "mix": f"{__name__}.mix:Mix",
         "generated": f"{__name__}.generated:Generated",
     },
-    replaceable={"steady", "corrupted", "phased", "mix", "piecewise", "generated"},
+    replaceable=LATER_ADVERSARIES,
 )
 
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from hypercube_env.arrays import Floats
 from hypercube_env.game import Game, UnplayableError, requested_game
 from hypercube_env.registry import is_ours
-from hypercube_env.runs import PerRun, RunGenerators, definer
+from hypercube_env.runs import PerRun, RunGenerators, declared, definer
 
 
 class Adversary(PerRun, ABC):
@@ -27,8 +27,6 @@ class Adversary(PerRun, ABC):
     ``loss(t)``, given the past. It is called before ``loss(t)``.
     """
 
-    batched = False
-    game: Game
     rng: np.random.Generator
     _name_ = ""
     _parts_: Sequence["Adversary"] = ()
@@ -106,6 +104,12 @@ def is_oblivious(adversary: Adversary) -> bool:
     return is_ours(adversary) and (
         all(map(is_oblivious, parts)) if parts else adversary._oblivious_
     )
+
+
+def has_fixed_means(adversary: Adversary) -> bool:
+    """Whether no expected loss depends on an earlier draw."""
+    parts = components(adversary)
+    return all(is_ours(each) or declared(each, "fixed_means") is True for each in parts)
 
 
 def require_expectations(adversary: Adversary) -> None:

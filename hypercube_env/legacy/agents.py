@@ -18,6 +18,7 @@ from hypercube_env.wrappers.decoding import Ties
 renamed("Agent", _run_shape_="_run_shape", _env_info_="_Agent__home", _predictor_="_predictor")
 renamed("Learner", _draws_="_draws")
 renamed("TunedLearner", _coins_="_coins")
+upgrades("Agent")(lambda state: state.update(_traits_=None))  # its class may have changed since
 added("Learner", _converts_=False)
 added("TunedLearner", _eta_played_=None)
 added("PolyExp", _is_comband=False)

@@ -115,7 +115,7 @@ def test_every_other_pair_is_skipped_with_its_reason():
     played = results.summary().groupby("feedback").agent.agg(set).to_dict()
     assert played == {feedback: set(names) for feedback, names in ABLE.items()}
     reasons = results.skipped().set_index(["agent", "feedback"]).reason
-    assert "exactly_k = True" in reasons["Unaware", "full"]
+    assert 'supports = ("k",)' in reasons["Unaware", "full"]
     assert "only for independent items" in reasons["omd", "bandit"]
     assert reasons["ftl", "bandit"].endswith("use Tracker, Thompson or PolyExp.")
 

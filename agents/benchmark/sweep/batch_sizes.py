@@ -10,6 +10,7 @@ from agents.core.copies.batching import clone
 from agents.core.frozen.policy import Policy
 from agents.core.learner import Learner
 from agents.core.specs.registry import Recipe
+from agents.core.traits import traits_of
 from hypercube_env.adversaries import Adversary
 from hypercube_env.checks.batches import MixedRunsError, check_adversary_batch
 from hypercube_env.checks.outcome import passes
@@ -49,8 +50,8 @@ class BatchSizer:
 def needs_replay(agent: Agent, adversary: Adversary) -> bool:
     """Whether a user's batched code plays, which may mix its runs only late in the game."""
     if isinstance(agent, Outer):
-        return needs_replay(agent._model, adversary) or not is_ours(agent)
-    own_agent = isinstance(agent, Policy) or not is_ours(agent)
+        return needs_replay(agent._model, adversary) or not traits_of(agent).is_built_in
+    own_agent = isinstance(agent, Policy) or not traits_of(agent).is_built_in
     return own_agent or (is_batched(adversary) and not is_ours(adversary))
 
 

@@ -27,6 +27,7 @@ from typing import Any
 import numpy as np
 
 from agents.core.games.environment import EnvInfo
+from agents.core.traits import Traits
 from hypercube_env.game import Game
 from hypercube_env.registry import is_ours
 from hypercube_env.seeding import is_agent_rng
@@ -135,7 +136,7 @@ def _parts(thing: Any) -> Iterator[Any]:
         yield from (repr(thing), getattr(thing.decision_set, "source", None))
     elif isinstance(thing, PlayableSet):
         yield str(thing)
-    elif not isinstance(thing, EnvInfo):  # which differs from run to run
+    elif not isinstance(thing, EnvInfo | Traits):  # which differ from run to run, or follow a class
         yield from (type(thing), _state(thing))
 
 

@@ -16,8 +16,8 @@ from agents.core.specs.labels import field_values, labelled
 from agents.core.specs.registry import Recipe, recipes_for
 from hypercube_env.adversaries import Adversary, is_pair, make_adversary
 from hypercube_env.adversaries.base import (
-    components,
     game_against,
+    has_fixed_means,
     is_oblivious,
     require_expectations,
 )
@@ -27,8 +27,6 @@ from hypercube_env.env import env_for
 from hypercube_env.game import UnplayableError, recorded_fields, recorded_game
 from hypercube_env.messages import collected_warnings, notify
 from hypercube_env.options import integer, one_of
-from hypercube_env.registry import is_ours
-from hypercube_env.runs import declared
 
 MAX_SEEDS = 1_000_000
 MAX_SEED = 10**12
@@ -197,10 +195,7 @@ def _bound(agent: Agent, job: Job) -> float | None:
     game = job.problem.game
     steerable = game.feedback != "full" or game.switch_cost or agent._bound_needs_oblivious
     any_adversary = not (steerable or measure.on_means)
-    oblivious = is_oblivious(job.adversary)
-    fixed_means = all(
-        is_ours(each) or declared(each, "fixed_means") is True for each in components(job.adversary)
-    )
+    oblivious, fixed_means = is_oblivious(job.adversary), has_fixed_means(job.adversary)
     applies = (
         measure.fixed and (any_adversary or oblivious) and (fixed_means or not measure.on_means)
     )

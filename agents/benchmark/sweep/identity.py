@@ -1,9 +1,6 @@
 """What a cell's numbers depend on, besides its labels."""
 
-import inspect
 import numbers
-from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -13,8 +10,10 @@ from agents.benchmark.sweep.digest import digest
 from agents.benchmark.sweep.grid import Job
 from agents.core.agent import env_info
 from agents.core.copies.batching import clone
+from agents.core.traits import options_of
 from hypercube_env.env import env_for
 from hypercube_env.messages import collected_warnings
+from hypercube_env.subsets.oracle import Oracle
 
 
 def identify(job: Job) -> Identity | None:
@@ -26,24 +25,20 @@ def identify(job: Job) -> Identity | None:
                 agent = clone(agent, 0)  # without what an instance has learned so far
     except Exception:
         return None
-    options = dict(_options("agent", agent)) | dict(_options("adversary", job.adversary))
+    options = _options("agent", agent) | _options("adversary", job.adversary)
     maker = None if isinstance(job.recipe.source, type(agent)) else job.recipe
     parts = (hypercube_env.__version__, maker, agent, env_info(agent).wrappers, job.adversary)
-    if (checksum := getattr(agent.game.subsets, "checksum", None)) is not None:
-        options["the checksum of the oracle's answers"] = f"{checksum:08x}"
+    if isinstance(subsets := agent.game.subsets, Oracle):
+        options["the checksum of the oracle's answers"] = f"{subsets.checksum:08x}"
     return Identity(options, digest(*parts))
 
 
-def _options(noun: str, thing: object) -> Iterator[tuple[str, str]]:
-    """The constructor's parameters that the object keeps under their own names."""
-    state = getattr(thing, "__dict__", {})
-    for kind in type(thing).__mro__[:-1]:
-        for name in inspect.signature(vars(kind).get("__init__", lambda: None)).parameters:
-            if name not in ("env", "seed") and (text := _text(state.get(name, ...))):
-                yield f"the {noun}'s {name}", text
+def _options(noun: str, thing: object) -> dict[str, str]:
+    texts = {f"the {noun}'s {name}": _text(value) for name, value in options_of(thing)}
+    return {name: text for name, text in texts.items() if text}
 
 
-def _text(value: Any) -> str | None:
+def _text(value: object) -> str | None:
     if isinstance(value, str | bool | None):
         return repr(value)
     if isinstance(value, numbers.Real):

@@ -1,24 +1,24 @@
 """What the agents share that play through another agent."""
 
 import dataclasses
-from typing import Any, ClassVar
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from agents.core.agent import Agent
 from agents.core.bases.unwrapped import with_its_wrappers
 from agents.core.copies.batching import Clones, clone
-from agents.core.games.supports import supported
-from agents.core.learner import Learner, has_own
+from agents.core.learner import Learner
 from agents.core.rounds.decision import Decision, Round
 from agents.core.rounds.late import Record
 from agents.core.specs.registry import make_recipe
+from agents.core.traits import traits_of
 from hypercube_env.arrays import Array
 from hypercube_env.env import env_for
 from hypercube_env.game import Game, game_of
 from hypercube_env.referee import referee_of
 from hypercube_env.rules import observation_size, read_action
-from hypercube_env.runs import is_batched
 from hypercube_env.seeding import Seed, run_seeds
 
 
@@ -54,13 +54,13 @@ class Outer(Learner):
     """Plays through copies of ``_model``. The first has this agent's own seed, plus an offset."""
 
     # These are the default agent's. An instance has those of its model.
-    feedbacks: ClassVar[tuple[str, ...]] = ("bandit", "semi-bandit")
+    feedbacks: Sequence[str] = ("bandit", "semi-bandit")
     _model: Agent
     _first_seed_offset = 0
 
     def __init__(self, env: Any, seed: Seed, model: Agent) -> None:
         self._model, self._on_policy = model, getattr(model, "_on_policy", False)
-        vars(self)["feedbacks"] = (model.game.feedback,)
+        self.feedbacks, self._copies = (model.game.feedback,), list[InnerAgent]()
         super().__init__(env, seed)
 
     def reset(self, seed: Seed = None) -> None:
@@ -69,8 +69,11 @@ class Outer(Learner):
         super().reset(seed)
 
     def close(self) -> None:
-        for each in vars(self).get("_copies", ()):
+        for each in self._copies:
             each.clones.close()
+
+    def _options_(self) -> dict[str, object]:
+        return {"of": self._model, **super()._options_()}
 
     def _new_copy(self) -> "InnerAgent":
         offset = self._first_seed_offset
@@ -113,9 +116,9 @@ class InnerAgent:
 
 def can_wait(model: Agent) -> bool:
     """Whether one copy of it can play a batch with many rounds open."""
-    if not (isinstance(model, Learner) and is_batched(model) and "delay" in supported(model)):
-        return False
-    return not (has_own(model, "act") or has_own(model, "update"))
+    traits = traits_of(model)
+    is_plain = isinstance(model, Learner) and not (traits.own_act or traits.own_update)
+    return is_plain and traits.batched and "delay" in traits.supports
 
 
 def is_vectorised(agent: Agent) -> bool:

@@ -42,6 +42,7 @@ class Unwrapped(Agent):
 
     def __init__(self, model: Agent, built_behind: Any, batched: bool) -> None:
         self._model, self._built_behind, self._batched = model, built_behind, batched
+        self._agent: Any = None
         super().__init__(model.game, 0)
 
     def reset(self, seed: Seed = None) -> None:
@@ -88,8 +89,11 @@ class Unwrapped(Agent):
         self._agent.update(own if converted else played, self._obs, reward)
 
     def close(self) -> None:
-        if "_agent" in vars(self):
+        if self._agent is not None:
             self._agent.close()
+
+    def __repr__(self) -> str:
+        return repr(self._model)
 
     def _action_wrappers(self) -> list[tuple[Any, str]]:
         """From the outermost in, each with the name of the method that converts."""

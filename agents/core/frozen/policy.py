@@ -136,6 +136,8 @@ class Policy(Agent):
     def __str__(self) -> str:
         return f"Policy({self._name})"
 
+    __repr__ = __str__
+
     def _act_with(self, function: FrozenFunction, obs: Any) -> Array:
         try:
             with self._generators.active():

@@ -1,10 +1,8 @@
 """Which games an agent can play: what its class declares, and what it asks of the decision set."""
 
-from typing import Any
-
+from agents.core.traits import HasTraits, traits_of
 from hypercube_env.game import Game, UnplayableError, is_set
 from hypercube_env.rules import feedback_kind
-from hypercube_env.runs import declared
 
 # The fields of a game that an agent plays only if its class lists them in ``supports``.
 NEEDING_SUPPORT = ("k", "decision_set", "delay")
@@ -12,33 +10,22 @@ NEEDING_SUPPORT = ("k", "decision_set", "delay")
 MAX_MATRIX_N, MAX_MATRIX_CELLS = 2000, 2**26
 
 
-def supported(agent: Any) -> set[str]:
-    """From the body of the agent's own class, as a subclass may break its parent's claim."""
-    listed = declared(agent, "supports")
-    listed = [listed] if isinstance(listed, str) else listed
-    # Before release 0.4, a class could use that name for anything.
-    is_list = isinstance(listed, tuple | list | set | frozenset)
-    fields = {each for each in listed if isinstance(each, str)} if is_list else set()
-    return fields | {"k"} if declared(agent, "exactly_k") is True else fields
-
-
-def covers_costs(agent: Any) -> bool:
+def covers_costs(agent: HasTraits) -> bool:
     """Whether its ``regret_bound`` counts the game's costs per switch, if there are any."""
-    return not agent.game.switch_cost or "switch_cost" in supported(agent)
+    return not agent.game.switch_cost or "switch_cost" in traits_of(agent).supports
 
 
-def require_support(agent: Any) -> None:
+def require_support(agent: HasTraits) -> None:
     for field in NEEDING_SUPPORT:
-        if is_set(agent.game, field) and field not in supported(agent):
-            older = ", or exactly_k = True" if field == "k" else ""
+        if is_set(agent.game, field) and field not in traits_of(agent).supports:
             others = "bold(of=...)" if field == "delay" else suggested_agents(agent.game)
             raise UnplayableError(
                 f"{type(agent).__name__} does not play with {field}. Use {others}. If a class of "
-                f'yours can play with {field}, put supports = ("{field}",) in its body{older}.'
+                f'yours can play with {field}, put supports = ("{field}",) in its body.'
             )
 
 
-def require_ability(agent: Any, ability: str) -> None:
+def require_ability(agent: HasTraits, ability: str) -> None:
     """Refuse a decision set that lacks one of the abilities in ``subsets.base.ABILITIES``."""
     if reason := agent.game.subsets.lacks(ability):
         raise UnplayableError(
@@ -46,7 +33,7 @@ def require_ability(agent: Any, ability: str) -> None:
         )
 
 
-def require_room_for_matrices(agent: Any, cells: int) -> None:
+def require_room_for_matrices(agent: HasTraits, cells: int) -> None:
     """Refuse a game in which an agent's n x n matrices, with ``cells`` numbers, cannot fit."""
     name, n, (runs,) = type(agent).__name__, agent.game.n, agent._run_shape_ or (1,)
     if n > MAX_MATRIX_N or cells > MAX_MATRIX_CELLS:

@@ -29,7 +29,7 @@ class proven:
         self.owner = owner
 
     def __get__(self, agent: Any, kind: type | None = None) -> float | None:
-        applies = type(agent) is self.owner and covers_costs(agent)
+        applies = agent is not None and kind is self.owner and covers_costs(agent)
         bound = (
             self.bound(agent) if applies and (self.covers_delay or not agent.game.delay) else None
         )

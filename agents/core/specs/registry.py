@@ -12,6 +12,7 @@ from agents.core.agent import FOR_POLICIES, Agent, env_info
 from agents.core.specs.labels import label_of, labelled
 from hypercube_env.adversaries import is_pair
 from hypercube_env.game import UnplayableError, game_of
+from hypercube_env.legacy.classes import LATER_AGENTS
 from hypercube_env.messages import listing
 from hypercube_env.options import check_call
 from hypercube_env.registry import Registry, is_ours, name_of
@@ -52,22 +53,7 @@ AGENTS = Registry(
         "sac": "agents.core.specs.registry:sac",
         "td3": "agents.core.specs.registry:td3",
     },
-    replaceable={
-        "blend",
-        "tsallis-inf",
-        "hybrid",
-        "comb-ucb",
-        "sac",
-        "td3",
-        "tracker",
-        "sw-klucb",
-        "glr-klucb",
-        "bold",
-        "blocks",
-        "shield",
-        "lin-ucb",
-        "d-lints",
-    },
+    replaceable=LATER_AGENTS,
 )
 
 
