@@ -1,6 +1,6 @@
 """One game, as a Gymnasium environment."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import gymnasium as gym
@@ -78,9 +78,9 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
         # An np.float64 is a float that has a dtype, which TorchRL asks for.
         return observation, float(reward), self._referee.over, False, info
 
-    def ask_referee(self, method: str, *arguments: Any) -> Any:
+    def ask_referee(self, method: Callable[..., Any], *arguments: object) -> Any:
         """Calls a method of the referee. A vector environment can send this to its processes."""
-        return getattr(self._referee, method)(*arguments)
+        return method(self._referee, *arguments)
 
     def render(self) -> Any:
         return self._referee.render(0)

@@ -1,7 +1,8 @@
 """Play one game, compare many, score on the suite, find a worst case, and open stored results."""
 
-from agents.benchmark.loop import Run, play
+from agents.benchmark.loop import play
 from agents.benchmark.results import Results
+from agents.benchmark.scorekeeper import Run
 from agents.benchmark.scoring.card import Card
 from agents.benchmark.scoring.run import suite
 from agents.benchmark.sweep.run import compare

@@ -1,10 +1,10 @@
 """Checks that a user's own sampler draws with the probabilities that it states."""
 
-from typing import Any
-
 import numpy as np
 
+from agents.benchmark.steps import Player, Step
 from agents.core.maths.estimators import calibration_errors
+from hypercube_env.arrays import Array
 from hypercube_env.checks.expected_losses import is_far_from_zero
 from hypercube_env.messages import notify
 
@@ -12,12 +12,12 @@ from hypercube_env.messages import notify
 class CalibrationCheck:
     """Warns once if the likelier bits are drawn more or less often than they should be."""
 
-    def __init__(self, player: Any, name: str) -> None:
+    def __init__(self, player: Player, name: str) -> None:
         self.player, self.name = player, name
         self.sum = self.squares = np.zeros(1)
         self.warned = False
 
-    def __call__(self, action: Any, obs: Any, reward: Any) -> None:
+    def watch(self, action: Array, step: Step) -> None:
         if self.warned or (x := self.player._played_with_()) is None:
             return
         errors = calibration_errors(action, x).mean(-1)

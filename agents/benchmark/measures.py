@@ -1,11 +1,12 @@
 """The measures of regret. Agents never see what goes into them."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+from agents.benchmark.steps import Env, Player, Step
 from agents.benchmark.wrapper_effects import true_rounds
 from agents.core.games.environment import wrapper_names
 from agents.core.maths.estimators import as_played
-from hypercube_env.arrays import dot
+from hypercube_env.arrays import Array, dot
 from hypercube_env.game import game_of
 from hypercube_env.rules import best_loss, point_of
 
@@ -17,6 +18,7 @@ class Measure(NamedTuple):
     fixed: bool = True  # whether it is against one subset for the whole game
 
 
+MeasureName = Literal["sampled", "expected", "pseudo", "dynamic"]
 MEASURES = {
     "sampled": Measure(
         "sampled regret", "an agent's total loss minus that of the best fixed subset"
@@ -47,7 +49,7 @@ class Meter:
     action, which has the same mean. Any costs per switch are left to the caller.
     """
 
-    def __init__(self, env: Any, player: Any, measure: str) -> None:
+    def __init__(self, env: Env, player: Player, measure: str) -> None:
         self.game, self.truth = game_of(env), true_rounds(env)
         self.measure = MEASURES[measure]
         # A wrapper may change an action on its way, and draws that avoid switches hang together.
@@ -55,7 +57,7 @@ class Meter:
         self.paid: Any = 0.0
         self.sums: Any = 0.0
 
-    def __call__(self, action: Any, obs: Any, reward: Any) -> None:
+    def watch(self, action: Array, step: Step) -> None:
         last = self.truth()
         losses: Any = last.expected if self.measure.on_means else last.losses
         x = None if self.player is None else self.player._played_with_()

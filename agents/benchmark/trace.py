@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from agents.benchmark.steps import Env, Player, Step
 from agents.benchmark.wrapper_effects import ask_referee, true_rounds
 from agents.core.copies.batching import Clones
 from agents.core.games.environment import wrapper_names
@@ -19,6 +20,7 @@ from hypercube_env.checks.outcome import AuditError
 from hypercube_env.frictions import switched
 from hypercube_env.game import Game, UnplayableError, batch_of, game_of
 from hypercube_env.messages import notify
+from hypercube_env.referee import Referee
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,7 +90,7 @@ class Trace:
 class Tracer:
     """Watches a game. ``wants_means`` says whether the referee should ask for expected losses."""
 
-    def __init__(self, env: Any, player: Any) -> None:
+    def __init__(self, env: Env, player: Player) -> None:
         self.game, self.truth = game_of(env), true_rounds(env)
         self.player = None if wrapper_names(env) else player  # a wrapper may change the actions
         shape = (*batch_of(env), self.game.horizon, self.game.n)
@@ -97,7 +99,7 @@ class Tracer:
                 f"A trace of shape {shape} takes up to {size / 2**30:,.1f} GiB, which is over the "
                 f"limit of {MAX_BYTES // 2**30} GiB. Trace fewer runs, or a shorter game."
             )
-        adversary = ask_referee(env, "adversary")
+        adversary = ask_referee(env, Referee.adversary)
         self.adversary = adversary[0] if isinstance(adversary, tuple) else adversary
         self.wants_means = self._can_ask_for_means()
         self.actions, self.losses = np.empty(shape, np.int8), np.empty(shape)
@@ -108,7 +110,7 @@ class Tracer:
         self.marks = np.zeros((2, *shape), bool) if self.shields else ()
         self.t = 0
 
-    def __call__(self, action: Any, obs: Any, reward: Any) -> None:
+    def watch(self, action: Array, step: Step) -> None:
         last, now = self.truth(), (..., self.t, slice(None))
         self.actions[now], self.losses[now] = last.bits, last.losses
         if self.means is not None:
@@ -118,8 +120,9 @@ class Tracer:
             self.probabilities = self.actions.astype(np.float64)
         if self.probabilities is not None:  # a round that states none is charged for its action
             self.probabilities[now] = last.bits if x is None else as_played(x)
-        for marks, name in zip(self.marks, ("took_over", "explored"), strict=False):
-            marks[now] = np.reshape([getattr(each, name) for each in self.shields], last.bits.shape)
+        rows = [(each.took_over, each.explored) for each in self.shields]
+        for marks, of_all in zip(self.marks, zip(*rows, strict=True), strict=True):
+            marks[now] = np.reshape(of_all, last.bits.shape)
         self.t += 1
 
     def trace(self, measure: str) -> Trace:

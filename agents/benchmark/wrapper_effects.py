@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from agents.core.games.environment import wrapper_names
-from hypercube_env.arrays import total
+from agents.benchmark.steps import Env, Step, Watcher
+from agents.core.agent import Agent, env_info
+from agents.core.games.environment import has_own_spaces, wrapper_names
+from hypercube_env.arrays import Array, total
 from hypercube_env.frictions import Frictions
 from hypercube_env.game import batch_of, game_of
 from hypercube_env.messages import listing, notify
-from hypercube_env.referee import TrueRound, referee_of
+from hypercube_env.referee import Referee, TrueRound, referee_of
 from hypercube_env.rules import feedback_of, point_of
 
 LEAK = (
@@ -19,31 +21,41 @@ LEAK = (
 )
 
 
-def ask_referee(env: Any, method: str, *arguments: Any) -> Any:
-    """Call a method of the referee. Gymnasium's own vector environments answer for each row."""
+def ask_referee(env: Any, method: Callable[..., Any], *arguments: object) -> Any:
+    """Call a method of ``Referee``. Gymnasium's own vector environments answer for each row."""
     if referee := referee_of(env):
-        return getattr(referee, method)(*arguments)
+        return method(referee, *arguments)
     return env.unwrapped.call("ask_referee", method, *arguments)
 
 
-def true_rounds(env: Any) -> Callable[[], TrueRound]:
+def true_rounds(env: Env) -> Callable[[], TrueRound]:
     """A function that gives the last round."""
     if referee := referee_of(env):
         return referee.last_round
-    return lambda: TrueRound(*map(np.array, zip(*ask_referee(env, "last_round"), strict=True)))
+    return lambda: TrueRound(
+        *map(np.array, zip(*ask_referee(env, Referee.last_round), strict=True))
+    )
+
+
+def wrapper_checks(env: Env, agent: Agent) -> list[Watcher]:
+    if not has_own_spaces(env, agent.game):
+        return []
+    if not (info := env_info(agent)).own_spaces:
+        notify(f"The agent was built behind {listing(info.wrappers)}, and now plays without.")
+    return [WrapperCheck(env).watch] if wrapper_names(env) and not agent._brings_wrappers else []
 
 
 class WrapperCheck:
     """Warns once if wrappers that keep the spaces change the values. They may be meant to."""
 
-    def __init__(self, env: Any) -> None:
+    def __init__(self, env: Env) -> None:
         self.game, self.names, self.truth = game_of(env), wrapper_names(env), true_rounds(env)
         self.frictions, self.warned = Frictions(self.game, batch_of(env)), False
 
-    def __call__(self, action: Any, obs: Any, reward: Any) -> None:
+    def watch(self, action: Array, step: Step) -> None:
         if self.warned:
             return
-        last = self.truth()
+        last, (obs, reward, *_) = self.truth(), step
         costs = point_of(self.game, last.bits) * last.losses
         paid = total(costs)
         seen = feedback_of(self.game, last.losses, costs, paid)

@@ -10,6 +10,7 @@ from hypercube_env.arrays import Floats
 from hypercube_env.checks.outcome import AuditError, passes
 from hypercube_env.env import env_for
 from hypercube_env.game import Game, UnplayableError
+from hypercube_env.referee import Referee
 from hypercube_env.registry import is_ours
 
 GAMES = 4
@@ -70,10 +71,10 @@ def is_far_from_zero(sums: Floats, squares: Floats) -> bool:
 def _draw(adversary: Adversary, game: Game, rounds: int, seed: int, expect: bool) -> Floats:
     """For each round its losses, and their means if they are asked for."""
     env, drawn = env_for(game, adversary), []
-    env.ask_referee("expect", expect)
+    env.ask_referee(Referee.expect, expect)
     env.reset(seed=seed)
     env.action_space.seed(seed)
     for _ in range(min(rounds, game.horizon)):
         env.step(env.action_space.sample())
-        drawn.append(np.array(env.ask_referee("last_round")[1 : 2 + expect]))
+        drawn.append(np.array(env.ask_referee(Referee.last_round)[1 : 2 + expect]))
     return np.array(drawn)

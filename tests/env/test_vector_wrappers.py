@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hypercube_env import Game, wrappers
+from hypercube_env.referee import Referee
 from hypercube_env.wrappers import vector
 from tests.helpers import losses_of, make, make_vec
 
@@ -59,7 +60,7 @@ def test_tied_scores_favour_no_item_and_leave_the_losses_alone():
     def chosen(seed):
         env.reset(seed=seed)
         steps = [
-            (env.step([1, 1, 1, 1, -1])[0], env.unwrapped.ask_referee("last_round").bits)
+            (env.step([1, 1, 1, 1, -1])[0], env.unwrapped.ask_referee(Referee.last_round).bits)
             for _ in range(3000)
         ]
         return np.array(steps).transpose(1, 0, 2)

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 
+from hypercube_env.referee import Referee
 from hypercube_env.wrappers import (
     ContinuousActions,
     DiscreteActions,
@@ -89,7 +90,7 @@ def test_an_item_is_chosen_when_its_score_is_above_zero():
         with pytest.raises(ValueError, match="one score per item"):
             env.step(bad)
     env.step([1e-9, 0.0, -0.5, 7.0])
-    assert env.unwrapped.ask_referee("last_round").bits.tolist() == [1, 0, 0, 1]
+    assert env.unwrapped.ask_referee(Referee.last_round).bits.tolist() == [1, 0, 0, 1]
     with pytest.raises(ValueError, match="use the wrapper ContinuousActions"):
         env.unwrapped.step([0.3, 0.1, 0.0, 1.0])
 

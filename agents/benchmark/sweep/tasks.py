@@ -11,7 +11,8 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from agents.benchmark.analysis.records import Failure, Piece
-from agents.benchmark.loop import Run, run_game
+from agents.benchmark.loop import run_game
+from agents.benchmark.scorekeeper import Run
 from agents.benchmark.sweep.grid import Job, Plan, benchmark_seeds
 from agents.benchmark.sweep.versions import library_versions
 from agents.core.agent import Agent, env_info
@@ -69,7 +70,7 @@ def _play(job: Job, seeds: list[int]) -> list[Run]:
         # It is built for one run and then cloned, so a user's function never gets a vector env.
         agent, envs = _built(job, seeds[0])[0], envs_for(game, job.adversary, len(seeds))
         with one_torch_thread():
-            batch = run_game(envs, clone(agent, seeds, (len(seeds),)), seeds, job.measure)
+            batch = run_game(envs, clone(agent, seeds, (len(seeds),)), seeds, job.measure, False)
         if not job.replayed or _replay_agrees(job, batch.curve[-1], seeds[-1]):
             return [batch]
         notify(f"It is played one run at a time, as a batch gave other numbers. {LIKELY_MISTAKES}")
@@ -89,7 +90,7 @@ def _one_at_a_time(job: Job, seeds: list[int], checks_repeat: bool = False) -> I
             agent, env = _built(job, seed)
         fresh = copy.deepcopy(env) if agent._build_once else env
         with one_torch_thread():
-            run = run_game(fresh, agent, seed, job.measure)
+            run = run_game(fresh, agent, seed, job.measure, False)
         checked = checks_repeat and seed == job.first_seed and isinstance(agent, Policy)
         if checked and not _replay_agrees(job, run.curve, seed):
             notify(

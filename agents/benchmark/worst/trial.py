@@ -1,19 +1,22 @@
 """Plays many copies of an agent on each of many sequences, in one game of the usual loop."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from agents.benchmark.loop import run_game
+from agents.benchmark.steps import Env
 from agents.benchmark.sweep.tasks import one_thread
+from agents.benchmark.wrapper_effects import ask_referee
 from agents.core.agent import Agent
 from agents.core.bases.inner import copies_for
 from agents.core.frozen.modules import one_torch_thread
 from agents.core.frozen.seed_blocks import IN_ONE_BLOCK
 from agents.core.maths.estimators import as_played
-from hypercube_env.adversaries.outside import Outside
+from hypercube_env.adversaries import Adversary
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.messages import collected_warnings
+from hypercube_env.referee import Referee
 from hypercube_env.rules import read_action
 from hypercube_env.seeding import Seed
 from hypercube_env.vector import envs_for
@@ -58,58 +61,71 @@ class Outcome(NamedTuple):
     choices: Floats  # how likely the copies were to choose each item in each round
 
 
-def play_trial(model: Agent, trial: Trial) -> Outcome:
+def play_trial(prototype: Agent, trial: Trial) -> Outcome:
     """Its warnings are dropped. Those that matter come up again when the result is measured."""
-    envs = envs_for(model.game, Outside, trial.runs)
+    envs = envs_for(prototype.game, _Pusher, trial.runs)
     seeds = list(range(trial.first_seed, trial.first_seed + trial.runs))
     with collected_warnings(), one_thread(), one_torch_thread(), IN_ONE_BLOCK.raised():
-        team = _Team(envs, model, trial)
-        regrets = run_game(envs, team, seeds, "expected").regret.reshape(-1, trial.copies)
+        copies, pusher = _Copies(envs, prototype), ask_referee(envs, Referee.adversary)
+        pusher.aim(trial, copies)
+        regrets = run_game(envs, copies, seeds, "expected", False).regret.reshape(-1, trial.copies)
     # A single copy both steers and scores. That is right if all copies would play alike.
     first_scorer = 0 if trial.thresholds is None else trial.copies // 2
-    return Outcome(regrets[:, first_scorer:], team.losses, team.choices)
+    return Outcome(regrets[:, first_scorer:], pusher.losses, pusher.choices)
 
 
-class _Team(Agent):
-    """All copies as one agent. It sees their actions first, so it also supplies the losses."""
+class _Copies(Agent):
+    """All copies as one agent, which shows how likely each is to choose each item."""
 
     supports = ("k", "decision_set", "delay")
 
-    def __init__(self, envs: Any, model: Agent, trial: Trial) -> None:
-        self.model, self.trial, self.outside = model, trial, envs._referee.adversary()
-        self.losses, self.choices = trial.losses.copy(), np.empty_like(trial.losses)
-        self.watched = trial.copies if trial.thresholds is None else max(trial.copies // 2, 1)
+    def __init__(self, envs: Env, prototype: Agent) -> None:
+        self.prototype = prototype
         super().__init__(envs)
 
     def reset(self, seed: Seed = None) -> None:
         if isinstance(seed, list):  # the constructor gives none, and the loop one for each run
-            self.copies, self.t = copies_for(self.model, seed, self._run_shape_), 0
+            self.copies = copies_for(self.prototype, seed, self._run_shape_)
 
     def act(self, obs: Array) -> Array:
-        actions = self.copies.act(obs)
-        self.stated = stated = self.copies._played_with_()
-        x = (
-            read_action(self.game, actions, self._run_shape_)
-            if stated is None
-            else as_played(stated)
-        )
-        choices = x.reshape(-1, self.trial.copies, self.game.n)[:, : self.watched].mean(1)
-        self.choices[:, self.t], losses = choices, self.losses[:, self.t]
-        if self.trial.thresholds is not None:
-            lead, (low, high) = choices - self.trial.thresholds[:, self.t], self.game.loss_range
-            losses[lead > TIED], losses[lead < -TIED] = high, low
-        self.outside.supply(losses.repeat(self.trial.copies, 0))
-        self.t += 1
-        return actions
+        self.actions, self.marginals = self.copies.act(obs), self.copies._played_with_()
+        return self.actions
 
-    def update(self, action: Any, obs: Any, reward: Any) -> None:
+    def update(self, action: Array, obs: Array, reward: Floats) -> None:
         self.copies.update(action, obs, reward)
 
     def close(self) -> None:
         self.copies.close()
 
+    def choices(self) -> Array:
+        if self.marginals is None:
+            return read_action(self.game, self.actions, self._run_shape_)
+        return as_played(self.marginals)
+
     def _played_with_(self) -> Floats | None:
-        return self.stated
+        return self.marginals
 
     def _can_batch_(self) -> bool:
         return True
+
+
+class _Pusher(Adversary):
+    """Plays a trial's sequences. It fills in their pushes from what the watched copies chose."""
+
+    batched = True
+
+    def aim(self, trial: Trial, copies: _Copies) -> None:
+        self.trial, self.copies = trial, copies
+        self.losses, self.choices = trial.losses.copy(), np.empty_like(trial.losses)
+        self.watched = trial.copies if trial.thresholds is None else max(trial.copies // 2, 1)
+
+    def loss(self, t: int) -> Floats:
+        x = self.copies.choices().reshape(-1, self.trial.copies, self.game.n)
+        self.choices[:, t], losses = x[:, : self.watched].mean(1), self.losses[:, t]
+        if self.trial.thresholds is not None:
+            lead, (low, high) = (
+                self.choices[:, t] - self.trial.thresholds[:, t],
+                self.game.loss_range,
+            )
+            losses[lead > TIED], losses[lead < -TIED] = high, low
+        return losses.repeat(self.trial.copies, 0)

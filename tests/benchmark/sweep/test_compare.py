@@ -9,7 +9,7 @@ from scipy import stats
 
 from agents import Agent, PolyExp, Uniform
 from agents.benchmark import compare, play
-from agents.benchmark.loop import kept_rounds
+from agents.benchmark.scorekeeper import kept_rounds
 from agents.benchmark.sweep import batch_sizes, grid
 from hypercube_env import Game
 from hypercube_env.messages import Notice
