@@ -15,13 +15,14 @@ from agents.core.games.supports import require_ability
 from agents.core.learner import Learner
 from agents.core.maths.bounds import proven
 from agents.core.rounds.decision import Round
+from agents.core.specs.labels import AgentSpec, Specs
 from agents.core.specs.registry import recipes_for
 from agents.ftl import FTL
 from agents.ftrl import FTRL
 from agents.polyexp import PolyExp
 from hypercube_env.arrays import Floats, dot, total
 from hypercube_env.env import env_for
-from hypercube_env.game import Game, game_of
+from hypercube_env.game import EnvOrGame, Game, game_of
 from hypercube_env.messages import listing
 from hypercube_env.options import positive
 from hypercube_env.rules import edge_length
@@ -61,7 +62,13 @@ class Blend(Learner):
     supports = ("k", "decision_set", "delay")
     feedbacks = ("full",)
 
-    def __init__(self, env: Any, seed: Seed = None, members: Any = None, prior: Any = None) -> None:
+    def __init__(
+        self,
+        env: EnvOrGame,
+        seed: Seed = None,
+        members: Specs[AgentSpec] | None = None,
+        prior: Any = None,
+    ) -> None:
         self.game = game = game_of(env)
         require_ability(self, "marginals")
         if members is None:
@@ -72,7 +79,7 @@ class Blend(Learner):
         self._log_k = math.log(max(len(recipes), 2))  # a single member's weight is 1 at any rate
         # Any other feedback is refused below. The members get each round once it has arrived.
         full = env_for(dataclasses.replace(game, feedback="full", delay=0))
-        self._models = [recipe.build(full, 0) for recipe in recipes.values()]
+        self._prototypes = [recipe.build(full, 0) for recipe in recipes.values()]
         super().__init__(env, seed)
 
     @property
@@ -87,18 +94,18 @@ class Blend(Learner):
         gap = math.sqrt(self.game.horizon * log_k) / 2 + 2 / 3 * log_k + 1
         gap *= self.game.subsets.diameter  # the most by which two members' losses can differ
         bounds = [
-            model.regret_bound / edge_length(self.game)
+            prototype.regret_bound / edge_length(self.game)
             + (log_k and gap * (1 - math.log(prior) / log_k))
-            for model, prior in zip(self._models, self.prior, strict=True)
-            if model.regret_bound is not None
+            for prototype, prior in zip(self._prototypes, self.prior, strict=True)
+            if prototype.regret_bound is not None
         ]
         return min(bounds, default=None)
 
     def _start(self) -> None:
-        seeds = [rng.integers(2**63, size=len(self._models)).tolist() for rng in self._rngs]
+        seeds = [rng.integers(2**63, size=len(self._prototypes)).tolist() for rng in self._rngs]
         self._members = [
-            copies_for(model, list(own), self._zeros().shape[:-1])
-            for model, *own in zip(self._models, *seeds, strict=True)
+            copies_for(prototype, list(own), self._zeros().shape[:-1])
+            for prototype, *own in zip(self._prototypes, *seeds, strict=True)
         ]
         self._behind = self._zeros(len(self._members))  # C - min C
         self._gap = self._zeros(1)
@@ -128,7 +135,7 @@ class Blend(Learner):
         self._gap += np.maximum(dot(weights, costs)[..., None] + self._own_fee - mixed, 0.0)
         self._behind = behind
         for member, its_advice in zip(self._members, advice, strict=True):
-            member.teach(last, its_advice)
+            member.learn_as_advisers(last, its_advice)
         if self.game.switch_cost:
             self._prepare_and_charge(self.game.switch_cost / edge_length(self.game))
         else:
@@ -169,7 +176,7 @@ class Blend(Learner):
         return {"members": self._names, "prior": self.prior.round(4).tolist()}
 
     def _footprint(self) -> int:
-        return sum(map(footprint, self._models))
+        return sum(map(footprint, self._prototypes))
 
 
 class RecentLeader(FTL):
@@ -178,7 +185,7 @@ class RecentLeader(FTL):
     batched = True
     supports = ("k", "decision_set", "delay")
 
-    def __init__(self, env: Any, memory: int, contrary: bool = False) -> None:
+    def __init__(self, env: EnvOrGame, memory: int, contrary: bool = False) -> None:
         self._keep, self._take = 1 - 1 / memory, np.subtract if contrary else np.add
         super().__init__(env)
 

@@ -8,10 +8,11 @@ from typing import Any
 
 from agents.bold import BOLD
 from agents.core.agent import Agent, footprint
-from agents.core.bases.inner import Outer, can_wait, inner_model
+from agents.core.bases.inner import Outer, can_wait, inner_prototype
 from agents.core.rounds.decision import Decision, Round
-from agents.core.rounds.late import Record
-from hypercube_env.game import Game, UnplayableError, game_of
+from agents.core.rounds.late import PendingRound
+from agents.core.specs.labels import AgentSpec, WithOptions
+from hypercube_env.game import EnvOrGame, Game, UnplayableError, game_of
 from hypercube_env.options import integer
 from hypercube_env.seeding import Seed
 
@@ -19,7 +20,7 @@ from hypercube_env.seeding import Seed
 @dataclass
 class _Block:
     rounds: range
-    record: Record
+    record: PendingRound
     answers: int = 0
     bits: Any = None
     seen: Any = 0.0
@@ -45,7 +46,12 @@ class Blocks(Outer):
     supports = ("k", "decision_set", "delay")
 
     def __init__(
-        self, env: Any, seed: Seed = None, *, of: Any = "tsallis-inf", length: int | None = None
+        self,
+        env: EnvOrGame,
+        seed: Seed = None,
+        *,
+        of: WithOptions[AgentSpec] = "tsallis-inf",
+        length: int | None = None,
     ) -> None:
         game = game_of(env)
         tuned = max(round(game.switch_cost ** (2 / 3) * game.horizon ** (1 / 3)), 1)
@@ -97,15 +103,15 @@ class Blocks(Outer):
         return block if block and self._rounds_played() in block.rounds else None
 
     def _footprint(self) -> int:
-        return footprint(self._model)
+        return footprint(self._prototype)
 
 
-def _block_player(of: Any, game: Game, length: int) -> Agent:
+def _block_player(of: WithOptions[AgentSpec], game: Game, length: int) -> Agent:
     """The agent for the game in which each block is one round."""
     blocks = math.ceil(game.horizon / length)
     delay = min(math.ceil(game.delay / length), blocks - 1)
     fields = {"horizon": blocks, "delay": delay, "switch_cost": game.switch_cost / length}
     with contextlib.suppress(UnplayableError):  # BOLD raises it again, unless the delay was why
-        if can_wait(model := inner_model(of, game, **fields)):
-            return model
-    return inner_model(functools.partial(BOLD, of=of), game, **fields)
+        if can_wait(prototype := inner_prototype(of, game, **fields)):
+            return prototype
+    return inner_prototype(functools.partial(BOLD, of=of), game, **fields)

@@ -5,10 +5,11 @@ from collections import deque
 from typing import Any
 
 from agents.core.agent import footprint
-from agents.core.bases.inner import InnerAgent, Outer, inner_model
+from agents.core.bases.inner import InnerAgent, Outer, inner_prototype
 from agents.core.maths.bounds import proven_with_delay
 from agents.core.rounds.decision import Decision, Round
-from hypercube_env.game import game_of
+from agents.core.specs.labels import AgentSpec, WithOptions
+from hypercube_env.game import EnvOrGame, game_of
 from hypercube_env.rules import edge_length
 from hypercube_env.seeding import Seed
 
@@ -31,14 +32,16 @@ class BOLD(Outer):
     supports = ("k", "decision_set", "delay")
     _bound_needs_oblivious = True
 
-    def __init__(self, env: Any, seed: Seed = None, *, of: Any = "tsallis-inf") -> None:
+    def __init__(
+        self, env: EnvOrGame, seed: Seed = None, *, of: WithOptions[AgentSpec] = "tsallis-inf"
+    ) -> None:
         game = game_of(env)
         rounds = math.ceil(game.horizon / (game.delay + 1))
-        super().__init__(env, seed, inner_model(of, game, horizon=rounds, delay=0))
+        super().__init__(env, seed, inner_prototype(of, game, horizon=rounds, delay=0))
 
     @proven_with_delay
     def regret_bound(self) -> float | None:
-        bound = self._model.regret_bound
+        bound = self._prototype.regret_bound
         return bound and (self.game.delay + 1) * bound / edge_length(self.game)
 
     def _start(self) -> None:
@@ -49,7 +52,7 @@ class BOLD(Outer):
     def probabilities(self) -> Any:
         if copy := self._busy.get(self._rounds_played()) or (self._free and self._free[0]):
             return copy.clones.probabilities
-        x = self._model.probabilities  # a new copy is next
+        x = self._prototype.probabilities  # a new copy is next
         return None if x is None else self._zeros() + x
 
     def _decide(self) -> Decision:
@@ -68,4 +71,4 @@ class BOLD(Outer):
         return now
 
     def _footprint(self) -> int:
-        return footprint(self._model)
+        return footprint(self._prototype)

@@ -8,7 +8,7 @@ from agents.core.games.supports import require_room_for_matrices
 from agents.core.learner import Learner
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import dot
-from hypercube_env.game import game_of
+from hypercube_env.game import EnvOrGame, game_of
 from hypercube_env.options import fraction
 from hypercube_env.rules import point_of
 from hypercube_env.seeding import Seed
@@ -40,7 +40,7 @@ class DiscountedLinTS(Learner):
     feedbacks = ("bandit",)
     _on_policy = False
 
-    def __init__(self, env: Any, seed: Seed = None, *, discount: float | None = None) -> None:
+    def __init__(self, env: EnvOrGame, seed: Seed = None, *, discount: float | None = None) -> None:
         default = 1 - 1 / (MEMORY * game_of(env).horizon ** 0.5)
         self.discount = default if discount is None else fraction("discount", discount)
         super().__init__(env, seed)

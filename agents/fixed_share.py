@@ -1,7 +1,6 @@
 """Exponential weights for a best subset that changes."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from agents.core.learner import Learner
 from agents.core.maths.bounds import LN2, proven
 from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Floats, falling_sigmoid
+from hypercube_env.game import EnvOrGame
 from hypercube_env.options import integer
 from hypercube_env.seeding import Seed
 
@@ -39,7 +39,7 @@ class FixedShare(Learner):
     supports = ("delay",)
     feedbacks = ("full",)
 
-    def __init__(self, env: Any, seed: Seed = None, *, switches: int = 4) -> None:
+    def __init__(self, env: EnvOrGame, seed: Seed = None, *, switches: int = 4) -> None:
         self.switches = integer("switches", switches, low=0)
         super().__init__(env, seed)
         rounds = self.game.horizon

@@ -10,7 +10,7 @@ from agents.core.maths.bounds import Theorem, cube_theorem, proven_with_delay
 from agents.core.maths.estimators import semi_bandit_estimate, with_exploration
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game, UnplayableError
+from hypercube_env.game import EnvOrGame, Game, UnplayableError
 from hypercube_env.seeding import Seed
 
 _TINY = np.finfo(np.float64).tiny
@@ -38,7 +38,7 @@ class FTPL(TunedLearner):
 
     def __init__(
         self,
-        env: Any,
+        env: EnvOrGame,
         seed: Seed = None,
         *,
         distribution: Any = "logistic",

@@ -1,7 +1,6 @@
 """A published baseline for changing losses, which detects the changes."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from agents.core.bases.ranged_learner import RangedLearner
 from agents.core.maths.bernoulli import entropy, klucb_losses, rewards_of
 from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import UnplayableError
+from hypercube_env.game import EnvOrGame, UnplayableError
 from hypercube_env.options import integer, positive
 from hypercube_env.seeding import Seed
 
@@ -40,7 +39,9 @@ class GLRKLUCB(RangedLearner):
     feedbacks = ("semi-bandit",)
     _on_policy = False
 
-    def __init__(self, env: Any, seed: Seed = None, *, changes: int = 4, bonus: float = 1) -> None:
+    def __init__(
+        self, env: EnvOrGame, seed: Seed = None, *, changes: int = 4, bonus: float = 1
+    ) -> None:
         self.changes, self.bonus = integer("changes", changes), positive("bonus", bonus)
         super().__init__(env, seed)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from agents.core.bases.ranged_learner import RangedLearner, cost_range
 from agents.core.games.supports import require_ability
-from agents.core.maths.estimators import importance_weighted, stated
+from agents.core.maths.estimators import importance_weighted, require_probabilities
 from agents.core.rounds.decision import Round
 from hypercube_env.arrays import ONE, Floats
 
@@ -44,7 +44,9 @@ class Hybrid(RangedLearner):
 
     def _learn(self, last: Round) -> None:
         low, high = cost_range(self.game)
-        excess = importance_weighted(last.seen - low, last.bits, stated(last.probabilities))
+        excess = importance_weighted(
+            last.seen - low, last.bits, require_probabilities(last.probabilities)
+        )
         self._sums += (excess + low) * (2 / (high - low))
 
 

@@ -1,7 +1,6 @@
 """Optimism, the standard baseline for bandit feedback with fixed means."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from agents.core.games.supports import require_ability, require_room_for_matrice
 from agents.core.maths.moments import draw_listed, listed
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Array, Floats, dot, item_sums
+from hypercube_env.game import EnvOrGame
 from hypercube_env.options import positive
 from hypercube_env.rules import point_of
 from hypercube_env.seeding import Seed
@@ -43,7 +43,7 @@ class LinUCB(RangedLearner):
     feedbacks = ("bandit",)
     _on_policy = False
 
-    def __init__(self, env: Any, seed: Seed = None, *, bonus: float = 1.0) -> None:
+    def __init__(self, env: EnvOrGame, seed: Seed = None, *, bonus: float = 1.0) -> None:
         self.bonus = positive("bonus", bonus)
         super().__init__(env, seed)
 

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from gymnasium.vector.utils import batch_space
 
-from agents.core.bases.inner import copies_for, plain_model
+from agents.core.bases.inner import copies_for, plain_prototype
 from agents.core.copies.batching import Clones
+from agents.core.specs.labels import AgentSpec, WithOptions
 from hypercube_env.adversaries.outside import Outside, loss_space, view_space
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.duel import Duel
@@ -43,7 +44,10 @@ class AdversaryEnv(HypercubeEnv):
     """
 
     def __init__(
-        self, player: Any = "polyexp", render_mode: str | None = None, **game: Any
+        self,
+        player: WithOptions[AgentSpec] = "polyexp",
+        render_mode: str | None = None,
+        **game: Any,
     ) -> None:
         super().__init__(**fields_of(game_from(game)), adversary=Outside, render_mode=render_mode)
         self._referee: _Seat = _Seat((), self.game, render_mode, player)
@@ -59,7 +63,7 @@ class AdversaryVectorEnv(HypercubeVectorEnv):
     def __init__(
         self,
         num_envs: int = 1,
-        player: Any = "polyexp",
+        player: WithOptions[AgentSpec] = "polyexp",
         render_mode: str | None = None,
         max_episode_steps: int | None = None,
         disable_env_checker: bool | None = None,  # make_vec hands it on; there is no checker here
@@ -82,14 +86,18 @@ class _Seat(Duel):
     """A duel with the player inside. What goes in and out is the adversary's."""
 
     def __init__(
-        self, batch: tuple[int, ...], game: Game, render_mode: str | None, player: Any
+        self,
+        batch: tuple[int, ...],
+        game: Game,
+        render_mode: str | None,
+        player: WithOptions[AgentSpec],
     ) -> None:
         super().__init__(batch, game, render_mode)
-        self.model, self.players = plain_model(player, game), Clones([])
+        self.prototype, self.players = plain_prototype(player, game), Clones([])
 
     def start(self, rngs: Sequence[np.random.Generator]) -> Array:
         self.players.close()
-        self.players = copies_for(self.model, [_player_seed(rng) for rng in rngs], self.batch)
+        self.players = copies_for(self.prototype, [_player_seed(rng) for rng in rngs], self.batch)
         self.seen = super().start(rngs)
         return self.view.observation()
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from agents.core.agent import footprint
-from agents.core.bases.inner import Outer, can_wait, model_for
+from agents.core.bases.inner import Outer, can_wait, prototype_for
 from agents.core.fallbacks.base import Fallback, Guarded
 from agents.core.fallbacks.full import full_fallback
 from agents.core.fallbacks.partial_cube import BanditAccounts, SemiBanditAccounts
@@ -15,9 +15,10 @@ from agents.core.guards import OVERRULED, Guards
 from agents.core.maths.bounds import proven
 from agents.core.maths.estimators import as_played
 from agents.core.rounds.decision import Decision, Round
-from agents.core.rounds.late import Record
+from agents.core.rounds.late import PendingRound
+from agents.core.specs.labels import AgentSpec, WithOptions
 from hypercube_env.arrays import Array
-from hypercube_env.game import FEEDBACKS, Game, UnplayableError, game_of
+from hypercube_env.game import FEEDBACKS, EnvOrGame, Game, UnplayableError, game_of
 from hypercube_env.rules import feedback_kind
 from hypercube_env.runs import normal
 from hypercube_env.seeding import Seed
@@ -73,18 +74,20 @@ class Shield(Outer):
     _first_seed_offset = 2**31
     _guards_kind_ = _ShieldGuards
 
-    def __init__(self, env: Any, seed: Seed = None, of: Any = "tracker") -> None:
+    def __init__(
+        self, env: EnvOrGame, seed: Seed = None, of: WithOptions[AgentSpec] = "tracker"
+    ) -> None:
         self.game = game_of(env)
         _require_protectable(self)
-        super().__init__(env, seed, model_for(of, env))
-        self._on_policy, self._build_once = True, self._model._build_once
+        super().__init__(env, seed, prototype_for(of, env))
+        self._on_policy, self._build_once = True, self._prototype._build_once
 
     @proven
     def regret_bound(self) -> float | None:
         return self._fallback.bound()
 
     def _start(self) -> None:
-        self._inner, self._inner_waits = self._new_copy(), can_wait(self._model)
+        self._inner, self._inner_waits = self._new_copy(), can_wait(self._prototype)
         self._fallback = _fallback_for(self.game, self._zeros().shape)
         self._draws = self._kept_stream(normal)
         self.took_over: Array = self._zeros() > 0
@@ -107,7 +110,7 @@ class Shield(Outer):
         self.explored = (decision.bits != proposal) & ~self.took_over
         return decision
 
-    def _state_to_keep(self) -> Record | None:
+    def _state_to_keep(self) -> PendingRound | None:
         return self._inner.hold() if self._inner_waits else None
 
     def _learn(self, last: Round) -> None:
@@ -120,7 +123,7 @@ class Shield(Outer):
                 self._inner.learn(last)
 
     def _footprint(self) -> int:
-        return footprint(self._model) + 8 * self.game.n + self.game.subsets.softmin_size
+        return footprint(self._prototype) + 8 * self.game.n + self.game.subsets.softmin_size
 
 
 def _require_protectable(shield: Shield) -> None:

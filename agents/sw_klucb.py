@@ -1,13 +1,12 @@
 """A published baseline for changing losses, which forgets."""
 
 import math
-from typing import Any
 
 from agents.core.bases.ranged_learner import RangedLearner
 from agents.core.maths.bernoulli import klucb_losses, rewards_of
 from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Floats
-from hypercube_env.game import UnplayableError, game_of
+from hypercube_env.game import EnvOrGame, UnplayableError, game_of
 from hypercube_env.options import integer
 from hypercube_env.seeding import Seed
 
@@ -34,7 +33,7 @@ class SlidingWindowKLUCB(RangedLearner):
     _on_policy = False
 
     def __init__(
-        self, env: Any, seed: Seed = None, *, changes: int = 4, window: int | None = None
+        self, env: EnvOrGame, seed: Seed = None, *, changes: int = 4, window: int | None = None
     ) -> None:
         self.changes, rounds = integer("changes", changes), game_of(env).horizon
         tuned = max(int(2 * math.sqrt(rounds * math.log(rounds) / self.changes)), 1)

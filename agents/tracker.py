@@ -11,7 +11,7 @@ from agents.core.learner import Learner
 from agents.core.maths.bounds import proven
 from agents.core.rounds.decision import Decision, Round
 from agents.core.tracking.draw import Draw, Inertia
-from agents.core.tracking.model import LossModel, Turn
+from agents.core.tracking.model import Forecast, LossModel
 from agents.core.tracking.plain import PlainFallback
 from hypercube_env.arrays import Floats
 from hypercube_env.frictions import has_frictions
@@ -53,20 +53,20 @@ class Tracker(Learner):
 
     def _start(self) -> None:
         shape, cost = self._zeros().shape, self.game.switch_cost / edge_length(self.game)
-        self._model = LossModel(self.game, shape)
+        self._loss_model = LossModel(self.game, shape)
         self._inertia = Inertia(cost, shape, self._kept_stream(normal)) if cost else None
-        self._fallback = fallback_for(self.game, self._model)
+        self._fallback = fallback_for(self.game, self._loss_model)
 
     @property
     def probabilities(self) -> Any:
         x = self._marginals(self._next_draw())
         return self._fallback.marginals(x) if self._fallback else x
 
-    def _state_to_keep(self) -> Turn:
-        return self._model.end_turn(self._rounds_played())
+    def _state_to_keep(self) -> Forecast:
+        return self._loss_model.forecast(self._rounds_played())
 
     def _learn(self, last: Round) -> None:
-        self._model.observe(point_of(self.game, last.bits), last.seen, last.kept_state)
+        self._loss_model.observe(point_of(self.game, last.bits), last.seen, last.kept_state)
         if self._fallback:
             self._fallback.observe(last)
 
@@ -78,18 +78,18 @@ class Tracker(Learner):
         bits = self.game.subsets.best(values - draw.favour, uniforms)
         decision = Decision(bits, lambda: self._marginals(draw))
         if self._fallback:
-            luck = self._inertia.kept_luck() if self._inertia else (z, uniforms)
-            decision = self._fallback.guard(decision, *luck)
+            numbers = self._inertia.kept_numbers() if self._inertia else (z, uniforms)
+            decision = self._fallback.guard(decision, *numbers)
         if self._inertia:
             self._inertia.advance(z, values, decision.bits)
-        self._model.last_bits = decision.bits
+        self._loss_model.last_bits = decision.bits
         return decision
 
     def _next_draw(self) -> Draw:
-        mean, deviation = self._model.predict(self._rounds_played())
-        feedback = self._model.feedback
+        mean, deviation = self._loss_model.predict(self._rounds_played())
+        feedback = self._loss_model.feedback
         draw = Draw(mean, deviation / feedback.sharpness, feedback.only_choosing_tells)
-        return self._inertia.slowed(draw, self._model.item_noise()) if self._inertia else draw
+        return self._inertia.slowed(draw, self._loss_model.item_noise()) if self._inertia else draw
 
     def _marginals(self, draw: Draw) -> Floats | None:
         """None off the cube, where they have no closed form."""

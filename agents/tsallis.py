@@ -1,7 +1,5 @@
 """A practical agent for bandit and semi-bandit feedback."""
 
-from typing import Any
-
 import numpy as np
 
 from agents.core.learner import Learner
@@ -9,6 +7,7 @@ from agents.core.maths.estimators import importance_weighted
 from agents.core.maths.tsallis_entropy import tsallis_minimiser
 from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Floats, dot, total
+from hypercube_env.game import EnvOrGame
 from hypercube_env.options import positive
 from hypercube_env.seeding import Seed
 
@@ -44,7 +43,7 @@ class Tsallis(Learner):
     supports = ("delay",)
     feedbacks = ("bandit", "semi-bandit")
 
-    def __init__(self, env: Any, seed: Seed = None, *, rate: float = 1.0) -> None:
+    def __init__(self, env: EnvOrGame, seed: Seed = None, *, rate: float = 1.0) -> None:
         self.rate = positive("rate", rate)
         super().__init__(env, seed)
 

@@ -7,7 +7,7 @@ import numpy as np
 from agents.core.bases.ranged_learner import RangedLearner, cost_range
 from agents.core.games.supports import suggested_agents
 from agents.core.maths.bounds import proven
-from agents.core.maths.estimators import importance_weighted, stated
+from agents.core.maths.estimators import importance_weighted, require_probabilities
 from agents.core.maths.tsallis_entropy import tsallis_minimiser, tsallis_weights
 from agents.core.rounds.decision import Round
 from hypercube_env.arrays import Array, Floats
@@ -69,7 +69,7 @@ class TsallisINF(RangedLearner):
         return self._eta_after(self.game.delay)  # the rate when this round's feedback is due
 
     def _learn(self, last: Round) -> None:
-        (low, high), x = cost_range(self.game), stated(last.probabilities)
+        (low, high), x = cost_range(self.game), require_probabilities(last.probabilities)
         loss = last.paid / self.game.n if feedback_kind(self.game) == "bandit" else last.seen
         y = (loss - low) / (high - low)
         estimate = _estimate(y, last.bits, x, last.kept_state)

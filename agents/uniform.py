@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from agents.core.learner import Learner, drawn
+from agents.core.learner import Learner, draw_from_marginals
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.runs import uniform
 
@@ -25,7 +25,7 @@ class Uniform(Learner):
 
     def _decide(self) -> Decision:
         if self.game.decision_set is None:  # there the marginals alone give a uniform draw
-            return drawn(self, steadily=False)
+            return draw_from_marginals(self, steadily=False)
         return Decision(self.game.subsets.uniform(self._draws.next()), self.probabilities)
 
     def _learn(self, last: Round) -> None:

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from hypercube_env.adversaries import make_adversary
 from hypercube_env.adversaries.outside import AdversaryView, Outside
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game, fields_of
+from hypercube_env.game import Game
 from hypercube_env.referee import Referee
 
 
@@ -20,7 +21,7 @@ class Duel(Referee):
     """
 
     def __init__(self, batch: tuple[int, ...], game: Game, render_mode: str | None) -> None:
-        super().__init__(batch, Outside, None, render_mode, **fields_of(game))
+        super().__init__(batch, make_adversary(Outside), game, render_mode)
 
     def start(self, rngs: Sequence[np.random.Generator]) -> Array:
         self.view, self.regret = AdversaryView(self.game, self.batch), np.zeros(self.batch)

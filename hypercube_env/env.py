@@ -1,17 +1,20 @@
 """One game, as a Gymnasium environment."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import gymnasium as gym
 import numpy as np
 
+from hypercube_env.adversaries import AdversarySpec, Options, make_adversary
+from hypercube_env.adversaries.base import game_against
 from hypercube_env.arrays import Array
-from hypercube_env.game import Game, fields_in, fields_of
+from hypercube_env.game import Domain, Feedback, Game, fields_of, named_fields
 from hypercube_env.options import integer
 from hypercube_env.referee import Referee, Refereed
 from hypercube_env.rendering.recording import RENDER_MODES
 from hypercube_env.rules import observation_space
+from hypercube_env.subsets import SetSpec
 
 
 class HypercubeEnv(gym.Env[Array, Any], Refereed):
@@ -50,18 +53,22 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
         self,
         n: int | None = None,
         horizon: int | None = None,
-        domain: str = "binary",
-        feedback: str = "full",
-        adversary: Any = "stochastic",
-        adversary_kwargs: Mapping[str, Any] | None = None,
+        domain: Domain = "binary",
+        feedback: Feedback = "full",
+        adversary: AdversarySpec = "stochastic",
+        adversary_kwargs: Options | None = None,
         render_mode: str | None = None,
         k: int | None = None,
         loss_range: tuple[float, float] | None = None,
-        decision_set: Any = None,
+        decision_set: SetSpec | None = None,
         delay: int = 0,
         switch_cost: float = 0.0,
     ) -> None:
-        self._referee = Referee((), adversary, adversary_kwargs, render_mode, **fields_in(locals()))
+        asked = named_fields(
+            n, horizon, domain, feedback, k, loss_range, decision_set, delay, switch_cost
+        )
+        opponent = make_adversary(adversary, adversary_kwargs)
+        self._referee = Referee((), opponent, game_against(opponent, asked), render_mode)
         self.game = self._referee.game
         self.render_mode = render_mode
         self.action_space = self.game.subsets.space()
@@ -86,5 +93,5 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
         return self._referee.render(0)
 
 
-def env_for(game: Game, adversary: Any = "stochastic") -> HypercubeEnv:
+def env_for(game: Game, adversary: AdversarySpec = "stochastic") -> HypercubeEnv:
     return HypercubeEnv(**fields_of(game), adversary=adversary)

@@ -3,15 +3,19 @@
 import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Literal, Protocol, TypedDict, get_args
 
 from hypercube_env.options import UnplayableError as UnplayableError
 from hypercube_env.options import integer, interval, non_negative, one_of
-from hypercube_env.subsets import PlayableSet, is_built_in_name, make_set, subsets_of
+from hypercube_env.subsets import PlayableSet, SetSpec, is_built_in_name, make_set, subsets_of
 from hypercube_env.subsets.base import MAX_N
 
-DOMAINS = ("binary", "signed")
-FEEDBACKS = ("full", "bandit", "semi-bandit")
+Domain = Literal["binary", "signed"]
+Feedback = Literal["full", "bandit", "semi-bandit"]
+DOMAINS: tuple[Domain, ...] = get_args(Domain)
+FEEDBACKS: tuple[Feedback, ...] = get_args(Feedback)
+# Values for some fields of a game, by name. None leaves a field to the adversary or the default.
+Fields = Mapping[str, Any]
 MAX_HORIZON = 10**15  # floats count rounds exactly up to here
 MAX_DELAY, MAX_QUEUE = 1_000_000, 50_000_000  # the second is for delay x n
 
@@ -34,8 +38,8 @@ class Game:
 
     n: int = _Default(8)
     horizon: int = 1000
-    domain: str = "binary"
-    feedback: str = "full"
+    domain: Domain = "binary"
+    feedback: Feedback = "full"
     k: int | None = None
     loss_range: tuple[float, float] = (-1.0, 1.0)
     decision_set: Any = None
@@ -73,21 +77,35 @@ class Game:
         return f"Game({', '.join(f'{name}={values[name]!r}' for name in shown)})"
 
 
+class GameFields(TypedDict, total=False):
+    """The types of ``**game``, for a function that takes any of the fields."""
+
+    n: int | None
+    horizon: int | None
+    domain: Domain
+    feedback: Feedback
+    k: int | None
+    loss_range: tuple[float, float] | None
+    decision_set: SetSpec | None
+    delay: int
+    switch_cost: float
+
+
 DEFAULTS = {field.name: field.default for field in fields(Game)}
 # These are shown only where they differ from their defaults.
 OPTIONAL = tuple(DEFAULTS)[4:]
 
 
-def fields_in(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields of a game, picked from the ``locals()`` of a function that takes them all."""
-    return {name: arguments[name] for name in DEFAULTS}
+def named_fields(*values: object) -> dict[str, Any]:
+    """From a value for every field of a game, in the order of ``Game``."""
+    return dict(zip(DEFAULTS, values, strict=True))
 
 
 def fields_of(game: Game) -> dict[str, Any]:
     return {name: getattr(game, name) for name in DEFAULTS}
 
 
-def game_from(fields: Mapping[str, Any], n: int = Game.n) -> Game:
+def game_from(fields: Fields, n: int = Game.n) -> Game:
     """A field that is None has its default. That of ``n`` gives way to a decision set's."""
     given = {one_of("argument", name, DEFAULTS): value for name, value in fields.items()}
     return Game(**{"n": _Default(n), **{k: v for k, v in given.items() if v is not None}})
@@ -166,13 +184,13 @@ def _validate_fields(game: Game) -> None:
     )
 
 
-def _set(game: Game, **values: Any) -> None:
+def _set(game: Game, **values: object) -> None:
     for name, value in values.items():
         object.__setattr__(game, name, value)
 
 
 def is_set(game: Game, field: str) -> bool:
-    return getattr(game, field) != DEFAULTS[field]
+    return fields_of(game)[field] != DEFAULTS[field]
 
 
 def describe(game: Game, without: str | None = None) -> str:
@@ -180,7 +198,7 @@ def describe(game: Game, without: str | None = None) -> str:
     >>> describe(Game(k=2), without="n")
     'k = 2, T = 1,000, binary, full feedback'
     """
-    parts = {
+    parts: dict[str, object] = {
         "n": f"n = {game.n:,}",
         "k": game.k and f"k = {game.k:,}",
         "decision_set": game.decision_set and str(game.decision_set),
@@ -191,10 +209,19 @@ def describe(game: Game, without: str | None = None) -> str:
         "domain": game.domain,
         "feedback": f"{game.feedback} feedback",
     }
-    return ", ".join(text for field, text in parts.items() if text and field != without)
+    return ", ".join(str(text) for field, text in parts.items() if text and field != without)
 
 
-def game_of(env: Any) -> Game:
+class HasUnwrapped(Protocol):
+    @property
+    def unwrapped(self) -> object: ...
+
+
+# What an agent is built from: an environment of any kind, or only its game.
+EnvOrGame = HasUnwrapped | Game
+
+
+def game_of(env: EnvOrGame) -> Game:
     """The game behind an environment: wrapped or bare, single or vector, Gymnasium's or SB3's."""
     if isinstance(env, Game):
         return env
@@ -206,6 +233,6 @@ def game_of(env: Any) -> Game:
     raise ValueError(f"Expected a HypercubeOLO-v0 environment or a Game, not {env!r}.")
 
 
-def batch_of(env: Any) -> tuple[int, ...]:
+def batch_of(env: EnvOrGame) -> tuple[int, ...]:
     """The leading shape of an environment's arrays: ``(runs,)``, or ``()`` for a single one."""
     return (env.num_envs,) if hasattr(env, "num_envs") else ()

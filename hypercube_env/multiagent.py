@@ -1,7 +1,7 @@
 """Both sides of the game, for PettingZoo. It needs the extra ``multiagent``."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from gymnasium import Space
@@ -10,7 +10,7 @@ from hypercube_env.adversaries.outside import loss_space, view_space
 from hypercube_env.arrays import Array
 from hypercube_env.duel import Duel
 from hypercube_env.env import HypercubeEnv
-from hypercube_env.game import Game, game_from
+from hypercube_env.game import Game, GameFields, game_from
 from hypercube_env.rules import observation_space
 from hypercube_env.seeding import run_generators
 
@@ -29,7 +29,9 @@ SIDES = ("player", "adversary")
 BySide = dict[str, Any]
 
 
-def parallel_env(render_mode: str | None = None, **game: Any) -> "HypercubeParallelEnv":
+def parallel_env(
+    render_mode: str | None = None, **game: Unpack[GameFields]
+) -> "HypercubeParallelEnv":
     """The game with the agents "player" and "adversary". It takes the fields of ``Game``.
 
     The adversary's reward is the round's increase in regret, and the player's is minus that.

@@ -1,18 +1,19 @@
 """A game in progress. The single and the vector environment are thin shells around this."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from gymnasium.error import ResetNeeded
 
-from hypercube_env.adversaries import Adversary, make_adversary
-from hypercube_env.adversaries.base import game_against, require_expectations
+from hypercube_env.adversaries import Adversary
+from hypercube_env.adversaries.base import require_expectations
 from hypercube_env.adversaries.loss_feed import make_feed
 from hypercube_env.arrays import Array, Bits, Floats, keep_freed_memory, total
 from hypercube_env.frictions import Frictions, has_frictions
+from hypercube_env.game import Game
 from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.options import one_of
 from hypercube_env.rendering.recording import RENDER_MODES, Recording
@@ -22,7 +23,7 @@ MAX_BATCH_CELLS = 2**28
 LARGE_ROUND = 2**14
 
 
-class TrueRound(NamedTuple):
+class GroundTruth(NamedTuple):
     """A round before any wrapper changed it. ``expected`` has the mean losses, if asked for."""
 
     bits: Bits
@@ -34,18 +35,11 @@ class Referee(Upgradable):
     """Takes actions, asks the adversaries, and keeps the score, for a ``batch`` of runs."""
 
     def __init__(
-        self,
-        batch: tuple[int, ...],
-        adversary: Any,
-        adversary_kwargs: Mapping[str, Any] | None,
-        render_mode: str | None,
-        **asked: Any,
+        self, batch: tuple[int, ...], adversary: Adversary, game: Game, render_mode: str | None
     ) -> None:
-        """``asked`` has the fields of the game, of which the adversary may fill in some."""
         if render_mode is not None:
             one_of("render_mode", render_mode, RENDER_MODES)
-        prototype = make_adversary(adversary, adversary_kwargs)
-        self.game = replace(game_against(prototype, **asked))  # which checks that it is playable
+        self.game = replace(game)  # which checks that it is playable
         most = MAX_BATCH_CELLS // max(self.game.n * (self.game.delay + 1), BLOCK_CELLS)
         if batch and batch[0] > most:
             delay = f" and delay={self.game.delay:,}" if self.game.delay else ""
@@ -57,7 +51,7 @@ class Referee(Upgradable):
             keep_freed_memory()
         self.batch = batch
         self.render_mode = render_mode
-        self.feed = make_feed(prototype, self.game, batch)
+        self.feed = make_feed(adversary, self.game, batch)
         self.recording: Recording | None = None
         self.frictions: Frictions | None = None  # in a game with a delay or a cost per switch
         self.t: int | None = None
@@ -118,8 +112,8 @@ class Referee(Upgradable):
         """That of the first run. All others are copies of it."""
         return self.feed.adversaries[0]
 
-    def last_round(self) -> TrueRound:
-        return TrueRound(self.last_bits, self.last_losses, self.feed.expected)
+    def last_round(self) -> GroundTruth:
+        return GroundTruth(self.last_bits, self.last_losses, self.feed.expected)
 
     def expect(self, wanted: bool) -> None:
         """Whether the games from the next one on should ask for the expected losses too."""

@@ -1,19 +1,21 @@
 """Many games in lockstep, as a Gymnasium vector environment."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
+from hypercube_env.adversaries import AdversarySpec, Options, make_adversary
+from hypercube_env.adversaries.base import game_against
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.env import HypercubeEnv
-from hypercube_env.game import Game, fields_in, fields_of
+from hypercube_env.game import Domain, Feedback, Game, fields_of, named_fields
 from hypercube_env.options import integer
 from hypercube_env.referee import Referee, Refereed
 from hypercube_env.rules import observation_space
 from hypercube_env.seeding import Seed, run_generators, run_seeds
+from hypercube_env.subsets import SetSpec
 
 USE_SYNC = 'Pass vectorization_mode="sync" to make_vec for that.'
 
@@ -32,22 +34,26 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
         num_envs: int = 1,
         n: int | None = None,
         horizon: int | None = None,
-        domain: str = "binary",
-        feedback: str = "full",
-        adversary: Any = "stochastic",
-        adversary_kwargs: Mapping[str, Any] | None = None,
+        domain: Domain = "binary",
+        feedback: Feedback = "full",
+        adversary: AdversarySpec = "stochastic",
+        adversary_kwargs: Options | None = None,
         render_mode: str | None = None,
         max_episode_steps: int | None = None,
         disable_env_checker: bool | None = None,  # make_vec hands it on; there is no checker here
         k: int | None = None,
         loss_range: tuple[float, float] | None = None,
-        decision_set: Any = None,
+        decision_set: SetSpec | None = None,
         delay: int = 0,
         switch_cost: float = 0.0,
     ) -> None:
         self.num_envs = integer("num_envs", num_envs)
-        asked = fields_in(locals())
-        self._referee = Referee((self.num_envs,), adversary, adversary_kwargs, render_mode, **asked)
+        asked = named_fields(
+            n, horizon, domain, feedback, k, loss_range, decision_set, delay, switch_cost
+        )
+        opponent = make_adversary(adversary, adversary_kwargs)
+        game = game_against(opponent, asked)
+        self._referee = Referee((self.num_envs,), opponent, game, render_mode)
         self.game = self._referee.game
         if max_episode_steps is not None and 0 <= max_episode_steps < self.game.horizon:
             raise ValueError(f"Set horizon=, as max_episode_steps would truncate games. {USE_SYNC}")
@@ -103,5 +109,5 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
         return info
 
 
-def envs_for(game: Game, adversary: Any, runs: int) -> HypercubeVectorEnv:
+def envs_for(game: Game, adversary: AdversarySpec, runs: int) -> HypercubeVectorEnv:
     return HypercubeVectorEnv(runs, **fields_of(game), adversary=adversary)

@@ -3,7 +3,7 @@
 from typing import Any, Literal, NamedTuple
 
 from agents.benchmark.steps import Env, Player, Step
-from agents.benchmark.wrapper_effects import true_rounds
+from agents.benchmark.wrapper_effects import ground_truth
 from agents.core.games.environment import wrapper_names
 from agents.core.maths.estimators import as_played
 from hypercube_env.arrays import Array, dot
@@ -50,7 +50,7 @@ class Meter:
     """
 
     def __init__(self, env: Env, player: Player, measure: str) -> None:
-        self.game, self.truth = game_of(env), true_rounds(env)
+        self.game, self.truth = game_of(env), ground_truth(env)
         self.measure = MEASURES[measure]
         # A wrapper may change an action on its way, and draws that avoid switches hang together.
         self.player = None if wrapper_names(env) or self.game.switch_cost else player

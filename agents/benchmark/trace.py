@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from agents.benchmark.steps import Env, Player, Step
-from agents.benchmark.wrapper_effects import ask_referee, true_rounds
+from agents.benchmark.wrapper_effects import ask_referee, ground_truth
 from agents.core.copies.batching import Clones
 from agents.core.games.environment import wrapper_names
 from agents.core.maths.estimators import as_played
@@ -91,7 +91,7 @@ class Tracer:
     """Watches a game. ``wants_means`` says whether the referee should ask for expected losses."""
 
     def __init__(self, env: Env, player: Player) -> None:
-        self.game, self.truth = game_of(env), true_rounds(env)
+        self.game, self.truth = game_of(env), ground_truth(env)
         self.player = None if wrapper_names(env) else player  # a wrapper may change the actions
         shape = (*batch_of(env), self.game.horizon, self.game.n)
         if (size := math.prod(shape) * _BYTES_PER_CELL) > MAX_BYTES:

@@ -12,7 +12,7 @@ from hypercube_env.arrays import Array, total
 from hypercube_env.frictions import Frictions
 from hypercube_env.game import batch_of, game_of
 from hypercube_env.messages import listing, notify
-from hypercube_env.referee import Referee, TrueRound, referee_of
+from hypercube_env.referee import GroundTruth, Referee, referee_of
 from hypercube_env.rules import feedback_of, point_of
 
 LEAK = (
@@ -28,11 +28,11 @@ def ask_referee(env: Any, method: Callable[..., Any], *arguments: object) -> Any
     return env.unwrapped.call("ask_referee", method, *arguments)
 
 
-def true_rounds(env: Env) -> Callable[[], TrueRound]:
+def ground_truth(env: Env) -> Callable[[], GroundTruth]:
     """A function that gives the last round."""
     if referee := referee_of(env):
         return referee.last_round
-    return lambda: TrueRound(
+    return lambda: GroundTruth(
         *map(np.array, zip(*ask_referee(env, Referee.last_round), strict=True))
     )
 
@@ -49,7 +49,7 @@ class WrapperCheck:
     """Warns once if wrappers that keep the spaces change the values. They may be meant to."""
 
     def __init__(self, env: Env) -> None:
-        self.game, self.names, self.truth = game_of(env), wrapper_names(env), true_rounds(env)
+        self.game, self.names, self.truth = game_of(env), wrapper_names(env), ground_truth(env)
         self.frictions, self.warned = Frictions(self.game, batch_of(env)), False
 
     def watch(self, action: Array, step: Step) -> None:

@@ -14,7 +14,7 @@ from agents.core.games.supports import require_support, suggested_agents
 from agents.core.rounds.decision import Round
 from agents.core.traits import Traits, drop_inherited_support, options_of
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import FEEDBACKS, UnplayableError, batch_of, game_of
+from hypercube_env.game import FEEDBACKS, EnvOrGame, UnplayableError, batch_of, game_of
 from hypercube_env.legacy.classes import ExactlyK
 from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.options import integer, one_of
@@ -66,7 +66,7 @@ class Agent(ExactlyK, Upgradable, ABC):
         super().__init_subclass__(**options)
         drop_inherited_support(cls)
 
-    def __init__(self, env: Any, seed: Seed = None) -> None:
+    def __init__(self, env: EnvOrGame, seed: Seed = None) -> None:
         self.game = game_of(env)
         self._env_info_ = EnvInfo(env, self.game)
         self._run_shape_ = batch_of(env) if self._can_batch_() else ()
@@ -139,7 +139,7 @@ class Agent(ExactlyK, Upgradable, ABC):
         """About how many floats one run needs. A benchmark sizes its batches by this."""
         return self.game.n
 
-    def _converts_feedback_(self, usable: list[str]) -> bool:
+    def _converts_feedback_(self, usable: Sequence[str]) -> bool:
         """Whether it will turn the game's feedback into one of the kinds that it can use."""
         return False
 
@@ -150,7 +150,7 @@ class Agent(ExactlyK, Upgradable, ABC):
         """The marginals of the last action, if it is certain that it was drawn with them."""
         return None
 
-    def _teach_(self, last: Round, probabilities: Floats) -> None:
+    def _learn_as_adviser_(self, last: Round, probabilities: Floats) -> None:
         """Take in a round that another agent played, with this one as its adviser."""
         self.update(last.bits, last.seen, -last.paid[..., 0][()])
 

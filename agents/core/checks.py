@@ -1,7 +1,5 @@
 """Tells the author of an agent what is wrong with it."""
 
-from typing import Any
-
 import numpy as np
 
 from agents.core.agent import Agent, env_info
@@ -9,7 +7,7 @@ from agents.core.copies.batching import clone
 from agents.core.games.supports import covers_costs
 from agents.core.learner import Learner
 from agents.core.maths.estimators import calibration_errors
-from agents.core.specs.labels import label_of
+from agents.core.specs.labels import AgentSpec, WithOptions, label_of
 from agents.core.specs.registry import Recipe, make_recipe
 from agents.core.traits import traits_of
 from hypercube_env.adversaries import ObliviousAdversary
@@ -18,7 +16,16 @@ from hypercube_env.checks.batches import ROUNDS, Seeds, check_batch, env_for_see
 from hypercube_env.checks.expected_losses import is_biased
 from hypercube_env.checks.reproducibility import CHECKED_ROUNDS, audit
 from hypercube_env.env import env_for
-from hypercube_env.game import DOMAINS, FEEDBACKS, Game, UnplayableError, describe, game_of, is_set
+from hypercube_env.game import (
+    DOMAINS,
+    FEEDBACKS,
+    EnvOrGame,
+    Game,
+    UnplayableError,
+    describe,
+    game_of,
+    is_set,
+)
 from hypercube_env.messages import notify
 from hypercube_env.rules import observation_size
 
@@ -45,7 +52,7 @@ _ONE_GAME = (
 )
 
 
-def check_agent(agent: Any, game: Any = None) -> None:
+def check_agent(agent: WithOptions[AgentSpec], game: EnvOrGame | None = None) -> None:
     """Play short games, and raise a ``ValueError`` that names any fault.
 
     It finds actions or probabilities that are wrong, random numbers that ignore the seed, state

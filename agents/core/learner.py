@@ -1,6 +1,7 @@
 """The base of agents that know their probabilities. It decides, and learns from a decision."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,12 @@ from agents.core.rounds.decision import (
     read_feedback,
     without_costs,
 )
-from agents.core.rounds.late import Record
+from agents.core.rounds.late import PendingRound
 from agents.core.rounds.ledger import Ledger
 from agents.core.traits import require_property, traits_of
 from hypercube_env.arrays import BOOL, Bits, Floats
 from hypercube_env.frictions import keeps_random_numbers
+from hypercube_env.game import EnvOrGame
 from hypercube_env.legacy.classes import warn_of_retired_methods
 from hypercube_env.rules import picks_one, read_action
 from hypercube_env.runs import Draws, KeptDraws, PerRun, Sampler, uniform
@@ -45,7 +47,7 @@ class Learner(Agent, PerRun):
     _tuned_to_range_ = False
     _guards_kind_ = Guards
 
-    def __init__(self, env: Any, seed: Seed = None) -> None:
+    def __init__(self, env: EnvOrGame, seed: Seed = None) -> None:
         require_property(type(self), "probabilities")
         warn_of_retired_methods(self)
         self._rngs: list[np.random.Generator] = []
@@ -98,7 +100,9 @@ class Learner(Agent, PerRun):
     def update(self, action: Any, obs: Any, reward: Any) -> None:
         game, ledger, guards = self.game, self._ledger_, self._guards_
         seen, paid = read_feedback(game, self._run_shape_, obs, reward)
-        record: Record | None = None  # of the round that is answered, unless it is the open one
+        record: PendingRound | None = (
+            None  # of the round that is answered, unless it is the open one
+        )
         if isinstance(action, Decision):
             record, round_number = ledger.take_back(action)
             guards.check_lateness(self, Learner._rounds_played(self) - round_number - 1)
@@ -112,12 +116,12 @@ class Learner(Agent, PerRun):
         guards.check_feedback(self, last)
         self._answer_(without_costs(game, last) if game.delay or game.switch_cost else last, record)
 
-    def _wait_(self, bits: Any = None) -> Record:
+    def _wait_(self, bits: Any = None) -> PendingRound:
         """End the round without its feedback. ``bits`` were played, or else its own decision."""
         decision = self._ledger_.open_decision() or Decision(bits, self.probabilities)
         return self._ledger_.wait(bits, decision, self._state_to_keep())
 
-    def _answer_(self, last: Round, record: Record | None = None) -> None:
+    def _answer_(self, last: Round, record: PendingRound | None = None) -> None:
         """Learn from a round that has waited as ``record``, or else from the open one."""
         last = as_other_feedback(self.game, last) if self._converts_ else last
         if record:
@@ -147,7 +151,7 @@ class Learner(Agent, PerRun):
 
     def _decide(self) -> Decision:
         """This round's action. By default it is drawn from ``probabilities``."""
-        return drawn(self, steadily=keeps_random_numbers(self.game))
+        return draw_from_marginals(self, steadily=keeps_random_numbers(self.game))
 
     def _explore_(self, decision: Decision) -> Decision:
         return decision
@@ -174,14 +178,14 @@ class Learner(Agent, PerRun):
         require_own_spaces(self, env)
         return env
 
-    def _teach_(self, last: Round, probabilities: Floats) -> None:
+    def _learn_as_adviser_(self, last: Round, probabilities: Floats) -> None:
         if traits_of(self).own_update:
-            super()._teach_(last, probabilities)
+            super()._learn_as_adviser_(last, probabilities)
         else:  # this spares the checks of a round that is checked already
             self._ledger_.open(Decision(last.bits, probabilities))
             self._answer_(last)
 
-    def _converts_feedback_(self, usable: list[str]) -> bool:
+    def _converts_feedback_(self, usable: Sequence[str]) -> bool:
         """With k = 1 either partial feedback gives the other.
 
         A class that also takes full feedback is left out, as it may branch on ``game.feedback``.
@@ -197,7 +201,7 @@ class Learner(Agent, PerRun):
         return None if decision is None or traits_of(self).own_act else decision.probabilities
 
 
-def drawn(learner: Learner, steadily: bool) -> Decision:
+def draw_from_marginals(learner: Learner, steadily: bool) -> Decision:
     """From its probabilities. A steady draw moves less, but is not uniform if they are equal."""
     x, subsets = learner.probabilities, learner.game.subsets
     sample = subsets.sample_steadily if steadily else subsets.sample

@@ -17,7 +17,7 @@ from agents.sb3.saved import model_from, warn_of_other_rules
 from agents.sb3.trained import BehindWrappers, TrainedModel
 from agents.sb3.training import pretrained, training_envs
 from hypercube_env.arrays import Bits
-from hypercube_env.game import game_of
+from hypercube_env.game import EnvOrGame, game_of
 from hypercube_env.options import integer
 from hypercube_env.rules import observation_space
 from hypercube_env.seeding import Seed, agent_rng
@@ -48,7 +48,7 @@ class SB3Agent(TrainedModel):
 
     def __init__(
         self,
-        env: Any,
+        env: EnvOrGame,
         algorithm: Any = "ppo",
         seed: Seed = None,
         *,
@@ -78,7 +78,7 @@ class SB3Agent(TrainedModel):
     def from_model(
         cls,
         model: Any,
-        env: Any,
+        env: EnvOrGame,
         seed: Seed = None,
         *,
         deterministic: bool = False,

@@ -35,7 +35,7 @@ def warn_of_other_rules(model: Any, game: Game) -> None:
     with contextlib.suppress(Exception):  # it has none, a closed one, or one of another kind
         trained |= fields_of(game_of(model.get_env()))
     for field in ("k", "domain", "feedback", "decision_set", "delay", "switch_cost"):
-        if field in trained and (was := trained[field]) != (now := getattr(game, field)):
+        if field in trained and (was := trained[field]) != (now := fields_of(game)[field]):
             notify(
                 f"The model was trained with {field}={was!r}, and now plays with {field}={now!r}. "
                 "Its observations or actions mean something else there."

@@ -14,7 +14,7 @@ from agents.core.frozen.modules import one_torch_thread
 from agents.sb3.shared_policy import SharedPolicy
 from agents.sb3.training import FIRST_TRAINING_SEED
 from agents.sb3.vec_env import JoinedVecEnv, NativeVecEnv
-from hypercube_env.game import Game
+from hypercube_env.game import Feedback, Game
 from hypercube_env.options import integer, one_of
 from hypercube_env.vector import envs_for
 from hypercube_env.wrappers import vector
@@ -37,7 +37,7 @@ class Settings(NamedTuple):
     entropy: tuple[float, float]
 
 
-SETTINGS = {
+SETTINGS: dict[Feedback, Settings] = {
     "full": Settings(1, 30_000_000, (0.1, 0.0)),
     "semi-bandit": Settings(2, 20_000_000, (0.12, 0.045)),
     "bandit": Settings(4, 16_000_000, (0.05, 0.02)),
@@ -49,7 +49,7 @@ LEARNING_RATE = 1e-2
 _PPO: dict[str, Any] = {"n_steps": 16, "batch_size": 2304, "n_epochs": 1, "gamma": 0.0}
 
 
-def train(feedback: str = "full", seed: int = 0, steps: int | None = None) -> PPO:
+def train(feedback: Feedback = "full", seed: int = 0, steps: int | None = None) -> PPO:
     """A PPO model with ``SharedPolicy``, trained from the reward alone on ``generated`` games.
 
     It plays any n on the cube, through ``SB3Agent.from_model``. The default number of ``steps``
@@ -69,10 +69,11 @@ def train(feedback: str = "full", seed: int = 0, steps: int | None = None) -> PP
 
 
 def run_training(feedback: str, seed: int, steps: int | None, report: Report) -> PPO:
-    settings = SETTINGS[one_of("feedback", feedback, SETTINGS)]
+    kind = one_of("feedback", feedback, SETTINGS)
+    settings = SETTINGS[kind]
     settings = settings if steps is None else settings._replace(steps=integer("steps", steps))
     seed = integer("seed", seed, 0, 2**32 - 1)
-    games = [Game(settings.items, horizon, feedback=feedback) for horizon in HORIZONS]
+    games = [Game(settings.items, horizon, feedback=kind) for horizon in HORIZONS]
     envs = JoinedVecEnv([_batch(game, seed * len(games) + at) for at, game in enumerate(games)])
     # SB3 lowers the rate before an update, so the only update of one rollout would have none.
     rate = LEARNING_RATE if settings.steps <= envs.num_envs * _PPO["n_steps"] else _falling_rate

@@ -20,6 +20,9 @@ from hypercube_env.registry import Registry, name_of
 __all__ = ["Adversary", "ObliviousAdversary", "register_adversary"]
 
 T = TypeVar("T")
+# A name, an instance, a class, or a function of (game, t, last_action, rng).
+AdversarySpec = str | Adversary | Callable[..., object]
+Options = Mapping[str, Any]
 
 _TABLE = re.compile(r"(?i).*\.(csv|tsv|txt|xlsx?|ods|npy|mat|parquet|gz|bz2|xz|zip)")
 
@@ -50,7 +53,7 @@ def register_adversary(name: str) -> Callable[[T], T]:
     return ADVERSARIES.register(name)
 
 
-def make_adversary(spec: Any, kwargs: Mapping[str, Any] | None = None) -> Adversary:
+def make_adversary(spec: AdversarySpec, kwargs: Options | None = None) -> Adversary:
     """An adversary that nobody else holds, from any of the forms that ``adversary=`` takes."""
     if not isinstance(kwargs, Mapping | None):
         raise ValueError(f"adversary_kwargs must be a dict of options, not {kwargs!r}.")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hypercube_env.arrays import Floats
-from hypercube_env.game import Game, UnplayableError, requested_game
+from hypercube_env.game import Fields, Game, UnplayableError, fields_of, requested_game
 from hypercube_env.registry import is_ours
 from hypercube_env.runs import PerRun, RunGenerators, declared, definer
 
@@ -48,7 +48,7 @@ class Adversary(PerRun, ABC):
     def observe(self, action: Floats) -> None:
         """Called after each round with the point that was played: 0 and 1, or -1 and +1."""
 
-    def _game_fields(self, asked: Mapping[str, Any]) -> Mapping[str, Any]:
+    def _game_fields(self, asked: Fields) -> Fields:
         """The fields of the game that this adversary sets, given those that the user set."""
         return {}
 
@@ -131,17 +131,17 @@ def named(adversary: Adversary, name: str) -> Adversary:
     return adversary
 
 
-def game_against(adversary: Adversary, **asked: Any) -> Game:
+def game_against(adversary: Adversary, asked: Fields) -> Game:
     """The game that was asked for. A field that is None is the adversary's, or else the default."""
     given = {name: value for name, value in asked.items() if value is not None}
     # The adversary sees only valid values. A decision set waits for n, which a table may set.
     decision_set = {"decision_set": given.pop("decision_set")} if "decision_set" in given else {}
     game = requested_game(**given)
-    given = {name: getattr(game, name) for name in given}
+    given = {name: fields_of(game)[name] for name in given}
     own_fields = adversary._game_fields(given | decision_set)
     game = requested_game(**{**given, **own_fields, **decision_set})
     for name, value in given.items():
-        if value != (own := getattr(game, name)):
+        if value != (own := fields_of(game)[name]):
             raise ValueError(
                 f"The adversary {adversary_name(adversary)!r} sets {name}={own}, but "
                 f"{name}={value} was asked for. Leave {name} out."

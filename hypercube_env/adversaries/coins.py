@@ -1,15 +1,13 @@
 """Adversaries whose losses are independent flips of -1 or +1. They differ in the means."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hypercube_env.adversaries.base import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game
+from hypercube_env.game import Fields, Game
 from hypercube_env.options import fraction, integer, positive
 
 # Row b holds the eight bits of the byte b, as signs.
@@ -67,7 +65,7 @@ class Stochastic(BiasedCoins):
     def means_at(self, rounds: Array) -> Floats:
         return self.means
 
-    def _game_fields(self, asked: Mapping[str, Any]) -> Mapping[str, Any]:
+    def _game_fields(self, asked: Fields) -> Fields:
         return {} if self.given is None else {"n": len(self.given)}
 
 

@@ -43,10 +43,10 @@ class Generated(Adversary):
         return self._in_range(self._means(t))
 
     def loss(self, t: int) -> Floats:
-        means, luck = self._means(t), self._uniform()
-        luck = np.where(self.shared_luck, luck[..., :1], luck)
-        coins = np.where(luck * (self.high - self.low) < means - self.low, self.high, self.low)
-        spread = np.minimum(means - self.low, self.high - means) * (1 - 2 * luck)
+        means, u = self._means(t), self._uniform()
+        u = np.where(self.shared_noise, u[..., :1], u)
+        coins = np.where(u * (self.high - self.low) < means - self.low, self.high, self.low)
+        spread = np.minimum(means - self.low, self.high - means) * (1 - 2 * u)
         self.last_losses = means + self.noise * np.where(self.smooth, spread, coins - means)
         return self._in_range(self.last_losses)
 
@@ -104,7 +104,7 @@ class Generated(Adversary):
         noise = noise * np.where(self._chance(0.25), self._uniform() ** 2, 1)
         constant_share = np.where(self.cyclic, self._chance(0.6), 0.5 * self._chance(0.25))
         self.noise = noise * (self._uniform() >= constant_share)
-        self.smooth, self.shared_luck = self._chance(0.25) & ~lopsided, self._chance(0.1)
+        self.smooth, self.shared_noise = self._chance(0.25) & ~lopsided, self._chance(0.1)
 
     def _in_range(self, losses: Floats) -> Floats:
         low, high = self.game.loss_range

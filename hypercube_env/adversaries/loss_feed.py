@@ -3,7 +3,7 @@
 import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from hypercube_env.rules import allowed_losses, best_loss, block_rounds
 from hypercube_env.runs import RunGenerators, is_batched
 
 SMALL_ROUND = 256
+Question = Callable[[Any], object]  # puts one to an adversary
 
 
 class Feed(Upgradable, ABC):
@@ -52,7 +53,9 @@ class Feed(Upgradable, ABC):
         self.sums += losses
         return losses, best_loss(self.game, self.sums)
 
-    def _numbers(self, answer: Any, shape: tuple[int, ...], t: int, shared: bool = False) -> Array:
+    def _numbers(
+        self, answer: object, shape: tuple[int, ...], t: int, shared: bool = False
+    ) -> Array:
         """The answer as an array. If it may be ``shared``, one loss vector will do for all."""
         try:
             values = np.asarray(answer)
@@ -85,8 +88,8 @@ class Feed(Upgradable, ABC):
 class AdaptiveFeed(Feed):
     def exchange(self, t: int, point: Floats) -> tuple[Floats, Floats]:
         if self.expects:
-            self.expected = self._ask("expected_loss", t)
-        losses = self._ask("loss", t)
+            self.expected = self._ask(lambda adversary: adversary.expected_loss(t), t)
+        losses = self._ask(lambda adversary: adversary.loss(t), t)
         self._show(point.copy())
         return self._tally(losses)
 
@@ -94,10 +97,10 @@ class AdaptiveFeed(Feed):
         for adversary, action in zip(self.adversaries, point.reshape(-1, self.game.n), strict=True):
             adversary.observe(action)
 
-    def _ask(self, method: str, t: int) -> Floats:
+    def _ask(self, question: Question, t: int) -> Floats:
         losses = np.empty((len(self.adversaries), self.game.n))
         for run, adversary in enumerate(self.adversaries):
-            losses[run] = self._numbers(getattr(adversary, method)(t), (self.game.n,), t)
+            losses[run] = self._numbers(question(adversary), (self.game.n,), t)
         self._check_range(losses[None], t)
         return losses.reshape(self.sums.shape)
 
@@ -109,8 +112,8 @@ class BatchedFeed(AdaptiveFeed):
     def _show(self, point: Floats) -> None:
         self.adversaries[0].observe(point)
 
-    def _ask(self, method: str, t: int) -> Floats:
-        answer, losses = getattr(self.adversaries[0], method)(t), np.empty(self.sums.shape)
+    def _ask(self, question: Question, t: int) -> Floats:
+        answer, losses = question(self.adversaries[0]), np.empty(self.sums.shape)
         losses[...] = self._numbers(answer, losses.shape, t, shared=True)
         self._check_range(losses.reshape(1, -1, self.game.n), t)
         return losses

@@ -1,7 +1,7 @@
 """One of several adversaries in each episode, so that a policy trains on more than one kind."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from hypercube_env.adversaries import is_pair, make_adversary
 from hypercube_env.adversaries.base import Adversary, ObliviousAdversary, game_against
 from hypercube_env.adversaries.replay import Replay
 from hypercube_env.arrays import Floats
-from hypercube_env.game import Game
+from hypercube_env.game import Fields, Game
 from hypercube_env.messages import listing, notify
 from hypercube_env.options import positive
 
@@ -57,7 +57,7 @@ class Mix(Adversary):
     def observe(self, action: Floats) -> None:
         self.current.observe(action)
 
-    def _game_fields(self, asked: Mapping[str, Any]) -> Mapping[str, Any]:
+    def _game_fields(self, asked: Fields) -> Fields:
         """All must play one game: with one n, the shortest horizon, and all of their ranges."""
         wanted = [part._game_fields(asked) for part in self._parts_]
         fields = {
@@ -66,7 +66,7 @@ class Mix(Adversary):
             if (sizes := [each[name] for each in wanted if name in each])
         }
         for part in self._parts_:
-            game_against(part, **{**asked, **fields})  # which raises if they cannot agree
+            game_against(part, {**asked, **fields})  # which raises if they cannot agree
         ranges = [each.get("loss_range", Game.loss_range) for each in wanted]
         return {"loss_range": asked.get("loss_range", (np.min(ranges), np.max(ranges))), **fields}
 

@@ -1,6 +1,5 @@
 """The piecewise stationary problems of the literature on non-stationary bandits."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from hypercube_env.adversaries.base import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game
+from hypercube_env.game import Fields, Game
 
 
 class Piecewise(ObliviousAdversary):
@@ -45,7 +44,7 @@ class Piecewise(ObliviousAdversary):
             return self.means[rounds * len(self.means) // self.game.horizon]
         return self.means[self.starts.searchsorted(rounds, "right") - 1]
 
-    def _game_fields(self, asked: Mapping[str, Any]) -> Mapping[str, Any]:
+    def _game_fields(self, asked: Fields) -> Fields:
         last = len(self.means) - 1 if self.starts is None else self.starts[-1]
         if last >= (horizon := asked.get("horizon", Game.horizon)):
             raise ValueError(

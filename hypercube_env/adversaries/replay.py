@@ -8,7 +8,7 @@ import numpy as np
 
 from hypercube_env.adversaries.base import ObliviousAdversary
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game, UnplayableError, requested_game
+from hypercube_env.game import Fields, Game, UnplayableError, requested_game
 from hypercube_env.messages import collected_warnings, counted, notify
 from hypercube_env.rules import allowed_losses
 
@@ -63,7 +63,7 @@ class Replay(ObliviousAdversary):
 
     expected_losses = losses  # a table is the same on every seed
 
-    def _game_fields(self, asked: Mapping[str, Any]) -> Mapping[str, Any]:
+    def _game_fields(self, asked: Fields) -> Fields:
         rounds, items = self.table.losses.shape
         if (n := asked.get("n", items)) != items:
             raise ValueError(

@@ -1,28 +1,26 @@
 """Tells the author of an adversary what is wrong with it."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
-from hypercube_env.adversaries import make_adversary
+from hypercube_env.adversaries import AdversarySpec, Options, make_adversary
 from hypercube_env.adversaries.base import adversary_name
 from hypercube_env.arrays import Array
 from hypercube_env.checks.batches import check_adversary_batch
 from hypercube_env.checks.expected_losses import check_expectations
 from hypercube_env.checks.reproducibility import CHECKED_ROUNDS, audit
 from hypercube_env.env import HypercubeEnv
-from hypercube_env.game import DOMAINS
+from hypercube_env.game import DOMAINS, Domain
+from hypercube_env.subsets import SetSpec
 
 
 def check_adversary(
-    adversary: Any,
-    adversary_kwargs: Mapping[str, Any] | None = None,
+    adversary: AdversarySpec,
+    adversary_kwargs: Options | None = None,
     *,
     n: int | None = None,
     horizon: int | None = None,
     k: int | None = None,
-    decision_set: Any = None,
+    decision_set: SetSpec | None = None,
 ) -> None:
     """Play up to 1,000 rounds on each domain, and raise a ``ValueError`` that names any fault.
 
@@ -35,9 +33,9 @@ def check_adversary(
     ValueError: The adversary '<lambda>' uses the global random generator of numpy.random, ...
     """
     prototype = make_adversary(adversary, adversary_kwargs)
-    for domain in DOMAINS if k is None and decision_set is None else ["binary"]:
+    for domain in DOMAINS if k is None and decision_set is None else DOMAINS[:1]:
 
-        def build(domain: str = domain) -> HypercubeEnv:
+        def build(domain: Domain = domain) -> HypercubeEnv:
             return HypercubeEnv(
                 n, horizon, domain, adversary=prototype, k=k, decision_set=decision_set
             )

@@ -19,6 +19,11 @@ renamed("Agent", _run_shape_="_run_shape", _env_info_="_Agent__home", _predictor
 renamed("Learner", _draws_="_draws")
 renamed("TunedLearner", _coins_="_coins")
 upgrades("Agent")(lambda state: state.update(_traits_=None))  # its class may have changed since
+renamed("Outer", _prototype="_model")
+renamed("Unwrapped", _prototype="_model")
+renamed("Blend", _prototypes="_models")
+renamed("_Seat", prototype="model")
+renamed("Tracker", _loss_model="_model")
 added("Learner", _converts_=False)
 added("TunedLearner", _eta_played_=None)
 added("PolyExp", _is_comband=False)
@@ -82,7 +87,7 @@ def _trained_model(state: State) -> None:
 def _tracker(state: State) -> None:
     """Release 0.3 had no fallback, and later ones made it in the first round."""
     if "_fallback" not in state:
-        state["_fallback"] = fallback_for(state["game"], state["_model"])
+        state["_fallback"] = fallback_for(state["game"], state["_loss_model"])
 
 
 @upgrades("LossModel")

@@ -5,6 +5,7 @@ from hypercube_env.wrappers.decoding import Ties
 
 renamed("PerRun", _run_shape_="_run_shape", _rngs_="_PerRun__rngs", _streams_="_PerRun__draws")
 renamed("Adversary", _name_="_known_as")
+renamed("Generated", shared_noise="shared_luck")
 added("Referee", frictions=None)
 added("Feed", expects=False, expected=None)
 added("Graph", items=None)

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+from collections.abc import Callable
 from typing import Any
 
 from hypercube_env.options import check_call, one_of
@@ -14,6 +15,9 @@ from hypercube_env.subsets.paths import Paths
 from hypercube_env.subsets.playable import PlayableSet
 
 __all__ = ["Cube", "DecisionSet", "KSubsets", "Paths", "PlayableSet", "set_name"]
+
+# A name, an instance, a class, or a function from the losses to the bits of a best subset.
+SetSpec = str | DecisionSet | Callable[..., object]
 
 DECISION_SETS = Registry(
     "decision set",
@@ -31,7 +35,7 @@ def subsets_of(n: int, k: int | None) -> PlayableSet:
     return Cube(n) if k is None else KSubsets(n, k)
 
 
-def make_set(spec: Any, n: int) -> PlayableSet:
+def make_set(spec: SetSpec, n: int) -> PlayableSet:
     """From any of the forms that ``decision_set=`` takes. A set with an n of its own keeps that."""
     if is_built_in_name(spec):
         return _built_in(spec, n)
@@ -53,7 +57,7 @@ def make_set(spec: Any, n: int) -> PlayableSet:
     )
 
 
-def is_built_in_name(spec: Any) -> bool:
+def is_built_in_name(spec: object) -> bool:
     return isinstance(spec, str) and ":" not in spec
 
 

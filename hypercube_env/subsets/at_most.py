@@ -8,7 +8,7 @@ import numpy as np
 from hypercube_env.arrays import Array, Floats, item_sums, total
 from hypercube_env.options import UnplayableError, integer
 from hypercube_env.subsets import exponential_weights
-from hypercube_env.subsets.base import SLACK, Draw, Link, nan_for_nan
+from hypercube_env.subsets.base import SLACK, Link, Uniforms, nan_for_nan
 from hypercube_env.subsets.draws import Method, pivotal_sample, systematic_sample
 from hypercube_env.subsets.k_subsets import KSubsets
 from hypercube_env.subsets.playable import PlayableSet
@@ -30,7 +30,7 @@ class AtMost(PlayableSet):
             self.count = sum(math.comb(n, size) for size in range(self.k + 1))
         self.share = float(_mean_size(self._log_sizes)) / n
 
-    def best(self, losses: Array, draw: Draw | None = None) -> Array:
+    def best(self, losses: Array, draw: Uniforms | None = None) -> Array:
         return self._exactly.best(losses, draw) & (losses < 0)
 
     def best_loss(self, losses: Floats) -> Floats:
@@ -39,7 +39,7 @@ class AtMost(PlayableSet):
     def contains(self, bits: Array) -> Array:
         return bits.sum(-1) <= self.k
 
-    def surcharges(self, losses: Floats) -> Floats:
+    def reduced_costs(self, losses: Floats) -> Floats:
         """An item takes a free place, or else that of the k-th best."""
         last = np.partition(losses, self.k - 1)[..., self.k - 1, None]
         return np.maximum(losses - np.minimum(last, 0.0), 0.0)
@@ -58,8 +58,8 @@ class AtMost(PlayableSet):
 
     def uniform(self, uniforms: Floats) -> Array:
         # The largest number says nothing about the order of the numbers, so it can draw the size.
-        luck = uniforms.max(-1, keepdims=True) ** self.n
-        size = exponential_weights.pick(self._log_sizes, luck)
+        u = uniforms.max(-1, keepdims=True) ** self.n
+        size = exponential_weights.pick(self._log_sizes, u)
         return uniforms.argsort(-1).argsort(-1) < size
 
     def members(self) -> Floats:
@@ -72,13 +72,13 @@ class AtMost(PlayableSet):
     def sample_softmin(self, losses: Floats, uniforms: Floats) -> Array:
         return exponential_weights.sample_up_to(losses, self.k, uniforms)
 
-    def sample(self, probabilities: Floats, draw: Draw) -> Array:
+    def sample(self, probabilities: Floats, draw: Uniforms) -> Array:
         return self._sample(systematic_sample, probabilities, draw)
 
-    def sample_steadily(self, probabilities: Floats, draw: Draw) -> Array:
+    def sample_steadily(self, probabilities: Floats, draw: Uniforms) -> Array:
         return self._sample(pivotal_sample, probabilities, draw)
 
-    def _sample(self, method: Method, probabilities: Floats, draw: Draw) -> Array:
+    def _sample(self, method: Method, probabilities: Floats, draw: Uniforms) -> Array:
         probabilities = np.clip(probabilities, 0.0, 1.0, dtype=np.float64)
         self._require_marginals(total(probabilities) <= self.k * (1 + SLACK), "add up to at most k")
         bits = method(probabilities, draw)

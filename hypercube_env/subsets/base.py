@@ -15,7 +15,7 @@ from hypercube_env.options import UnplayableError
 from hypercube_env.subsets.spaces import Members
 
 # Gives a new uniform number for each item.
-Draw = Callable[[], Floats]
+Uniforms = Callable[[], Floats]
 # Gives each item's probability from its own value alone, falling from 1 to 0 as the value grows.
 Link = Callable[[Floats], Floats]
 
@@ -167,7 +167,7 @@ class DecisionSet(ABC):
         """How many numbers ``softmin`` works with."""
         return self.n
 
-    def sample(self, probabilities: Floats, draw: Draw) -> Array:
+    def sample(self, probabilities: Floats, draw: Uniforms) -> Array:
         """A subset that has each item with its probability, as booleans."""
         self._refuse("marginals")
 

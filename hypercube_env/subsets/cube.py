@@ -6,7 +6,7 @@ import numpy as np
 from gymnasium import spaces
 
 from hypercube_env.arrays import Array, Bits, Floats, falling_sigmoid, total
-from hypercube_env.subsets.base import Draw, Link
+from hypercube_env.subsets.base import Link, Uniforms
 from hypercube_env.subsets.playable import PlayableSet
 
 
@@ -36,7 +36,7 @@ class Cube(PlayableSet):
     def best_loss(self, losses: Floats) -> Floats:
         return total(np.minimum(losses, 0.0))
 
-    def best(self, losses: Array, draw: Draw | None = None) -> Array:
+    def best(self, losses: Array, draw: Uniforms | None = None) -> Array:
         return losses < 0
 
     def leader(self, losses: Floats) -> Floats:
@@ -55,7 +55,7 @@ class Cube(PlayableSet):
     def uniform(self, uniforms: Floats) -> Array:
         return uniforms < 0.5
 
-    def sample(self, probabilities: Floats, draw: Draw) -> Array:
+    def sample(self, probabilities: Floats, draw: Uniforms) -> Array:
         return draw() < probabilities
 
     def balanced(self, link: Link, values: Floats) -> Floats:

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.subsets.base import Draw
+from hypercube_env.subsets.base import Uniforms
 
-Method = Callable[[Floats, Draw], Array]
+Method = Callable[[Floats, Uniforms], Array]
 
 
-def systematic_sample(probabilities: Floats, draw: Draw) -> Array:
+def systematic_sample(probabilities: Floats, draw: Uniforms) -> Array:
     """An item is taken if the running sum of the probabilities passes an integer there.
 
     The order of the items is random, so that equal marginals make all subsets equally likely.
@@ -20,7 +20,7 @@ def systematic_sample(probabilities: Floats, draw: Draw) -> Array:
     return unsorted(np.diff(np.floor(running), prepend=0.0) > 0, order)
 
 
-def pivotal_sample(probabilities: Floats, draw: Draw) -> Array:
+def pivotal_sample(probabilities: Floats, draw: Uniforms) -> Array:
     """Items meet in pairs, up a fixed binary tree. Each pair settles one, and the other goes on.
 
     If their probabilities a and b add up to at most 1, one is left out, and the other goes on with
@@ -33,9 +33,9 @@ def pivotal_sample(probabilities: Floats, draw: Draw) -> Array:
     items, bits = np.broadcast_to(np.arange(n), x.shape), np.zeros(x.shape, bool)
     while pairs := x.shape[1] // 2:
         firsts, seconds, odd_one = np.s_[:, : 2 * pairs : 2], np.s_[:, 1::2], np.s_[:, 2 * pairs :]
-        a, b, luck, uniforms = x[firsts], x[seconds], uniforms[:, :pairs], uniforms[:, pairs:]
+        a, b, u, uniforms = x[firsts], x[seconds], uniforms[:, :pairs], uniforms[:, pairs:]
         one_is_taken = a + b > 1
-        first_goes_on = np.where(one_is_taken, luck * (2 - a - b) >= 1 - b, luck * (a + b) < a)
+        first_goes_on = np.where(one_is_taken, u * (2 - a - b) >= 1 - b, u * (a + b) < a)
         settled = np.where(first_goes_on, items[seconds], items[firsts])
         np.put_along_axis(bits, settled, one_is_taken, 1)
         items = np.hstack([np.where(first_goes_on, items[firsts], items[seconds]), items[odd_one]])

@@ -7,7 +7,7 @@ import numpy as np
 
 from hypercube_env.arrays import Array, Bits, Floats, total
 from hypercube_env.options import integer
-from hypercube_env.subsets.base import MAX_N, SLACK, Draw, Link, nan_for_nan
+from hypercube_env.subsets.base import MAX_N, SLACK, Link, Uniforms, nan_for_nan
 from hypercube_env.subsets.exponential_weights import race
 from hypercube_env.subsets.playable import PlayableSet
 from hypercube_env.subsets.root_finding import falling_root
@@ -63,7 +63,7 @@ class Groups(PlayableSet):
         return self._solve(race(losses, uniforms))
 
     @np.errstate(divide="ignore")
-    def sample(self, probabilities: Floats, draw: Draw) -> Array:
+    def sample(self, probabilities: Floats, draw: Uniforms) -> Array:
         x = np.clip(probabilities, 0.0, 1.0, dtype=np.float64)
         self._require_marginals(abs(self._sums(x) - 1) <= SLACK, "add up to 1 in each group")
         return self.sample_softmin(-np.log(x), draw())

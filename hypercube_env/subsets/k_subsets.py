@@ -9,7 +9,7 @@ from gymnasium import spaces
 
 from hypercube_env.arrays import Array, Bits, Floats, total
 from hypercube_env.subsets import exponential_weights
-from hypercube_env.subsets.base import FOR_RL, SLACK, Draw, Link, nan_for_nan
+from hypercube_env.subsets.base import FOR_RL, SLACK, Link, Uniforms, nan_for_nan
 from hypercube_env.subsets.draws import Method, pivotal_sample, systematic_sample, unsorted
 from hypercube_env.subsets.playable import PlayableSet
 from hypercube_env.subsets.root_finding import falling_root
@@ -63,7 +63,7 @@ class KSubsets(PlayableSet):
     def best_loss(self, losses: Floats) -> Floats:
         return total(np.sort(losses)[..., : self.k])
 
-    def best(self, losses: Array, draw: Draw | None = None) -> Array:
+    def best(self, losses: Array, draw: Uniforms | None = None) -> Array:
         order = np.lexsort([losses] if draw is None else [draw(), losses])
         return unsorted(np.arange(self.n) < self.k, order)
 
@@ -90,13 +90,13 @@ class KSubsets(PlayableSet):
             return ~exponential_weights.sample(-losses, self.n - self.k, uniforms)
         return exponential_weights.sample(losses, self.k, uniforms)
 
-    def sample(self, probabilities: Floats, draw: Draw) -> Array:
+    def sample(self, probabilities: Floats, draw: Uniforms) -> Array:
         return self._sample(systematic_sample, probabilities, draw)
 
-    def sample_steadily(self, probabilities: Floats, draw: Draw) -> Array:
+    def sample_steadily(self, probabilities: Floats, draw: Uniforms) -> Array:
         return self._sample(pivotal_sample, probabilities, draw)
 
-    def _sample(self, method: Method, probabilities: Floats, draw: Draw) -> Array:
+    def _sample(self, method: Method, probabilities: Floats, draw: Uniforms) -> Array:
         probabilities = np.clip(probabilities, 0.0, 1.0, dtype=np.float64)
         if not np.all(fits := abs((sums := total(probabilities)) - self.k) <= SLACK * self.k):
             raise ValueError(

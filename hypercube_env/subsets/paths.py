@@ -14,7 +14,7 @@ import numpy as np
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.messages import listing
-from hypercube_env.subsets.base import ABILITIES, SLACK, Draw, nan_for_nan
+from hypercube_env.subsets.base import ABILITIES, SLACK, Uniforms, nan_for_nan
 from hypercube_env.subsets.edges import (
     SOURCE,
     TARGET,
@@ -74,7 +74,7 @@ class Paths(PlayableSet, Upgradable):
         """Without cycles, the edges are one path if one unit flows through them to the target."""
         return self._leak(bits) == 0 if self._graph.items is None else super().contains(bits)
 
-    def surcharges(self, losses: Floats) -> Floats:
+    def reduced_costs(self, losses: Floats) -> Floats:
         graph, columns = self._graph, self._columns(losses)
         to_go, so_far = self._to_go(columns), np.zeros((graph.nodes, columns.shape[1]))
         for nodes, edges, tails in graph.forward:
@@ -137,7 +137,7 @@ class Paths(PlayableSet, Upgradable):
         return self._walk(race(onward, self._columns(uniforms))).reshape(losses.shape)
 
     @np.errstate(divide="ignore")
-    def sample(self, probabilities: Floats, draw: Draw) -> Array:
+    def sample(self, probabilities: Floats, draw: Uniforms) -> Array:
         """It leaves each node by an edge in proportion to that edge's probability."""
         if self.lacks("marginals"):
             self._refuse("marginals")

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from hypercube_env.arrays import Array, Floats, all_finite, item_sums
-from hypercube_env.subsets.base import DecisionSet, Draw
+from hypercube_env.subsets.base import DecisionSet, Uniforms
 
 # Losses that differ by less than this share of the largest one count as tied.
 TIE = 2.0**-34
@@ -21,7 +21,7 @@ class PlayableSet(DecisionSet):
     A subclass writes ``_solve``, and a ``__str__`` that tells it from all other sets of its size.
     """
 
-    def best(self, losses: Array, draw: Draw | None = None) -> Array:
+    def best(self, losses: Array, draw: Uniforms | None = None) -> Array:
         """The best subset, as booleans. Ties go by ``draw``, if it is given.
 
         An item with the loss -inf is taken if at all possible, and one with +inf is left out.
@@ -49,14 +49,14 @@ class PlayableSet(DecisionSet):
             cutoffs[run, item] += np.where(is_in, extra, -extra)
         return cutoffs.reshape(losses.shape)
 
-    def surcharges(self, losses: Floats) -> Floats:
+    def reduced_costs(self, losses: Floats) -> Floats:
         """How much more the best subset with each item costs than the best of all.
 
         It is infinite for an item that is in no subset.
         """
         return np.maximum(losses - self.cutoffs(losses, ~self.best(losses)), 0.0)
 
-    def sample_steadily(self, probabilities: Floats, draw: Draw) -> Array:
+    def sample_steadily(self, probabilities: Floats, draw: Uniforms) -> Array:
         """A ``sample`` that moves little while the random numbers are kept. Most sets' do so."""
         return self.sample(probabilities, draw)
 

@@ -7,7 +7,7 @@ from gymnasium import spaces
 
 from hypercube_env.arrays import Array, Floats
 from hypercube_env.frictions import DelayLine
-from hypercube_env.game import Game
+from hypercube_env.game import Game, fields_of
 
 # Each sum of evidence fades over about this many rounds.
 MEMORIES = np.array([1, 4, 16, 64, 256, 1024, np.inf])
@@ -27,7 +27,7 @@ class FeatureSpace(spaces.Box):
     def __init__(self, game: Game) -> None:
         counts = 1 if game.feedback == "full" else len(MEMORIES)
         super().__init__(-1, 1, (game.n, len(MEMORIES) + counts + 2 * LEADS + 1), np.float32)
-        self.rules = {name: getattr(game, name) for name in RULES}
+        self.rules = {name: fields_of(game)[name] for name in RULES}
 
 
 class Features:

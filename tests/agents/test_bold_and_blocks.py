@@ -75,8 +75,8 @@ def test_blocks_hold_an_action_and_show_its_mean(delay):
 
 def test_blocks_give_a_delay_in_blocks_to_an_agent_that_can_wait():
     agent = Blocks(Game(horizon=100, delay=11, switch_cost=2), of=PolyExp, length=5)
-    assert (type(agent._model), agent.regret_bound) == (PolyExp, None)
-    assert agent._model.game == Game(horizon=20, delay=3, switch_cost=0.4)
+    assert (type(agent._prototype), agent.regret_bound) == (PolyExp, None)
+    assert agent._prototype.game == Game(horizon=20, delay=3, switch_cost=0.4)
 
 
 def live_blocks(order):

@@ -222,5 +222,5 @@ def test_an_outage_delays_no_later_try(before):
     for _ in range(1000):
         agent.decide()
     misses(1500, np.array([0.5, -0.5]))
-    assert not agent._model.tries.waiting.any()
+    assert not agent._loss_model.tries.waiting.any()
     assert misses(1000, np.array([-0.5, -0.5])) < 300

@@ -86,7 +86,7 @@ def test_an_item_is_in_the_best_subset_just_below_its_cutoff(listed, seed):
     with_it, without = (np.where(points == bit, costs, np.inf).min(0) for bit in (1, 0))
     cutoffs = subsets.cutoffs(losses, np.ones(subsets.n, bool))
     np.testing.assert_allclose(cutoffs, losses + without - with_it, atol=1e-12)
-    np.testing.assert_allclose(subsets.surcharges(losses), with_it - costs.min(), atol=1e-12)
+    np.testing.assert_allclose(subsets.reduced_costs(losses), with_it - costs.min(), atol=1e-12)
 
 
 @given(with_weights, seeds, st.sampled_from([1, 30, 10_000]))

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from hypercube_env import Game
+from hypercube_env.game import DEFAULTS, GameFields
 from hypercube_env.rules import is_observation_space
-from tests.helpers import ADVERSARY_OPTIONS, ID, MODES, losses_of, make, python, vertices
+from tests.helpers import ADVERSARY_OPTIONS, ID, MODES, losses_of, make, make_vec, python, vertices
 
 
 @pytest.mark.parametrize("adversary", ADVERSARY_OPTIONS)
@@ -205,3 +206,11 @@ import agents.benchmark
 assert not heavy & set(sys.modules)
 """,
     )
+
+
+def test_every_way_to_ask_for_a_game_hands_on_each_field():
+    fields = {"n": 5, "horizon": 7, "feedback": "bandit", "k": 2, "loss_range": (-1.0, 0.5)}
+    fields |= {"delay": 3, "switch_cost": 0.25}
+    for asked in (fields, {"domain": "signed"}, {"decision_set": "at-most(k=2)"}):
+        assert make(**asked).unwrapped.game == make_vec(2, **asked).unwrapped.game == Game(**asked)
+    assert list(GameFields.__annotations__) == list(DEFAULTS)

@@ -110,7 +110,7 @@ class RegretBoard:
             families[others][score.cell.agent].append(score)
         return [
             {
-                agent: sorted(scores, key=lambda score: getattr(score.cell.problem.game, axis))
+                agent: sorted(scores, key=lambda score: score.cell.columns()[axis])
                 for agent, scores in family.items()
             }
             for family in families.values()
@@ -217,7 +217,7 @@ def growth_of(scores: list[CellRegrets], axis: str) -> Estimate:
     """The exponent of one agent's mean regret, from the seeds that all its cells have finished."""
     seeds = functools.reduce(np.intersect1d, (score.seeds for score in scores))
     regrets = np.array([score.regrets[np.isin(score.seeds, seeds)] for score in scores])
-    return growth([getattr(score.cell.problem.game, axis) for score in scores], regrets)
+    return growth([score.cell.columns()[axis] for score in scores], regrets)
 
 
 def _join(cell: Cell, pieces: list[Piece]) -> CellRegrets:

@@ -7,6 +7,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import typer
+
+from agents.benchmark.cli.flags import TABLE_OPTIONS
 from agents.benchmark.formatting import shell_line
 from agents.benchmark.scoring.run import game_in
 from agents.benchmark.scoring.scenarios import SCENARIOS
@@ -37,8 +40,14 @@ AGENTS_ON_A_SET = AGENTS_WITH_K | {
 }
 
 
-def adversaries_from(adversaries: list[str], tables: list[str], options: dict[str, Any]) -> Any:
-    given = {name: value for name, value in options.items() if value is not None}
+def table_options(context: typer.Context) -> dict[str, object]:
+    """Those that were given. The parser has a tuple for a flag that can be repeated."""
+    values = {name: each for name, each in context.params.items() if name in TABLE_OPTIONS}
+    given = {name: each for name, each in values.items() if each not in (None, (), [])}
+    return {name: list(each) if isinstance(each, tuple) else each for name, each in given.items()}
+
+
+def adversaries_from(adversaries: list[str], tables: list[str], given: dict[str, object]) -> Any:
     if given and not tables:
         raise ValueError(f"--{next(iter(given))} describes a table. Name one with --table.")
     if not tables:
@@ -79,7 +88,7 @@ def trained_models(
         return {}
     from agents.sb3 import SB3Agent
 
-    options = {"batched": batched} | ({"deterministic": True} if greedy else {})
+    options: dict[str, Any] = {"batched": batched} | ({"deterministic": True} if greedy else {})
     files: list[Any] = [each.lower() != "none" and each for each in statistics]
     return {
         label: functools.partial(SB3Agent.from_model, path, normalize=normalize, **options)
@@ -108,7 +117,7 @@ def scenarios_for(models: dict[str, Any], feedback: str) -> list[str]:
     return names
 
 
-def command_line(context: Any) -> str:
+def command_line(context: typer.Context) -> str:
     return shell_line(["hypercube-olo", *(word for word in context.obj if word != "--resume")])
 
 

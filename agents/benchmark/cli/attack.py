@@ -11,8 +11,9 @@ from agents.benchmark.cli.flags import RUNS, flag
 from agents.benchmark.cli.terminal import FAILED, INTERRUPTED, show_findings
 from agents.benchmark.results import board_of
 from agents.benchmark.screen import progress_lines, say
-from agents.benchmark.worst.run import DEFAULT_N, run_attack
-from hypercube_env.game import fields_in, game_from
+from agents.benchmark.sweep.execution import Execution
+from agents.benchmark.worst.run import DEFAULT_N, AttackOptions, run_attack
+from hypercube_env.game import game_from, named_fields
 
 GAME, SEARCH = "The game", "The search"
 
@@ -47,14 +48,20 @@ def attack(
 ) -> None:
     """Search for the sequence of losses on which an agent has the most regret."""
     load_modules(imports)
-    game = game_from(fields_in(locals()), DEFAULT_N)
+    asked = named_fields(
+        n, horizon, domain, feedback, k, loss_range, decision_set, delay, switch_cost
+    )
+    game = game_from(asked, DEFAULT_N)
     models = trained_models(model or [], normalize or [], batched=True, greedy=deterministic)
     if not (players := with_models(agent or [], models)):
         raise ValueError("Name an agent with --agent, or a saved model with --model.")
-    settings = generations, runs, seeds, seed, workers, out, shield
+    options, how = (
+        AttackOptions(generations, runs, seeds, seed, shield),
+        Execution(workers, out=out),
+    )
     try:
         with progress_lines("runs") as progress:
-            found = run_attack(players, game, *settings, progress, command_line(context))
+            found = run_attack(players, game, options, how, progress, command_line(context))
     except KeyboardInterrupt:
         say("Stopped. For a shorter search, lower --generations or --runs.", stderr=True)
         raise typer.Exit(INTERRUPTED) from None

@@ -13,6 +13,7 @@ from agents.benchmark.cli.arguments import (
     default_adversaries,
     default_agents,
     load_modules,
+    table_options,
     trained_models,
     with_models,
 )
@@ -25,9 +26,10 @@ from agents.benchmark.cli.terminal import (
 from agents.benchmark.formatting import describe_table
 from agents.benchmark.results import Results, board_of
 from agents.benchmark.screen import progress_bar, say
+from agents.benchmark.sweep.execution import Execution
 from agents.benchmark.sweep.grid import Plan, make_plan
 from agents.benchmark.sweep.run import run_plan
-from hypercube_env.game import fields_in
+from hypercube_env.game import named_fields
 
 
 def bench(
@@ -80,18 +82,20 @@ def bench(
 ) -> None:
     """Compare agents against adversaries, or on your own table."""
     load_modules(imports)
-    options = {name: value for name, value in locals().items() if name in flags.TABLE_OPTIONS}
+    options = table_options(context)
     adversaries = adversaries_from(adversary or [], table or [], options)
     feedback = feedback or ["full"]
     models = trained_models(model or [], normalize or [], batched=False)
-    games = fields_in(locals())
+    games = named_fields(
+        n, horizon, domain, feedback, k, loss_range, decision_set, delay, switch_cost
+    )
     adversaries = adversaries or default_adversaries(games, out if resume else None)
     players = with_models(agent or default_agents(games), models)
     measure = measure or ("expected" if context.obj == ["bench"] else "sampled")
     plan = make_plan(players, adversaries, games, seeds, seed, measure, command_line(context))
     for facts in plan.manifest.tables.values():
         say(f"Read {describe_table(facts)}.")
-    board = board_of(play_plan(plan, workers, scheduler, out, resume))
+    board = board_of(play_plan(plan, Execution(workers, scheduler, out, resume)))
     show_results(board)
     if out:
         save_report(board, out)
@@ -101,20 +105,15 @@ def bench(
         raise typer.Exit(FAILED)
 
 
-def play_plan(
-    plan: Plan,
-    workers: int,
-    scheduler: str | None,
-    out: Path | None,
-    resume: bool,
-    show: Any = progress_bar,
-) -> Results:
+def play_plan(plan: Plan, how: Execution, show: Any = progress_bar) -> Results:
     try:
         with show("runs") as progress:
-            return run_plan(plan, workers, scheduler, out, resume, progress)
+            return run_plan(plan, how, progress)
     except KeyboardInterrupt:
         way_on = f"Finished runs are stored. Go on with: {plan.manifest.command} --resume"
-        say(f"Stopped. {way_on if out else 'Pass --out DIR to be able to resume.'}", stderr=True)
+        say(
+            f"Stopped. {way_on if how.out else 'Pass --out DIR to be able to resume.'}", stderr=True
+        )
         raise typer.Exit(INTERRUPTED) from None
 
 

@@ -35,6 +35,7 @@ from agents.benchmark.results import board_of
 from agents.benchmark.scoring.card import Card
 from agents.benchmark.scoring.run import suite_plan
 from agents.benchmark.screen import progress_bar, progress_lines, say
+from agents.benchmark.sweep.execution import Execution
 from agents.benchmark.sweep.store import load_results
 from agents.core.specs.registry import AGENTS
 from hypercube_env import __version__
@@ -91,7 +92,7 @@ def suite(
     players = with_models(agent or [], models)
     command = command_line(context)
     plan = suite_plan(players, feedback, seeds, seed, baselines, scenarios, command, shield)
-    card = Card(play_plan(plan, workers, scheduler, out, resume, progress_lines))
+    card = Card(play_plan(plan, Execution(workers, scheduler, out, resume), progress_lines))
     show_scores(board_of(card.results))
     page = out / "suite.html" if out else Path("results", f"suite-{feedback}.html")
     if out:

@@ -7,6 +7,7 @@ import numpy as np
 from agents.benchmark.analysis.statistics import exponent
 from agents.benchmark.paper.claim import Claim, growth_figure
 from agents.benchmark.sweep.run import compare
+from agents.core.specs.labels import Axis
 from hypercube_env.adversaries import ADVERSARIES, ObliviousAdversary
 from hypercube_env.game import DOMAINS
 
@@ -46,7 +47,7 @@ def bandit_bound(quick: bool) -> Iterator[Claim]:
 def hard_instance(quick: bool) -> Iterator[Claim]:
     longest, seeds = (8000, 16) if quick else (64_000, 64)
     agents = ["polyexp", "uniform", "tsallis"]
-    grids = {
+    grids: dict[str, tuple[Axis[int], Axis[int], str]] = {
         "n": ([2, 4, 8, 16], longest, f"T = {longest:,}"),
         "T": (4, [longest // part for part in (16, 4, 1)], "n = 4"),
     }

@@ -12,7 +12,7 @@ from agents.benchmark.paper.claim import TOLERANCE, Claim, expected_regret
 from agents.core.bases.tuned_learner import TunedLearner
 from hypercube_env.arrays import Bits, Floats
 from hypercube_env.env import HypercubeEnv
-from hypercube_env.game import DOMAINS, Game
+from hypercube_env.game import DOMAINS, FEEDBACKS, Game
 from hypercube_env.messages import collected_warnings
 
 N = 4
@@ -39,7 +39,7 @@ class FiveAgents(PolyExp):
 
 def one_distribution(quick: bool) -> Iterator[Claim]:
     rounds, draws = (200, 4000) if quick else (2000, 40_000)
-    for domain, feedback in itertools.product(DOMAINS, ("full", "bandit")):
+    for domain, feedback in itertools.product(DOMAINS, FEEDBACKS[:2]):
         env = HypercubeEnv(N, rounds, domain, feedback)
         leader = FiveAgents(env, eta=2 / rounds, gamma=0.2 if feedback == "bandit" else 0.0)
         play(env, leader)

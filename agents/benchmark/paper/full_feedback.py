@@ -11,6 +11,7 @@ from agents.benchmark.loop import play
 from agents.benchmark.paper.claim import TOLERANCE, Claim, expected_regret, growth_figure
 from agents.benchmark.report.style import COLOURS, SCREEN, add_legend, label_axes, new_figure
 from agents.benchmark.results import board_of
+from agents.benchmark.sweep.execution import Execution
 from agents.benchmark.sweep.grid import make_plan
 from agents.benchmark.sweep.run import run_plan
 from agents.core.specs.registry import AGENTS
@@ -93,7 +94,7 @@ def lower_bound(quick: bool) -> Iterator[Claim]:
     learners = {name: kind for name, kind in kinds.items() if isinstance(kind, type)}
     games = {"n": n, "horizon": rounds, "domain": "binary", "feedback": ["full", "bandit"]}
     plan = make_plan(learners, "rademacher", games, seeds, 0)
-    scores = board_of(run_plan(plan, 1, None, None, False)).scores
+    scores = board_of(run_plan(plan, Execution())).scores
     level = 1 - (1 - FAMILY_LEVEL) / len(plan.jobs)  # Bonferroni
     means = [estimate(score.regrets, level) for score in scores]
     value = n * game_value(rounds)

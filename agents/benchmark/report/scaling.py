@@ -22,7 +22,7 @@ def scaling(
     everyone = [score for scores in family.values() for score in scores]
     entries = {}
     for agent, label in legend_labels(everyone).items():
-        sizes = [getattr(score.cell.problem.game, axis) for score in family[agent]]
+        sizes = [score.cell.columns()[axis] for score in family[agent]]
         mean, _, high = np.array([score.regret for score in family[agent]]).T
         slope = growth_of(family[agent], axis).mean
         label += "" if np.isnan(slope) else f" (slope {slope:z.2f})"
@@ -33,7 +33,7 @@ def scaling(
         axes.set_yscale("symlog", linthresh=10 ** math.floor(math.log10(smallest)))
         axes.autoscale(axis="y")
     problem, what = everyone[0].cell.problem, f"{board.measure.name}, 95% interval"
-    tick_sizes(axes, [getattr(score.cell.problem.game, axis) for score in everyone])
+    tick_sizes(axes, [score.cell.columns()[axis] for score in everyone])
     label_axes(axes, problem.adversary, describe(problem.game, axis), SIZES[axis], what)
     add_legend(figure, entries)
     return figure

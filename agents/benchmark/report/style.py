@@ -132,7 +132,10 @@ def to_bytes(figure: Figure, form: str, dpi: float = 150) -> bytes:
     """An SVG or a PDF keeps its text as text, and is the same for the same results."""
     file = io.BytesIO()
     dpi = min(dpi, _LONGEST_SIDE / max(figure.get_size_inches()))
-    with own_style(getattr(figure, "font", 10)), warnings.catch_warnings():
+    with (
+        own_style(figure.font if isinstance(figure, NotebookFigure) else 10),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(file, format=form, dpi=dpi, metadata=_UNDATED.get(form))
     return file.getvalue()

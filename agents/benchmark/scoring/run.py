@@ -1,19 +1,20 @@
 """Plays the suite as one sweep."""
 
 import os
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable
 
 from agents.benchmark.analysis.records import Problem
 from agents.benchmark.results import board_of
 from agents.benchmark.scoring.card import BUILT_IN, Card
 from agents.benchmark.scoring.scenarios import HORIZON, SCENARIOS
+from agents.benchmark.sweep.execution import Execution
 from agents.benchmark.sweep.grid import Plan, adversaries_for, plan_problems
 from agents.benchmark.sweep.run import run_plan, warn_of_skips_and_failures
-from agents.core.specs.labels import labelled, listed
+from agents.core.agent import Agent
+from agents.core.specs.labels import AgentSpec, Specs, labelled, listed
 from agents.core.specs.registry import AGENTS, Recipe, recipes_for, with_shields
 from hypercube_env.adversaries import ADVERSARIES
-from hypercube_env.game import FEEDBACKS, Game
+from hypercube_env.game import FEEDBACKS, Feedback, Game
 from hypercube_env.options import one_of
 
 # On the suite, the first four play as PolyExp does, and the others as Tsallis-INF.
@@ -23,9 +24,9 @@ _ON_REQUEST = ("shield", "lin-ucb")
 
 
 def suite(
-    agents: Any = (),
+    agents: Specs[AgentSpec] = (),
     *,
-    feedback: str = "full",
+    feedback: Feedback = "full",
     seeds: int = 16,
     seed: int = 0,
     workers: int = 1,
@@ -33,7 +34,7 @@ def suite(
     out: str | os.PathLike[str] | None = None,
     resume: bool = False,
     baselines: bool = True,
-    scenarios: Any = None,
+    scenarios: str | Iterable[str] | None = None,
     shield: bool = False,
 ) -> Card:
     """Score agents on the suite's scenarios, beside the built-in learners.
@@ -43,22 +44,22 @@ def suite(
     ``shield``, each of the ``agents`` also plays behind the shield.
     """
     plan = suite_plan(agents, feedback, seeds, seed, baselines, scenarios, shield=shield)
-    card = Card(run_plan(plan, workers, scheduler, out, resume))
+    card = Card(run_plan(plan, how := Execution(workers, scheduler, out, resume)))
     warn_of_skips_and_failures(board_of(card.results))
-    if out is not None:
+    if how.folder:
         from agents.benchmark.scoring.page import write_card
 
-        write_card(card, Path(out).expanduser())
+        write_card(card, how.folder)
     return card
 
 
 def suite_plan(
-    agents: Any,
+    agents: Specs[AgentSpec],
     feedback: str,
     seeds: int,
     seed: int,
     baselines: bool,
-    scenarios: Any = None,
+    scenarios: str | Iterable[str] | None = None,
     command: str = "",
     shield: bool = False,
 ) -> Plan:
@@ -83,13 +84,15 @@ def suite_plan(
 
 
 def game_in(scenario: str, feedback: str) -> Game:
-    return Game(SCENARIOS[scenario].n, HORIZON, feedback=feedback)
+    return Game(SCENARIOS[scenario].n, HORIZON, feedback=one_of("feedback", feedback, FEEDBACKS))
 
 
 def _learners(feedback: str) -> list[str]:
     return [
         name
         for name in AGENTS.built_in
-        if feedback in getattr(AGENTS.load(name), "feedbacks", ())
+        if isinstance(kind := AGENTS.load(name), type)
+        and issubclass(kind, Agent)
+        and feedback in kind.feedbacks
         and name not in (*_REPEATS, *_ON_REQUEST)
     ]

@@ -50,7 +50,7 @@ class BatchSizer:
 def needs_replay(agent: Agent, adversary: Adversary) -> bool:
     """Whether a user's batched code plays, which may mix its runs only late in the game."""
     if isinstance(agent, Outer):
-        return needs_replay(agent._model, adversary) or not traits_of(agent).is_built_in
+        return needs_replay(agent._prototype, adversary) or not traits_of(agent).is_built_in
     own_agent = isinstance(agent, Policy) or not traits_of(agent).is_built_in
     return own_agent or (is_batched(adversary) and not is_ours(adversary))
 

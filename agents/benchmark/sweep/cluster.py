@@ -97,10 +97,7 @@ def _run_together(tasks: Iterable[Task], client: Any, suspects: list[Task] | Non
         warnings.filterwarnings("ignore", "Sending large graph")
         for task in tasks:
             cell, job, seeds = task
-            rest = {
-                key: value for key, value in vars(job).items() if key not in ("recipe", "adversary")
-            }
-            parts = send(job.recipe), send(job.adversary), cloudpickle.dumps(rest)
+            parts = send(job.recipe), send(job.adversary), cloudpickle.dumps(job[2:])
             futures[client.submit(_run_parts, cell, seeds, *parts, pure=False)] = task
     for future in as_completed(futures, loop=client.loop):
         if future.cancelled():
@@ -120,7 +117,7 @@ def _run_parts(
 ) -> Piece | Failure:
     """A Dask worker's threads would share the global generators that users' agents may seed."""
     with _ONE_AT_A_TIME:
-        return run_task(cell, Job(recipe, adversary, **pickle.loads(rest)), seeds)
+        return run_task(cell, Job(recipe, adversary, *pickle.loads(rest)), seeds)
 
 
 @contextmanager

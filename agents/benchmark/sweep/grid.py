@@ -2,9 +2,8 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from agents.benchmark.analysis.records import Cell, Manifest, Problem
 from agents.benchmark.measures import MEASURES
@@ -12,9 +11,9 @@ from agents.benchmark.sweep.batch_sizes import BatchSizer, needs_replay
 from agents.benchmark.sweep.versions import library_versions
 from agents.core.agent import Agent, env_info
 from agents.core.games.supports import covers_costs
-from agents.core.specs.labels import field_values, labelled
+from agents.core.specs.labels import AgentSpec, Specs, field_values, labelled
 from agents.core.specs.registry import Recipe, recipes_for
-from hypercube_env.adversaries import Adversary, is_pair, make_adversary
+from hypercube_env.adversaries import Adversary, AdversarySpec, is_pair, make_adversary
 from hypercube_env.adversaries.base import (
     game_against,
     has_fixed_means,
@@ -24,7 +23,7 @@ from hypercube_env.adversaries.base import (
 from hypercube_env.adversaries.mix import table_facts
 from hypercube_env.checks.expected_losses import audit_expectations
 from hypercube_env.env import env_for
-from hypercube_env.game import UnplayableError, recorded_fields, recorded_game
+from hypercube_env.game import Fields, UnplayableError, recorded_fields, recorded_game
 from hypercube_env.messages import collected_warnings, notify
 from hypercube_env.options import integer, one_of
 
@@ -33,8 +32,7 @@ MAX_SEED = 10**12
 PIECE_ROUNDS = 10_000
 
 
-@dataclass(frozen=True)
-class Job:
+class Job(NamedTuple):
     """How to play a cell: ``runs`` at a time, in one batch or else one after another.
 
     An agent that is costly to build is built with ``first_seed``, whichever runs are missing. If
@@ -65,9 +63,9 @@ def benchmark_seeds(seed: int, seeds: int) -> range:
 
 
 def make_plan(
-    agents: Any,
-    adversaries: Any,
-    games: Mapping[str, Any],
+    agents: Specs[AgentSpec],
+    adversaries: Specs[AdversarySpec],
+    games: Fields,
     seeds: int,
     seed: int,
     measure: str = "sampled",
@@ -76,7 +74,7 @@ def make_plan(
     """``games`` has a value or a list of them for some fields of ``Game``."""
     recipes, built = recipes_for(agents), adversaries_for(adversaries)
     problems = [
-        Problem(label, game_against(adversary, **dict(zip(games, values, strict=True))))
+        Problem(label, game_against(adversary, dict(zip(games, values, strict=True))))
         for label, adversary in built.items()
         for values in itertools.product(*(field_values(field, games[field]) for field in games))
     ]
@@ -175,11 +173,11 @@ def _probe(label: str, job: Job, sizer: BatchSizer) -> tuple[Job, float | None]:
             raise ValueError(f"{label}: {error}") from error
         raise
     if runs := sizer.runs(label, job.recipe, agent, env, job.adversary):
-        job = replace(job, runs=runs, batched=True, replayed=needs_replay(agent, job.adversary))
+        job = job._replace(runs=runs, batched=True, replayed=needs_replay(agent, job.adversary))
     elif agent._build_once:
-        job = replace(job, runs=sizer.seeds)
+        job = job._replace(runs=sizer.seeds)
     else:
-        job = replace(job, runs=max(PIECE_ROUNDS // job.problem.game.horizon, 1))
+        job = job._replace(runs=max(PIECE_ROUNDS // job.problem.game.horizon, 1))
     return job, None if env_info(agent).with_wrappers(env) is not env else _bound(agent, job)
 
 

@@ -2,47 +2,48 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Iterable
 from contextlib import ExitStack, closing
-from pathlib import Path
-from typing import Any
+from typing import SupportsIndex
 
 from agents.benchmark.analysis.records import Failure, Piece
 from agents.benchmark.analysis.regrets import RegretBoard
+from agents.benchmark.measures import MeasureName
 from agents.benchmark.results import Results, board_of
 from agents.benchmark.sweep.cluster import connect, run_on_cluster
+from agents.benchmark.sweep.execution import Execution, Progress
 from agents.benchmark.sweep.grid import Plan, make_plan
 from agents.benchmark.sweep.resume import begin_or_resume
 from agents.benchmark.sweep.store import open_store
 from agents.benchmark.sweep.tasks import missing_tasks
 from agents.benchmark.sweep.workers import check_portable, run_here, run_on_cores
-from hypercube_env.game import fields_in
+from agents.core.specs.labels import AgentSpec, Axis, Specs
+from hypercube_env.adversaries import AdversarySpec
+from hypercube_env.game import Domain, Feedback, named_fields
 from hypercube_env.messages import notify
-from hypercube_env.options import integer
-
-MAX_WORKERS = 1024
+from hypercube_env.subsets import SetSpec
 
 
 def compare(
-    agents: Any,
-    adversaries: Any = "stochastic",
+    agents: Specs[AgentSpec],
+    adversaries: Specs[AdversarySpec] = "stochastic",
     *,
-    n: Any = None,
-    horizon: Any = None,
-    domain: Any = "binary",
-    feedback: Any = "full",
+    n: Axis[SupportsIndex] = None,
+    horizon: Axis[SupportsIndex] = None,
+    domain: Axis[Domain] = "binary",
+    feedback: Axis[Feedback] = "full",
     seeds: int = 32,
     seed: int = 0,
     workers: int = 1,
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
     resume: bool = False,
-    measure: str = "sampled",
-    k: Any = None,
-    loss_range: Any = None,
-    decision_set: Any = None,
-    delay: Any = None,
-    switch_cost: Any = None,
+    measure: MeasureName = "sampled",
+    k: Axis[SupportsIndex] = None,
+    loss_range: Axis[Iterable[float]] = None,
+    decision_set: Axis[SetSpec] = None,
+    delay: Axis[SupportsIndex] = None,
+    switch_cost: Axis[float] = None,
 ) -> Results:
     """Play every agent against every adversary, in every game, on the same seeds.
 
@@ -66,13 +67,16 @@ def compare(
     >>> (results.summary().regret_mean < 100).tolist()
     [True, False]
     """
-    plan = make_plan(agents, adversaries, fields_in(locals()), seeds, seed, measure)
-    results = run_plan(plan, workers, scheduler, out, resume)
+    games = named_fields(
+        n, horizon, domain, feedback, k, loss_range, decision_set, delay, switch_cost
+    )
+    how = Execution(workers, scheduler, out, resume)
+    results = run_plan(make_plan(agents, adversaries, games, seeds, seed, measure), how)
     warn_of_skips_and_failures(board_of(results))
-    if out is not None:
+    if how.folder:
         from agents.benchmark.report import write_report
 
-        write_report(board_of(results), Path(out).expanduser())
+        write_report(board_of(results), how.folder)
     return results
 
 
@@ -92,32 +96,14 @@ def warn_of_skips_and_failures(board: RegretBoard) -> None:
         notify(f"{cell} failed, and is left out.\n{traceback}")
 
 
-def checked_workers(workers: int) -> int:
-    return -1 if workers == -1 else integer("workers", workers, high=MAX_WORKERS)
-
-
-def run_plan(
-    plan: Plan,
-    workers: int,
-    scheduler: str | None,
-    out: str | os.PathLike[str] | None,
-    resume: bool,
-    progress: Callable[[int, int], None] = lambda done, total: None,
-) -> Results:
-    """``progress`` hears how many runs are settled, and of how many."""
-    workers = checked_workers(workers)
-    if resume and out is None:
-        raise ValueError("To resume, name the folder with --out (out=).")
-    if scheduler and workers != 1:
-        raise ValueError("Give workers or a scheduler, not both: a cluster has its own workers.")
-    if scheduler or workers != 1:
+def run_plan(plan: Plan, how: Execution, progress: Progress = lambda done, total: None) -> Results:
+    how.check()
+    if how.is_parallel:
         check_portable(plan)
 
     with ExitStack() as stack:
-        client = stack.enter_context(connect(scheduler)) if scheduler else None
-        store = (
-            None if out is None else stack.enter_context(open_store(Path(out).expanduser(), resume))
-        )
+        client = stack.enter_context(connect(how.scheduler)) if how.scheduler else None
+        store = stack.enter_context(open_store(how.folder, how.resume)) if how.folder else None
         plan, pieces = begin_or_resume(store, plan) if store else (plan, [])
         manifest = plan.manifest
         done = {(piece.cell, int(seed)) for piece in pieces for seed in piece.seeds}
@@ -137,7 +123,7 @@ def run_plan(
         if client:
             outcomes = run_on_cluster(tasks, client)
         else:
-            outcomes = run_here(tasks) if workers == 1 else run_on_cores(tasks, workers)
+            outcomes = run_on_cores(tasks, int(how.workers)) if how.is_parallel else run_here(tasks)
 
         total = len(plan.jobs) * manifest.seeds
         progress(finished.total(), total)

@@ -110,9 +110,9 @@ class Store:
             write_atomically(self.folder / "failures" / f"{outcome.cell}.txt", text)
         else:
             file = io.BytesIO()
-            facts: dict[str, Any] = {name: json.dumps(getattr(outcome, name)) for name in _TEXTS}
             arrays = {name: each for name, each in vars(outcome).items() if each is not None}
-            np.savez_compressed(file, **arrays | facts)
+            arrays |= {name: json.dumps(arrays[name]) for name in _TEXTS}
+            np.savez_compressed(file, **arrays)
             name = f"{outcome.cell}-{outcome.seeds[0]}.npz"
             write_atomically(self.folder / "pieces" / name, file.getvalue())
 

@@ -20,6 +20,8 @@ from agents.benchmark.analysis.records import Failure, Piece
 from agents.benchmark.sweep.digest import code_digests
 from agents.benchmark.sweep.grid import Job, Plan
 from agents.benchmark.sweep.tasks import Task, run_task
+from hypercube_env.adversaries.base import FunctionAdversary
+from hypercube_env.subsets.oracle import Oracle
 
 CLEAN_UP_SECONDS = 1  # A thread that is writing to a dead worker never ends.
 
@@ -117,9 +119,10 @@ def check_portable(plan: Plan) -> None:
 
 
 def _code_of(job: Job) -> dict[str, str]:
-    oracle = getattr(job.problem.game.decision_set, "source", None)
-    adversary = getattr(job.adversary, "function", job.adversary)
-    return code_digests(job.recipe.source, adversary, oracle)
+    subsets, adversary = job.problem.game.decision_set, job.adversary
+    oracle = subsets.source if isinstance(subsets, Oracle) else None
+    chooser = adversary.function if isinstance(adversary, FunctionAdversary) else adversary
+    return code_digests(job.recipe.source, chooser, oracle)
 
 
 def _run_checked(task: Task, code: dict[str, str]) -> Piece | Failure:

@@ -26,8 +26,8 @@ Listener = Callable[[str, int, float], None]
 class Arena:
     """An agent that raises drops out, and ``failures`` keeps its traceback."""
 
-    def __init__(self, models: dict[str, Agent], workers: int, listener: Listener) -> None:
-        self.models, self.workers, self.listener = models, workers, listener
+    def __init__(self, prototypes: dict[str, Agent], workers: int, listener: Listener) -> None:
+        self.prototypes, self.workers, self.listener = prototypes, workers, listener
         self.failures: dict[str, str] = {}
         self._pool = uuid.uuid4().hex
 
@@ -45,13 +45,13 @@ class Arena:
 
     def play(self, trials: dict[str, Trial]) -> dict[str, Outcome]:
         parts = {
-            label: trial.parts(trial.runs if is_vectorised(self.models[label]) else FEW_RUNS)
+            label: trial.parts(trial.runs if is_vectorised(self.prototypes[label]) else FEW_RUNS)
             for label, trial in trials.items()
         }
         # Every agent's first part comes first, so that its speed is soon known.
         places = sorted((at, label) for label in parts for at in range(len(parts[label])))
         calls = (
-            functools.partial(_timed, (at, label), self.models[label], parts[label][at])
+            functools.partial(_timed, (at, label), self.prototypes[label], parts[label][at])
             for at, label in places
             if label not in self.failures
         )
@@ -73,10 +73,10 @@ class Arena:
         }
 
 
-def _timed(key: T, model: Agent, trial: Trial) -> tuple[T, Outcome | str, float]:
+def _timed(key: T, prototype: Agent, trial: Trial) -> tuple[T, Outcome | str, float]:
     started = time.perf_counter()
     try:
-        return key, play_trial(model, trial), time.perf_counter() - started
+        return key, play_trial(prototype, trial), time.perf_counter() - started
     except (Exception, SystemExit):
         return key, traceback.format_exc(), 0.0
 

@@ -21,7 +21,7 @@ from agents.benchmark.worst.findings import (
     notes_of,
     worst_cells,
 )
-from hypercube_env.game import OPTIONAL, describe, is_set
+from hypercube_env.game import OPTIONAL, describe, fields_of, is_set
 
 _AGAIN = "the search again in another folder"
 
@@ -49,7 +49,7 @@ def replay_command(found: Findings, table: Path) -> str:
     words = ["hypercube-olo", "bench", "--table", str(table), "--measure", "expected"]
     words += ["--seeds", str(manifest.seeds), "--seed", str(manifest.seed)]
     for field in filter(lambda each: is_set(game, each), ("domain", "feedback", *OPTIONAL)):
-        value = getattr(game, field)
+        value = fields_of(game)[field]
         values = value if isinstance(value, tuple) else [value]
         words += [f"--{field.replace('_', '-')}", *map(str, values)]
     return f"{shell_line(words)} --agent ..."

@@ -2,15 +2,14 @@
 
 import os
 import traceback
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from agents.benchmark.results import board_of
+from agents.benchmark.sweep.execution import Execution, Progress
 from agents.benchmark.sweep.grid import make_plan
-from agents.benchmark.sweep.run import checked_workers, run_plan, warn_of_skips_and_failures
+from agents.benchmark.sweep.run import run_plan, warn_of_skips_and_failures
 from agents.benchmark.sweep.store import open_store
 from agents.benchmark.sweep.workers import check_portable
 from agents.benchmark.worst.arena import Arena
@@ -18,14 +17,15 @@ from agents.benchmark.worst.findings import Finding, Findings, found_for
 from agents.benchmark.worst.search import Search, sure_regrets
 from agents.core.agent import Agent, env_info, footprint
 from agents.core.bases.unwrapped import with_its_wrappers
-from agents.core.specs.labels import labelled
+from agents.core.specs.labels import AgentSpec, Specs, labelled
 from agents.core.specs.registry import Recipe, with_shields
 from hypercube_env.adversaries.replay import Replay
 from hypercube_env.arrays import Floats
 from hypercube_env.env import env_for
-from hypercube_env.game import Game, fields_in, fields_of, game_from
+from hypercube_env.game import Domain, Feedback, Game, fields_of, game_from, named_fields
 from hypercube_env.messages import collected_warnings, notify
 from hypercube_env.options import integer
+from hypercube_env.subsets import SetSpec
 
 DEFAULT_N, LEAST_RUNS = 2, 16
 MAX_FLOATS = 2**29
@@ -34,20 +34,27 @@ ARRAYS = 8
 # The user is told how long a search will take, if it is longer than this.
 LONG_SECONDS = 120
 
-# Hears how many runs are played, and of how many.
-Progress = Callable[[int, int], None]
+
+class AttackOptions(NamedTuple):
+    """The arguments of ``attack`` that have these names."""
+
+    generations: int
+    runs: int
+    seeds: int
+    seed: int
+    shield: bool
 
 
 def attack(
-    agents: Any,
+    agents: Specs[AgentSpec],
     *,
     n: int | None = None,
     horizon: int = 1000,
-    domain: str = "binary",
-    feedback: str = "full",
+    domain: Domain = "binary",
+    feedback: Feedback = "full",
     k: int | None = None,
     loss_range: tuple[float, float] | None = None,
-    decision_set: Any = None,
+    decision_set: SetSpec | None = None,
     delay: int = 0,
     switch_cost: float = 0.0,
     generations: int = 20,
@@ -81,10 +88,15 @@ def attack(
     """
     from agents.benchmark.screen import progress_bar
 
-    game = game_from(fields_in(locals()), DEFAULT_N)
-    settings = generations, runs, seeds, seed, workers, out, shield
+    asked = named_fields(
+        n, horizon, domain, feedback, k, loss_range, decision_set, delay, switch_cost
+    )
+    options, how = (
+        AttackOptions(generations, runs, seeds, seed, shield),
+        Execution(workers, out=out),
+    )
     with progress_bar("runs") as progress:
-        found = run_attack(agents, game, *settings, progress)
+        found = run_attack(agents, game_from(asked, DEFAULT_N), options, how, progress)
     warn_of_skips_and_failures(board_of(found.results))
     for label, text in found.failures.items():
         notify(f"{label} failed in the search, and is left out.\n{text}")
@@ -92,38 +104,36 @@ def attack(
 
 
 def run_attack(
-    agents: Any,
+    agents: Specs[AgentSpec],
     game: Game,
-    generations: int,
-    runs: int,
-    seeds: int,
-    seed: int,
-    workers: int,
-    out: str | os.PathLike[str] | None,
-    shield: bool,
+    options: AttackOptions,
+    how: Execution,
     progress: Progress,
     command: str = "",
 ) -> Findings:
+    generations, runs, seeds, seed, shield = options
     generations, runs = integer("generations", generations), integer("runs", runs, LEAST_RUNS)
-    workers, specs = checked_workers(workers), dict(labelled("agent", agents))
+    how.check()
+    specs = dict(labelled("agent", agents))
     specs = with_shields(specs) if shield else specs
     _require_room(game, runs, len(specs))
     fields = {name: [value] for name, value in fields_of(game).items()}
     with collected_warnings():  # they come up again in the measurement
         check = make_plan(specs, "stochastic", fields, seeds, seed)
-    if workers != 1:
+    if how.is_parallel:
         check_portable(check)
-    folder = None if out is None else Path(out).expanduser()
-    if folder:
+    if folder := how.folder:
         with open_store(folder, resume=False):
             pass  # a folder that is taken is refused now, and not after the search
     recipes = {check.manifest.cells[at].agent: job.recipe for at, job in check.jobs.items()}
-    models, failures = _models(recipes, specs, game, runs)
+    prototypes, failures = _prototypes(recipes, specs, game, runs)
 
-    searches = {label: Search(game, generations, runs, seed) for label in models}
-    each_agent = Search(game, generations, runs, seed).planned_runs() + runs + len(models) * seeds
-    clock = _Clock(each_agent, len(models), workers, progress)
-    arena = Arena(models, workers, clock.hear)
+    searches = {label: Search(game, generations, runs, seed) for label in prototypes}
+    each_agent = (
+        Search(game, generations, runs, seed).planned_runs() + runs + len(prototypes) * seeds
+    )
+    clock = _Clock(each_agent, len(prototypes), how.workers, progress)
+    arena = Arena(prototypes, how.workers, clock.hear)
     sequences = arena.run({label: search.steps() for label, search in searches.items()})
     # One agent's sequence may be worse for another than that one's own.
     stacked = np.array(list(sequences.values()))
@@ -141,11 +151,11 @@ def run_attack(
     if folder:
         write_sequences(findings, folder)
     tables = {found_for(label): _replay(each) for label, each in sequences.items()}
-    options = f"generations={generations}, runs={runs}, seeds={seeds}, seed={seed}"
-    command = command or f"attack({list(specs)}, {repr(game)[5:-1]}, {options})"
+    budget = f"generations={generations}, runs={runs}, seeds={seeds}, seed={seed}"
+    command = command or f"attack({list(specs)}, {repr(game)[5:-1]}, {budget})"
     players = {label: spec for label, spec in specs.items() if label not in failures}
     plan = make_plan(players, tables, fields, seeds, seed, "expected", command)
-    results = run_plan(plan, workers, None, folder, False, clock.hear_of_measurement)
+    results = run_plan(plan, how, clock.hear_of_measurement)
     found = Findings(findings, results, failures)
     if folder:
         write_page(found, folder)
@@ -160,16 +170,16 @@ def _replay(losses: Floats) -> Replay:
     return replay
 
 
-def _models(
+def _prototypes(
     recipes: dict[str, Recipe], specs: dict[str, Any], game: Game, runs: int
 ) -> tuple[dict[str, Agent], dict[str, str]]:
     """The agents to copy, and the tracebacks of those that cannot be built."""
-    models, failures = {}, {}
+    prototypes, failures = {}, {}
     for label, recipe in recipes.items():
         try:
             with collected_warnings():
                 agent = recipe.build(env := env_for(game), 0)
-                models[label] = with_its_wrappers(agent, env)
+                prototypes[label] = with_its_wrappers(agent, env)
         except Exception:
             failures[label] = traceback.format_exc()
             continue
@@ -178,7 +188,7 @@ def _models(
         per_run = footprint(agent) + game.delay * agent._footprint()
         if (most := MAX_FLOATS // per_run) < runs and agent._can_batch_():
             raise _too_large(f"{runs:,} copies of {label}", most, "fewer items")
-    return models, failures
+    return prototypes, failures
 
 
 def _require_room(game: Game, runs: int, agents: int) -> None:

@@ -11,56 +11,63 @@ from agents.core.bases.unwrapped import with_its_wrappers
 from agents.core.copies.batching import Clones, clone
 from agents.core.learner import Learner
 from agents.core.rounds.decision import Decision, Round
-from agents.core.rounds.late import Record
+from agents.core.rounds.late import PendingRound
+from agents.core.specs.labels import AgentSpec, WithOptions
 from agents.core.specs.registry import make_recipe
 from agents.core.traits import traits_of
+from hypercube_env.adversaries import AdversarySpec
 from hypercube_env.arrays import Array
 from hypercube_env.env import env_for
-from hypercube_env.game import Game, game_of
+from hypercube_env.game import EnvOrGame, Game, game_of
 from hypercube_env.referee import referee_of
 from hypercube_env.rules import observation_size, read_action
 from hypercube_env.seeding import Seed, run_seeds
 
 
-def plain_model(spec: Any, game: Game, adversary: Any = "stochastic") -> Agent:
+def plain_prototype(
+    spec: WithOptions[AgentSpec], game: Game, adversary: AdversarySpec = "stochastic"
+) -> Agent:
     """An agent on the game's own spaces, with any wrappers inside. Only copies of it ever play."""
     env = env_for(game, adversary)
     return with_its_wrappers(make_recipe(spec).build(env, 0), env)
 
 
-def model_for(spec: Any, env: Any) -> Agent:
+def prototype_for(spec: WithOptions[AgentSpec], env: EnvOrGame) -> Agent:
     """Such an agent for the game of ``env``. One that pretrains does so against its adversary."""
-    model, referee = plain_model(spec, game_of(env)), referee_of(env)
-    if model._build_once and referee:
-        return plain_model(spec, model.game, referee.adversary())
-    return model
+    prototype, referee = plain_prototype(spec, game_of(env)), referee_of(env)
+    if prototype._build_once and referee:
+        return plain_prototype(spec, prototype.game, referee.adversary())
+    return prototype
 
 
-def inner_model(spec: Any, game: Game, **fields: Any) -> Agent:
+def inner_prototype(spec: WithOptions[AgentSpec], game: Game, **fields: Any) -> Agent:
     """An agent for ``game`` with these fields changed."""
-    return plain_model(spec, dataclasses.replace(game, **fields))
+    return plain_prototype(spec, dataclasses.replace(game, **fields))
 
 
-def copies_for(model: Agent, seeds: list[int], shape: tuple[int, ...]) -> Clones:
-    """Copies of the model that together play a batch of this ``shape``, or a single run."""
+def copies_for(prototype: Agent, seeds: list[int], shape: tuple[int, ...]) -> Clones:
+    """Copies of the prototype that together play a batch of this ``shape``, or a single run."""
     if not shape:
-        return Clones([clone(model, seeds[0])], together=True)
-    if model._can_batch_():
-        return Clones([clone(model, seeds, shape)], together=True)
-    return Clones.of(model, len(seeds), seeds)
+        return Clones([clone(prototype, seeds[0])], together=True)
+    if prototype._can_batch_():
+        return Clones([clone(prototype, seeds, shape)], together=True)
+    return Clones.of(prototype, len(seeds), seeds)
 
 
 class Outer(Learner):
-    """Plays through copies of ``_model``. The first has this agent's own seed, plus an offset."""
+    """Plays through copies of ``_prototype``. The first has this agent's seed, plus an offset."""
 
-    # These are the default agent's. An instance has those of its model.
+    # These are the default agent's. An instance has those of its prototype.
     feedbacks: Sequence[str] = ("bandit", "semi-bandit")
-    _model: Agent
+    _prototype: Agent
     _first_seed_offset = 0
 
-    def __init__(self, env: Any, seed: Seed, model: Agent) -> None:
-        self._model, self._on_policy = model, getattr(model, "_on_policy", False)
-        self.feedbacks, self._copies = (model.game.feedback,), list[InnerAgent]()
+    def __init__(self, env: EnvOrGame, seed: Seed, prototype: Agent) -> None:
+        self._prototype, self._on_policy = (
+            prototype,
+            isinstance(prototype, Learner) and prototype._on_policy,
+        )
+        self.feedbacks, self._copies = (prototype.game.feedback,), list[InnerAgent]()
         super().__init__(env, seed)
 
     def reset(self, seed: Seed = None) -> None:
@@ -73,7 +80,7 @@ class Outer(Learner):
             each.clones.close()
 
     def _options_(self) -> dict[str, object]:
-        return {"of": self._model, **super()._options_()}
+        return {"of": self._prototype, **super()._options_()}
 
     def _new_copy(self) -> "InnerAgent":
         offset = self._first_seed_offset
@@ -81,15 +88,19 @@ class Outer(Learner):
             int(rng.integers(2**63)) if seed is None or self._copies else seed + offset
             for seed, rng in zip(self._seeds, self._rngs, strict=True)
         ]
-        self._copies.append(InnerAgent(self._model, seeds, self._run_shape_))
+        self._copies.append(InnerAgent(self._prototype, seeds, self._run_shape_))
         return self._copies[-1]
 
 
 class InnerAgent:
-    """One copy of a model, for a run or a batch. It remembers the last observation for ``act``."""
+    """One copy of a prototype, for a run or a batch. It keeps the observation for ``act``."""
 
-    def __init__(self, model: Agent, seeds: list[int], shape: tuple[int, ...]) -> None:
-        self.game, self.shape, self.clones = model.game, shape, copies_for(model, seeds, shape)
+    def __init__(self, prototype: Agent, seeds: list[int], shape: tuple[int, ...]) -> None:
+        self.game, self.shape, self.clones = (
+            prototype.game,
+            shape,
+            copies_for(prototype, seeds, shape),
+        )
         self.obs = np.zeros((*shape, observation_size(self.game)), np.float32)
 
     def propose(self) -> Array:
@@ -104,23 +115,23 @@ class InnerAgent:
 
     # An agent that ``can_wait`` may decide again before it learns.
 
-    def hold(self) -> Record:
+    def hold(self) -> PendingRound:
         (agent,) = self.clones.agents
         if agent._ledger_.open_decision() is None:  # the round comes from a log
             self.decide()
         return agent._wait_()
 
-    def answer(self, record: Record, last: Round) -> None:
+    def answer(self, record: PendingRound, last: Round) -> None:
         self.clones.agents[0]._answer_(last, record)
 
 
-def can_wait(model: Agent) -> bool:
+def can_wait(prototype: Agent) -> bool:
     """Whether one copy of it can play a batch with many rounds open."""
-    traits = traits_of(model)
-    is_plain = isinstance(model, Learner) and not (traits.own_act or traits.own_update)
+    traits = traits_of(prototype)
+    is_plain = isinstance(prototype, Learner) and not (traits.own_act or traits.own_update)
     return is_plain and traits.batched and "delay" in traits.supports
 
 
 def is_vectorised(agent: Agent) -> bool:
     """Whether a batch costs it less than the runs one by one, given any agent inside it."""
-    return agent._can_batch_() and (not isinstance(agent, Outer) or is_vectorised(agent._model))
+    return agent._can_batch_() and (not isinstance(agent, Outer) or is_vectorised(agent._prototype))

@@ -1,13 +1,13 @@
 """Separable regularisers for OMD and FTRL: R(x) is a sum of one convex function over the items."""
 
 from abc import ABC, abstractmethod
-from typing import Any
 
 import numpy as np
 
 from agents.core.bases.tuned_learner import TunedLearner, papers_bound
 from agents.core.games.supports import require_ability
 from hypercube_env.arrays import Floats, falling_sigmoid
+from hypercube_env.game import EnvOrGame
 from hypercube_env.options import one_of
 from hypercube_env.seeding import Seed
 
@@ -58,7 +58,7 @@ _NAMED: dict[str, type[Regularizer]] = {"entropy": Entropy, "euclidean": Euclide
 class RegularizedLearner(TunedLearner):
     def __init__(
         self,
-        env: Any,
+        env: EnvOrGame,
         seed: Seed = None,
         *,
         regularizer: str | Regularizer = "entropy",

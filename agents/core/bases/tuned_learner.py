@@ -2,7 +2,6 @@
 
 import math
 from abc import abstractmethod
-from typing import Any
 
 import numpy as np
 
@@ -10,16 +9,16 @@ from agents.core.games.supports import require_ability, require_room_for_matrice
 from agents.core.learner import Learner
 from agents.core.maths.bounds import is_comband, needed_gamma, theorem
 from agents.core.maths.estimators import (
+    require_probabilities,
     semi_bandit_estimate,
     solve_binary,
     solve_signed,
-    stated,
     with_exploration,
 )
 from agents.core.maths.moments import solve_weights, uniform_moments
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.game import Game, UnplayableError, game_of
+from hypercube_env.game import EnvOrGame, Game, UnplayableError, game_of
 from hypercube_env.messages import notify
 from hypercube_env.options import fraction, positive
 from hypercube_env.rules import edge_length, feedback_kind, point_of
@@ -46,12 +45,17 @@ class TunedLearner(Learner):
     """
 
     def __init__(
-        self, env: Any, seed: Seed = None, *, eta: float | None = None, gamma: float | None = None
+        self,
+        env: EnvOrGame,
+        seed: Seed = None,
+        *,
+        eta: float | None = None,
+        gamma: float | None = None,
     ) -> None:
         self.game = game = game_of(env)
         self._eta_played_: float | None = None
         for name, given in [("eta", eta), ("gamma", gamma)]:
-            own = getattr(type(self), name, None) or getattr(self, name, None)
+            own = getattr(self, name, None)
             if given is None and isinstance(own, int | float):
                 notify(
                     f"{type(self).__name__} sets {name} = {own:g}, which the default replaces. "
@@ -109,7 +113,9 @@ class TunedLearner(Learner):
         """A decision's probabilities, before exploration was mixed in."""
         if self.eta != self._eta_played_ and decision is self._ledger_.open_decision():
             return self.probabilities  # a schedule that has moved eta since act counts at once
-        return stated((decision.own if type(decision) is Exploration else decision).probabilities)
+        return require_probabilities(
+            (decision.own if type(decision) is Exploration else decision).probabilities
+        )
 
     def _explore_(self, decision: Decision) -> Decision:
         self._eta_played_ = self.eta

@@ -11,7 +11,7 @@ from agents.core.games.environment import layers_of, wrappers_of
 from hypercube_env.adversaries.outside import Outside
 from hypercube_env.arrays import Array, Bits, Floats
 from hypercube_env.env import HypercubeEnv, env_for
-from hypercube_env.game import Game, fields_of
+from hypercube_env.game import Game
 from hypercube_env.referee import Referee
 from hypercube_env.rules import read_action
 from hypercube_env.seeding import Seed, run_seeds
@@ -19,16 +19,16 @@ from hypercube_env.vector import envs_for
 from hypercube_env.wrappers.vector import COUNTERPARTS
 
 
-def with_its_wrappers(model: Agent, env: HypercubeEnv) -> Agent:
-    """``model`` itself if it plays behind no wrappers. It was built on ``env``."""
-    built_behind = env_info(model).with_wrappers(env)
-    fitted = model._fit_env(built_behind)
+def with_its_wrappers(prototype: Agent, env: HypercubeEnv) -> Agent:
+    """``prototype`` itself if it plays behind no wrappers. It was built on ``env``."""
+    built_behind = env_info(prototype).with_wrappers(env)
+    fitted = prototype._fit_env(built_behind)
     if fitted is env:
-        return model
+        return prototype
     have_batches = all(type(each) in COUNTERPARTS for each in wrappers_of(fitted))
     if built_behind is env:
-        return Unwrapped(model, None, have_batches and model._can_batch_())
-    return Unwrapped(model, built_behind, False)
+        return Unwrapped(prototype, None, have_batches and prototype._can_batch_())
+    return Unwrapped(prototype, built_behind, False)
 
 
 class Unwrapped(Agent):
@@ -40,10 +40,10 @@ class Unwrapped(Agent):
 
     supports = ("k", "decision_set", "delay")
 
-    def __init__(self, model: Agent, built_behind: Any, batched: bool) -> None:
-        self._model, self._built_behind, self._batched = model, built_behind, batched
+    def __init__(self, prototype: Agent, built_behind: Any, batched: bool) -> None:
+        self._prototype, self._built_behind, self._batched = prototype, built_behind, batched
         self._agent: Any = None
-        super().__init__(model.game, 0)
+        super().__init__(prototype.game, 0)
 
     def reset(self, seed: Seed = None) -> None:
         self.close()
@@ -51,10 +51,10 @@ class Unwrapped(Agent):
         super().reset(run_seeds(seed, *shape or (1,))[0])
         env: Any
         if shape:
-            self._agent, env = clone(self._model, seed, shape), envs_for(game, Outside, *shape)
+            self._agent, env = clone(self._prototype, seed, shape), envs_for(game, Outside, *shape)
         else:  # they are copied together, as the agent may hold its environment
             self._agent, env = copy.deepcopy(
-                (self._model, self._built_behind or env_for(game, Outside))
+                (self._prototype, self._built_behind or env_for(game, Outside))
             )
             self._agent.reset(seed)
         self._echo = env.unwrapped._referee = _Echo(shape, game)
@@ -93,7 +93,7 @@ class Unwrapped(Agent):
             self._agent.close()
 
     def __repr__(self) -> str:
-        return repr(self._model)
+        return repr(self._prototype)
 
     def _action_wrappers(self) -> list[tuple[Any, str]]:
         """From the outermost in, each with the name of the method that converts."""
@@ -106,7 +106,7 @@ class Unwrapped(Agent):
         return self._batched
 
     def _footprint(self) -> int:
-        return self._model._footprint()
+        return self._prototype._footprint()
 
 
 _ONLY_ACTION_WRAPPERS = (
@@ -118,7 +118,7 @@ class _Echo(Referee):
     """Plays no game. Each step shows the round that it was told, and there is no last one."""
 
     def __init__(self, batch: tuple[int, ...], game: Game) -> None:
-        super().__init__(batch, Outside, None, None, **fields_of(game))
+        super().__init__(batch, Outside(), game, None)
 
     @property
     def over(self) -> bool:

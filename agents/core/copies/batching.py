@@ -52,12 +52,12 @@ class Clones:
         for agent in self.agents:
             agent.close()
 
-    def teach(self, last: Round, probabilities: Floats) -> None:
+    def learn_as_advisers(self, last: Round, probabilities: Floats) -> None:
         """Hand each agent its own copy of a round that it advised with these probabilities."""
         for run, agent in enumerate(self.agents):
             at = ... if self.together else run
             own = Round(last.bits[at].copy(), last.seen[at].copy(), last.paid[at].copy())
-            agent._teach_(own, probabilities[at].copy())
+            agent._learn_as_adviser_(own, probabilities[at].copy())
 
     def _played_with_(self) -> Floats | None:
         return self._joined([agent._played_with_() for agent in self.agents])

@@ -5,7 +5,7 @@ from typing import Any
 
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.subsets.base import Draw
+from hypercube_env.subsets.base import Uniforms
 
 
 class Guarded(Decision):
@@ -33,7 +33,7 @@ class Fallback(ABC):
         return own
 
     @abstractmethod
-    def guard(self, own: Decision, z: Floats, uniforms: Draw) -> Guarded:
+    def guard(self, own: Decision, z: Floats, uniforms: Uniforms) -> Guarded:
         """What is played in place of the agent's ``own`` decision, whose arrays it may change.
 
         On the cube the agent is charged for ``own.probabilities``. The caller supplies the random

@@ -14,7 +14,7 @@ from agents.core.maths.bounds import LN2, stretch
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Floats, dot
 from hypercube_env.game import Game
-from hypercube_env.subsets.base import Draw
+from hypercube_env.subsets.base import Uniforms
 
 
 def full_fallback(game: Game, shape: tuple[int, ...]) -> Fallback:
@@ -39,7 +39,7 @@ class ItemFallback(Fallback):
             own[self.plays] = adahedge.probabilities(self.sums[self.plays], self.gap[self.plays])
         return own
 
-    def guard(self, own: Decision, z: Floats, uniforms: Draw) -> Guarded:
+    def guard(self, own: Decision, z: Floats, uniforms: Uniforms) -> Guarded:
         from scipy.special import ndtr
 
         bits, x, plays = own.bits, self.marginals(own.probabilities), self.plays
@@ -47,7 +47,8 @@ class ItemFallback(Fallback):
         return Guarded(bits, x, plays)
 
     def observe(self, last: Round) -> None:
-        played = getattr(last.decision, "by_fallback", self.plays)  # a logged round does not say
+        decision = last.decision  # that of a logged round does not say who played
+        played = decision.by_fallback if isinstance(decision, Guarded) else self.plays
         x, losses = last.probabilities, last.seen
         self.squares += losses * losses
         if played.any():
@@ -81,15 +82,15 @@ class SubsetFallback(Fallback):
         weights = 1 + math.sqrt(1 + rounds * subsets.log_count)
         return subsets.diameter * (self._allowance(rounds) + 1 + weights)
 
-    def guard(self, own: Decision, z: Floats, uniforms: Draw) -> Guarded:
-        subsets, bits, plays, luck = self.game.subsets, own.bits, self.plays, uniforms()
+    def guard(self, own: Decision, z: Floats, uniforms: Uniforms) -> Guarded:
+        subsets, bits, plays, u = self.game.subsets, own.bits, self.plays, uniforms()
         if plays.any():
             gap = self.gap[plays][..., None]
             rate = np.divide(subsets.log_count, gap, np.zeros_like(gap), where=gap > 0)
             if subsets.lacks("weights"):
                 bits[plays] = subsets.best(rate * self.sums[plays] + z[plays])
             else:
-                bits[plays] = subsets.sample_softmin(rate * self.sums[plays], luck[plays])
+                bits[plays] = subsets.sample_softmin(rate * self.sums[plays], u[plays])
         return Guarded(bits, None, plays)
 
     def observe(self, last: Round) -> None:

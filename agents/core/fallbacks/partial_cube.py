@@ -13,7 +13,7 @@ from agents.core.maths.estimators import importance_weighted, semi_bandit_estima
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Floats, falling_sigmoid
 from hypercube_env.game import Game
-from hypercube_env.subsets.base import Draw
+from hypercube_env.subsets.base import Uniforms
 
 
 class ItemAccounts(Fallback):
@@ -47,7 +47,7 @@ class ItemAccounts(Fallback):
             x[self.plays] = self._proven(falling_sigmoid(self.eta * self.sums[self.plays]))
         return x
 
-    def guard(self, own: Decision, z: Floats, uniforms: Draw) -> Guarded:
+    def guard(self, own: Decision, z: Floats, uniforms: Uniforms) -> Guarded:
         x = self.marginals(own.probabilities)
         return Guarded(uniforms() < x, x, self.plays)
 

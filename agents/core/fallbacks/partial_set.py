@@ -12,7 +12,7 @@ from agents.core.maths.estimators import importance_weighted
 from agents.core.rounds.decision import Decision, Round
 from hypercube_env.arrays import Array, Floats, item_sums, total
 from hypercube_env.game import Game
-from hypercube_env.subsets.base import Draw
+from hypercube_env.subsets.base import Uniforms
 
 # The allowance in round t is this times sqrt(s n t), where a subset has at most s items.
 GROWTH = 4.0
@@ -58,18 +58,18 @@ class SubsetAccount(Fallback):
         """The estimate against the best subset."""
         return self.own_paid - self.game.subsets.best_loss(self.own_sums)
 
-    def guard(self, own: Decision, z: Floats, uniforms: Draw) -> Weighted:
-        subsets, bits, luck = self.game.subsets, own.bits, uniforms()
+    def guard(self, own: Decision, z: Floats, uniforms: Uniforms) -> Weighted:
+        subsets, bits, u = self.game.subsets, own.bits, uniforms()
         plays, chances = self._plan(bits)
-        target = np.diff(chances.cumsum(-1) > luck[..., :1], prepend=False)
+        target = np.diff(chances.cumsum(-1) > u[..., :1], prepend=False)
         weights = bits / (1 - item_sums(chances))
         if (explores := target.any(-1)).any():
             weights[explores] = importance_weighted(1.0, target, chances)[explores]
             distances = np.where(target, -np.inf, 1.0 - 2 * bits)
-            bits[explores] = subsets.best(distances[explores], lambda: luck[explores])
+            bits[explores] = subsets.best(distances[explores], lambda: u[explores])
         if plays.any():
             scaled = self.eta * self.sums[plays]
-            bits[plays] = subsets.sample_softmin(scaled, luck[plays])
+            bits[plays] = subsets.sample_softmin(scaled, u[plays])
             weights[plays] = importance_weighted(1.0, bits[plays], subsets.softmin(scaled))
         return Weighted(bits, plays, weights)
 
@@ -87,7 +87,7 @@ class SubsetAccount(Fallback):
         """Whether PolyExp plays, and else each item's probability to be the target."""
         subsets, t = self.game.subsets, self.t + 1
         least = self.allowance(t) - self.regret()
-        slacks = least[..., None] + subsets.surcharges(self.own_sums)
+        slacks = least[..., None] + subsets.reduced_costs(self.own_sums)
         inverse = ~proposal / np.maximum(slacks, 1.0)  # PolyExp plays if any is below 8
         # The first term is all that the proof needs. The second keeps noise from using the slack.
         needed, wanted = 2 * inverse, subsets.largest * t * self.baseline.variance * inverse**2

@@ -17,7 +17,7 @@ from agents.core.frozen.wrappers import detached_wrappers, one_game_of, rewrap, 
 from agents.core.games.environment import spaces_of
 from hypercube_env.arrays import Array
 from hypercube_env.env import env_for
-from hypercube_env.game import Game, game_of
+from hypercube_env.game import EnvOrGame, Game, game_of
 from hypercube_env.messages import notify
 from hypercube_env.registry import name_of
 from hypercube_env.rules import is_observation_space
@@ -59,7 +59,7 @@ class Policy(Agent):
 
     def __init__(
         self,
-        env: Any,
+        env: EnvOrGame,
         function: Callable[[Any], Any],
         seed: Seed = None,
         wrappers: Iterable[Callable[[Any], Any]] = (),

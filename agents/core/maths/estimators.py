@@ -69,7 +69,7 @@ def calibration_errors(bits: Array, x: Floats) -> Floats:
     return (bits - x) * np.where(x < 0.5, -1, 1)
 
 
-def stated(x: Floats | None) -> Floats:
+def require_probabilities(x: Floats | None) -> Floats:
     if x is None:
         raise ValueError(
             "To estimate losses from partial feedback, a Decision needs probabilities."

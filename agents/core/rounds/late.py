@@ -9,7 +9,7 @@ from agents.core.rounds.decision import Decision
 from hypercube_env.arrays import Bits, Floats
 
 
-class Record(NamedTuple):
+class PendingRound(NamedTuple):
     """All that learning needs of a round, in arrays that nothing else changes."""
 
     bits: Bits
@@ -30,7 +30,7 @@ def detached(decision: Decision) -> Decision:
 class OpenDecision(Decision):
     """What ``decide`` returns. Its holder may change its ``bits`` without changing the record."""
 
-    def __init__(self, record: Record, round_number: int, game_id: uuid.UUID) -> None:
+    def __init__(self, record: PendingRound, round_number: int, game_id: uuid.UUID) -> None:
         self.bits, self._record, self._round = record.bits.copy(), record, round_number
         self._game_id, self._id = game_id, uuid.uuid4()
 
@@ -46,12 +46,12 @@ class OpenDecisions:
         self.game_id = uuid.uuid4()
         self.ids: set[uuid.UUID] = set()
 
-    def open(self, record: Record, round_number: int) -> OpenDecision:
+    def open(self, record: PendingRound, round_number: int) -> OpenDecision:
         decision = OpenDecision(record, round_number, self.game_id)
         self.ids.add(decision._id)
         return decision
 
-    def close(self, decision: Decision) -> tuple[Record, int]:
+    def close(self, decision: Decision) -> tuple[PendingRound, int]:
         if not isinstance(decision, OpenDecision) or decision._game_id != self.game_id:
             raise ValueError(
                 "This decision belongs to another game, or this agent is a copy that was saved "

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from agents.core.rounds.decision import Decision
-from agents.core.rounds.late import OpenDecision, OpenDecisions, Record, detached
+from agents.core.rounds.late import OpenDecision, OpenDecisions, PendingRound, detached
 from hypercube_env.arrays import INT8, Bits
 from hypercube_env.frictions import DelayLine
 
@@ -13,15 +13,15 @@ from hypercube_env.frictions import DelayLine
 class Ledger:
     """Knows the round that is open, and the rounds that wait for their feedback.
 
-    A round waits as a ``Record``. Whoever will answer it keeps that: the line of the game's delay,
-    the caller of ``decide``, or an outer agent.
+    A round waits as a ``PendingRound``. Whoever will answer it keeps that: the line of the game's
+    delay, the caller of ``decide``, or an outer agent.
     """
 
     def __init__(self, delay: int) -> None:
         self._decision: Decision | None = None
         self._action: bytes | None = None  # as bytes, which the caller of act cannot change
         self._waiting = 0
-        self._line: DelayLine[Record] | None = DelayLine(delay) if delay else None
+        self._line: DelayLine[PendingRound] | None = DelayLine(delay) if delay else None
         self._handed_out: OpenDecisions | None = None
 
     def open(self, decision: Decision) -> Bits:
@@ -30,29 +30,29 @@ class Ledger:
         self._decision, self._action = decision, action.tobytes()
         return action
 
-    def wait(self, bits: Bits | None, decision: Decision, kept_state: Any) -> Record:
+    def wait(self, bits: Bits | None, decision: Decision, kept_state: Any) -> PendingRound:
         """End a round without its feedback. ``bits`` were played, or else the decision's own."""
         bits = decision.bits.astype(INT8) if bits is None else bits
         self._decision = self._action = None
         self._waiting += 1
-        return Record(bits, detached(decision), kept_state)
+        return PendingRound(bits, detached(decision), kept_state)
 
-    def answered(self, record: Record | None) -> None:
+    def answered(self, record: PendingRound | None) -> None:
         """The learner has moved on, so a round that is open no longer fits its state."""
         self._decision = self._action = None
         self._waiting -= record is not None
 
     # Two ways to keep a record until its feedback comes.
 
-    def after_delay(self, record: Record) -> Record | None:
+    def after_delay(self, record: PendingRound) -> PendingRound | None:
         """Returns the record whose feedback is due now, or None in the first rounds."""
         return self._line.push(record) if self._line else record
 
-    def hand_out(self, record: Record, round_number: int) -> OpenDecision:
+    def hand_out(self, record: PendingRound, round_number: int) -> OpenDecision:
         self._handed_out = self._handed_out or OpenDecisions()
         return self._handed_out.open(record, round_number)
 
-    def take_back(self, decision: Decision) -> tuple[Record, int]:
+    def take_back(self, decision: Decision) -> tuple[PendingRound, int]:
         """The record and the round's number. Each decision can be taken back once."""
         return (self._handed_out or OpenDecisions()).close(decision)
 

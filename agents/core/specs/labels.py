@@ -5,15 +5,27 @@ import itertools
 import os
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from agents.core.agent import Agent
-from hypercube_env.adversaries import is_pair
+from hypercube_env.adversaries import Options, is_pair
 from hypercube_env.game import DEFAULTS
 from hypercube_env.registry import name_of, parse_spec
+
+T = TypeVar("T")
+# A name, an instance, a class, or a function from an environment to an agent.
+AgentSpec = str | Agent | Callable[..., Agent]
+# A spec, alone or with a dict of its options.
+WithOptions: TypeAlias = T | tuple[T, Options]
+# One spec, a dict from labels to specs, or a list of specs and of such lists as ``vary`` gives.
+Specs: TypeAlias = (
+    WithOptions[T] | Mapping[str, WithOptions[T]] | Iterable[WithOptions[T] | list[tuple[T, Any]]]
+)
+# For a field of the game: one value, or several that make an axis of a grid. None is the default.
+Axis: TypeAlias = T | Iterable[T | None] | None
 
 MOST_NUMBERS_SHOWN = 12
 _LITERALS = (str, int, float, list, tuple, type(None))
@@ -34,7 +46,7 @@ def label_of(spec: Any, in_full: bool = False) -> str:
     return str(spec) if isinstance(spec, str) or describes_itself else name_of(spec)
 
 
-def vary(spec: Any, **options: Any) -> list[tuple[Any, dict[str, Any]]]:
+def vary(spec: Any, **options: object) -> list[tuple[Any, dict[str, Any]]]:
     """An agent or an adversary with each combination of these options' values, for ``compare``.
 
     >>> [label_of(each) for each in vary("polyexp(gamma=0.1)", eta=[0.5, 2])]

@@ -54,7 +54,7 @@ class Inertia:
             z_mean=r * self.z, z_deviation=np.sqrt(1 - r * r), favour=self.sides * band
         )
 
-    def kept_luck(self) -> tuple[Floats, Callable[[], Floats]]:
+    def kept_numbers(self) -> tuple[Floats, Callable[[], Floats]]:
         """Normal and uniform numbers that never change, with which the fallback seldom switches."""
         from scipy.special import ndtr
 

@@ -16,7 +16,7 @@ from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.rules import edge_length, feedback_kind
 
 
-class Turn(NamedTuple):
+class Forecast(NamedTuple):
     """What the model knows of a round when it is played."""
 
     number: int  # counting from 0
@@ -66,28 +66,28 @@ class LossModel(Upgradable):
             mean[self.tries.owed(number, is_blind=not self.t)] = -np.inf
         return mean, np.sqrt(self.feedback.variance(self.means, self.noise.variance))
 
-    def end_turn(self, number: int) -> Turn:
+    def forecast(self, number: int) -> Forecast:
         """Note the latest action while its round waits. ``observe`` takes the result back."""
         means = self.means.mean if number > self.next_round else None
-        turn = Turn(number, 0 if self.last_bits is None else self.last_bits, means)
-        self.tries.begin(turn.tries, number)
-        return turn
+        forecast = Forecast(number, 0 if self.last_bits is None else self.last_bits, means)
+        self.tries.begin(forecast.tries, number)
+        return forecast
 
     @np.errstate(under="ignore")
-    def observe(self, point: Floats, losses: Floats, turn: Turn | None = None) -> None:
-        """Without a ``turn``, the round follows the last one observed, and did not wait."""
-        turn = turn or Turn(self.next_round, 0, None)
-        if turn.number != self.next_round:
+    def observe(self, point: Floats, losses: Floats, forecast: Forecast | None = None) -> None:
+        """Without a ``forecast``, the round follows the last one observed, and did not wait."""
+        forecast = forecast or Forecast(self.next_round, 0, None)
+        if forecast.number != self.next_round:
             self.lags.forget()
         if not self.means.absolute:
             losses = self._from_origin(point, losses)
         reading = self.feedback.read(point, losses, self.means, self.lags, self.t)
         seen, effects, residuals, spread, features, surprise = reading
         own_losses = losses if self.feedback.only_choosing_tells else None
-        self.tries.end(turn.tries, turn.number, point > 0, own_losses)
-        if turn.means is not None and self.feedback.shows_items:
+        self.tries.end(forecast.tries, forecast.number, point > 0, own_losses)
+        if forecast.means is not None and self.feedback.shows_items:
             level = self.means.level
-            self.foresight.add(turn.means - level, (losses - level) * seen - effects)
+            self.foresight.add(forecast.means - level, (losses - level) * seen - effects)
 
         self.noise.add(residuals / np.sqrt(spread), seen)
         noise, redundancy = self.noise.variance, self.noise.redundancy(seen)
@@ -97,7 +97,7 @@ class LossModel(Upgradable):
         self.means.pass_time(noise)
         self.lags.fit(features, residuals + effects, self.noise.pooled, redundancy)
         self.lags.advance(surprise, point - self.centre)
-        self.t, self.next_round = self.t + 1, turn.number + 1
+        self.t, self.next_round = self.t + 1, forecast.number + 1
 
     def item_noise(self) -> Floats:
         """The standard deviation of one item's loss."""

@@ -12,7 +12,7 @@ from agents.core.tracking.model import LossModel
 from agents.core.tracking.tries import CUBE_TRIES
 from hypercube_env.arrays import Array, Floats, dot
 from hypercube_env.game import Game
-from hypercube_env.subsets.base import Draw
+from hypercube_env.subsets.base import Uniforms
 
 # The player changes only between stretches of so many rounds, which are longer than a short cycle.
 STRETCH = 17
@@ -40,7 +40,7 @@ class PlainFallback(Fallback):
         self.plays = np.zeros(shape[:-1], bool)
         self.share = game.subsets.largest / game.n
 
-    def guard(self, own: Decision, z: Floats, uniforms: Draw) -> Guarded:
+    def guard(self, own: Decision, z: Floats, uniforms: Uniforms) -> Guarded:
         bits, plays = own.bits, self.plays
         if plays.any():
             values = self._values(np.minimum(z, 0.0))[plays]

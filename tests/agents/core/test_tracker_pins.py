@@ -22,7 +22,7 @@ def fingerprint(game):
     envs = make_vec(8, n=4, **game)
     agent = Tracker(envs)
     actions = play(envs, agent, trace=True).trace.actions
-    mean, deviation = agent._model.predict()
+    mean, deviation = agent._loss_model.predict()
     predicted = np.nan_to_num([mean, deviation], neginf=-9).sum(1)
     return zlib.crc32(actions.tobytes()), predicted.tolist()
 
