@@ -2,8 +2,9 @@
 
 import itertools
 import re
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Hashable, Sequence
+from numbers import Number
 from typing import Any
 
 from hypercube_env.messages import notify
@@ -11,8 +12,12 @@ from hypercube_env.messages import notify
 MAX_EDGES = 200_000
 SOURCE, TARGET = 0, 1
 
+# In "b<-a" and "b from a", the head comes first.
+_BACKWARDS = re.compile(r"<[-=]*+(?!>)|←|\w.*\bfrom\b(?!.*(?:\bto\b|>))", re.IGNORECASE)
+
 Edge = tuple[Any, ...]
 Pair = tuple[int, int]
+Ways = list[tuple[str, str]]  # the names of an edge's two nodes, for each of its directions
 
 
 def read_edges(given: Any, directed: bool | None) -> tuple[list[Edge], bool]:
@@ -29,6 +34,12 @@ def read_edges(given: Any, directed: bool | None) -> tuple[list[Edge], bool]:
         notify(
             "A set of edges has another order in each process, and so the items have too. Pass "
             "sorted(edges), or a list."
+        )
+    if own is not None and _follows_a_set(given):
+        notify(
+            "networkx lists a small subgraph in another order in each process, and so the items "
+            "have no fixed order. Copy the whole graph, and take out the rest with "
+            "remove_nodes_from or remove_edges_from."
         )
     try:
         listed = [tuple(each) for each in itertools.islice(edges, MAX_EDGES + 1)]
@@ -55,6 +66,26 @@ def _is_directed(given: Any) -> bool | None:
     return kind.__name__.startswith(("Out", "In")) if is_view else None
 
 
+def _follows_a_set(view: Any) -> bool:
+    """A view that shows under half of a graph's nodes goes through them as a set.
+
+    Only private attributes tell. They lead from edges to their graph, and from a view to its base.
+    """
+    view = getattr(view, "_viewer", view)
+    if (base := getattr(view, "_graph", None)) is None:
+        return False
+    shown = getattr(getattr(view, "_NODE_OK", None), "nodes", None)
+    if shown is not None and 2 * len(shown) < len(base):
+        return not all(map(_has_fixed_hash, shown))
+    return _follows_a_set(base)
+
+
+def _has_fixed_hash(node: Hashable) -> bool:
+    if isinstance(node, tuple | frozenset):
+        return all(map(_has_fixed_hash, node))
+    return isinstance(node, Number)
+
+
 def numbered(edges: list[Edge], source: Hashable, target: Hashable) -> list[Pair]:
     """The edges between the nodes' numbers, which begin with ``SOURCE`` and ``TARGET``."""
     if not (isinstance(source, Hashable) and isinstance(target, Hashable)):
@@ -71,28 +102,53 @@ def numbered(edges: list[Edge], source: Hashable, target: Hashable) -> list[Pair
 def misplaced(names: Sequence[str], edges: list[Edge], directed: bool) -> list[str | None] | None:
     """If some name spells another edge than the one in its place: for each edge, its name.
 
-    A name spells an edge if it has the words of its two nodes in their order, as "a->b" does.
+    A name spells an edge if it has its two nodes in their order, as "a->b" does. An edge whose name
+    is in doubt gets None.
 
     >>> misplaced(["b to z", "a to b"], [("a", "b"), ("b", "z")], directed=True)
     ['a to b', 'b to z']
     """
-    spellings = [_spellings(edge, directed) for edge in edges]
-    known = {spelling for own in spellings for spelling in own}
+    if directed and any(map(_BACKWARDS.search, names)):
+        return None
+    ends = [(_text(tail), _text(head)) for tail, head, *_ in edges]
+    ways = [[pair] if directed else [pair, pair[::-1]] for pair in ends]
+    if right := _by_template(names, ways):
+        return None if right == list(names) else right
+    return _by_words(names, ways)
+
+
+def _by_template(names: Sequence[str], ways: list[Ways]) -> list[str | None] | None:
+    """Each edge's name, if all names put the same text around the exact names of their nodes."""
+    known, first = {_text(name): name for name in names}, _text(names[0])
+    fits = (
+        re.fullmatch(f"(.*?){re.escape(tail)}(.+){re.escape(head)}(.*)", first)
+        for tail, head in itertools.chain(*ways)
+        if tail in first and head in first
+    )
+    for before, between, after in sorted({fit.groups() for fit in fits if fit}):
+        written = ([before + between.join(way) + after for way in own] for own in ways)
+        found = (next(filter(None, map(known.get, own)), None) for own in written)
+        if len(set(right := list(itertools.takewhile(bool, found)))) == len(ways):
+            return right
+    return None
+
+
+def _by_words(names: Sequence[str], ways: list[Ways]) -> list[str | None] | None:
+    """Words have no sign, punctuation or case, so several edges or names may share them."""
+    spellings = [{_words(" ".join(way)) for way in own} for own in ways]
+    known = Counter(each for own in spellings for each in own if each)
     of_nodes = {word for spelling in known for word in spelling}
     spelled = [tuple(word for word in _words(name) if word in of_nodes) for name in names]
     if all(each in own or each not in known for each, own in zip(spelled, spellings, strict=True)):
         return None
-    unused = defaultdict(list)
-    for name, each in zip(names, spelled, strict=True):
-        unused[each].append(name)
-    return [next((unused[each].pop(0) for each in own if unused[each]), None) for own in spellings]
+    sure = {each: name for each, name in zip(spelled, names, strict=True) if known[each] == 1}
+    return [next((sure[each] for each in own if each in sure), None) for own in spellings]
 
 
-def _spellings(edge: Edge, directed: bool) -> list[tuple[str, ...]]:
-    tail, head = map(_words, edge[:2])
-    return [tail + head] if directed else [tail + head, head + tail]
+def _text(name: object) -> str:
+    plain = re.sub(r"np\.\w+\((.*?)\)", r"\1", str(name))  # a tuple shows NumPy's types
+    return plain.replace(", ", ",")
 
 
-def _words(name: object) -> tuple[str, ...]:
-    plain = re.sub(r"np\.\w+", "", str(name))  # a tuple shows the types of NumPy's numbers
-    return tuple(re.findall(r"[^\W_]+", plain.casefold()))
+def _words(name: str) -> tuple[str, ...]:
+    return tuple(re.findall(r"[^\W_]+", _text(name).casefold()))

@@ -119,3 +119,64 @@ def test_a_table_in_another_order_is_told_the_right_one():
 def test_names_are_read_as_edges(names, directed, advice):
     warning = Paths(ROADS, "west", "east", directed).misnamed(names)
     assert advice in warning if advice else warning is None
+
+
+@pytest.mark.parametrize("form", ["{}->{}", "{}-{}", "{}--{}", "({}, {})", "ms from {} to {}"])
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.grid_2d_graph(range(-1, 2), range(-1, 2)),
+        nx.complete_graph([-1, 1, 0, -2, 2], nx.DiGraph),
+        nx.complete_graph(["a", "A", "b", "B"]),
+        nx.complete_graph(["C", "C+", "C++", "x.y", "x y"], nx.DiGraph),
+    ],
+)
+def test_advice_keeps_signs_punctuation_and_case(graph, form):
+    paths, rng = Paths(graph, *list(graph)[:2]), np.random.default_rng(0)
+    right = [form.format(*edge) for edge in paths.edges]
+    assert paths.misnamed(right) is None
+    for _ in range(5):
+        assert paths.misnamed(rng.permutation(right).tolist()).endswith(f"columns={right}.")
+
+
+@pytest.mark.parametrize(
+    ("edges", "names"),
+    [
+        ([(0, 1), (0, -1), (1, 2)], ["1 to 2", "0->-1", "0->1"]),
+        ([(0, 1), (0, 1), (1, 2)], ["1->2", "0->1 slow", "0->1 fast"]),
+    ],
+)
+def test_names_in_doubt_get_no_advice(edges, names):
+    assert "Put them in that order" in Paths(edges, 0, 2).misnamed(names)
+
+
+@pytest.mark.parametrize("form", ["{1}<-{0}", "{1} from {0}"])
+def test_a_name_with_its_head_first_is_not_taken_for_the_way_back(form):
+    paths = Paths(nx.complete_graph("abc", nx.DiGraph), "a", "c")
+    assert paths.misnamed([form.format(*edge) for edge in paths.edges]) is None
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+@pytest.mark.parametrize(
+    "form",
+    [
+        lambda g: g,
+        lambda g: g.edges,
+        lambda g: g.edges(data=True),
+        lambda g: g.to_directed(as_view=True),
+        lambda g: nx.restricted_view(g, ["b"], []),
+    ],
+)
+def test_a_small_subgraph_of_names_has_no_order(kind, form):
+    with pytest.warns(Notice, match="small subgraph"):
+        Paths(form(nx.complete_graph("abcdefghz", kind).subgraph("abcz")), "a", "z")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("nodes", "kept"),
+    [("abcdefgz", "abcz"), (range(20), [17, 3, 8]), ([(0, i) for i in range(9)], [(0, 7), (0, 2)])],
+)
+def test_a_subgraph_with_a_fixed_order_keeps_it(nodes, kept):
+    graph = nx.complete_graph(nodes).subgraph(kept)
+    assert Paths(graph, kept[0], kept[-1]).edges == list(graph.edges)
