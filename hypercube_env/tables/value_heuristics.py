@@ -8,11 +8,13 @@ import pandas as pd
 from hypercube_env.messages import listing, notify
 from hypercube_env.tables.dates.from_numbers import looks_like_timestamps
 from hypercube_env.tables.shape.closing_prices import is_size
+from hypercube_env.tables.shape.reshape import label_item
 from hypercube_env.tables.text.vocabulary import FORECAST_NAME, TRUTH_NAME
 
 _SAMPLE_CELLS = 500_000
 _MIN_ROWS = 20  # fewer rows cannot show a pattern
 _PRICE_STEP = 0.08  # a price's usual move per round is smaller than this, and a volume's is larger
+_FAR_LARGER = 10
 _ROUNDING = 2e-7  # a copy may have been saved as float32
 
 
@@ -53,16 +55,20 @@ def warn_of_non_prices(prices: pd.DataFrame, asked: Collection[str]) -> None:
 
 
 def warn_of_scale(frame: pd.DataFrame, asked: Collection[str]) -> None:
-    """A count or a total beside the items is larger than they are in every row."""
+    """A count or a total is always larger than the items. An id may start at 0, but dwarfs them."""
     sizes = _sample(frame).abs()
     if len(sizes) < _MIN_ROWS or sizes.shape[1] < 3:
         return
-    name = sizes.min().fillna(0).idxmax()
-    dominant = sizes[name].min() > sizes.drop(columns=name).max(axis=None)
-    if dominant and name not in asked and not looks_like_timestamps(frame[name]):
+    name = sizes.median().fillna(0).idxmax()
+    others = sizes.drop(columns=name).max(axis=None)
+    always, mostly = sizes[name].min() > others, sizes[name].median() > _FAR_LARGER * others
+    if not (always or mostly) or name in asked or looks_like_timestamps(frame[name]):
+        return
+    if asked or name != label_item(frame):  # else the reader has warned of it
         notify(
-            f"Column {name!r} sets the scale, as all its values are larger than those of the other "
-            "columns. If it is not an item, name the items in columns=."
+            f"Column {name!r} sets the scale, as {'all' if always else 'most of'} its values are "
+            "larger than those of the other columns. If it is not an item, name the items in "
+            "columns=."
         )
 
 

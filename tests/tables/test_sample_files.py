@@ -86,3 +86,17 @@ def test_two_stray_quotes_do_not_swallow_the_rows_between_them(read):
     rows = "1,ok,2\n" * 20
     with pytest.raises(ValueError, match="quotation mark"):
         read(f'a,note,b\n{rows}1,"ok,2\n{rows}1,ok",2\n')
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+@pytest.mark.parametrize("ending", [" trains were late", " trains, 2 buses", ""])
+def test_a_quoted_list_with_numbers_is_one_cell(read, separator, ending):
+    text = (SMALL / "quoted_list_with_numbers.csv").read_text()
+    frame = read(text.replace(" trains were late", ending).replace(",", separator))
+    assert (len(frame), frame.sum().tolist()) == (20, [115, 35])
+
+
+def test_two_stray_quotes_do_not_swallow_rows_of_flags(read):
+    rows = "True,ok,False\n" * 20
+    with pytest.raises(ValueError, match="quotation mark"):
+        read(f'a,note,b\n{rows}True,"ok,True\n{rows}True,ok",True\n')

@@ -13,7 +13,8 @@ from hypercube_env.tables.dates.detection import find_dates
 from hypercube_env.tables.dates.from_numbers import is_extra_timestamp, numeric_dates
 from hypercube_env.tables.dates.from_text import parse_dates
 from hypercube_env.tables.settings import Settings
-from hypercube_env.tables.text.cell_types import is_date, is_number
+from hypercube_env.tables.shape.item_names import matching
+from hypercube_env.tables.text.cell_types import is_date, is_flag, is_number
 from hypercube_env.tables.text.vocabulary import DATE_NAME, ID_NAME, ROW_NAME
 
 _VOLUME = re.compile(r"[\d.,]*[.,]\d+ ?[KMB]")
@@ -29,6 +30,7 @@ class Roles:
     date_columns: set[int]
     items: list[int] = field(default_factory=list)
     dropped: dict[int, str] = field(default_factory=dict)
+    flags: list[int] = field(default_factory=list)  # of True and False: items, or else labels
 
 
 def find_roles(raw: pd.DataFrame, names: list[str], settings: Settings, levels: int) -> Roles:
@@ -62,7 +64,19 @@ def find_roles(raw: pd.DataFrame, names: list[str], settings: Settings, levels: 
             roles.items.append(at)
         elif kind != "empty" or column.name:
             roles.dropped[at] = {"date": "dates", "empty": "empty"}.get(kind, "labels")
+    roles.flags = [at for at in roles.dropped if kinds[at] == "flags" and at >= levels]
+    _add_flags(roles, names, settings)
     return roles
+
+
+def _add_flags(roles: Roles, names: list[str], settings: Settings) -> None:
+    """Beside numbers, True and False are labels, unless a name or a pattern asks just for them."""
+    flags, playable = {*roles.flags}, {at: names[at] for at in roles.items + roles.flags}
+    asked = filter(None, [*(settings.columns or ()), settings.target] if flags else [])
+    groups = [list(playable), *(matching(playable, each) for each in asked)]
+    played = {at for group in groups if flags.issuperset(group) for at in group}
+    roles.items = sorted({*roles.items, *played})
+    roles.dropped = {at: why for at, why in roles.dropped.items() if at not in played}
 
 
 def _kind(column: pd.Series, missing: frozenset[str]) -> str:
@@ -82,7 +96,9 @@ def _kind(column: pd.Series, missing: frozenset[str]) -> str:
             return kind
     if 2 * sum(bool(_VOLUME.fullmatch(cell)) for cell in cells) >= len(cells):
         return "suffixed"
-    return "mixed" if any(map(is_number, cells)) else "text"
+    if any(map(is_number, cells)):
+        return "mixed"
+    return "flags" if 2 * sum(map(is_flag, cells)) >= len(cells) else "text"
 
 
 def _counts_rows(raw: pd.DataFrame, at: int, settings: Settings, dated: bool) -> bool:

@@ -41,18 +41,21 @@ def choose(names: dict[int, str], patterns: Sequence[str] | None, target: str | 
         return list(names)
     chosen: list[int] = []
     for pattern in patterns:
-        # An exact name comes first: "Price [EUR]" would not match itself as a pattern.
-        found = [at for at, name in names.items() if name == pattern] or [
-            at
-            for at, name in names.items()
-            if fnmatch.fnmatchcase(name.lower(), pattern.lower().replace("[", "[[]"))
-        ]
-        if not found:
+        if not (found := matching(names, pattern)):
             near = suggest(pattern, list(names.values()))
             several = " For several, give a list or repeat --columns." if "," in pattern else ""
             raise ValueError(f"No column of numbers matches {pattern!r}. {near}{several}")
         chosen += found
     return list(dict.fromkeys(chosen + [at for at, name in names.items() if name == target]))
+
+
+def matching(names: dict[int, str], pattern: str) -> list[int]:
+    """An exact name comes first: "Price [EUR]" would not match itself as a pattern."""
+    return [at for at, name in names.items() if name == pattern] or [
+        at
+        for at, name in names.items()
+        if fnmatch.fnmatchcase(name.lower(), pattern.lower().replace("[", "[[]"))
+    ]
 
 
 def find_keys(labels: pd.DataFrame, groups: Array) -> tuple[list[str], int]:

@@ -6,6 +6,8 @@ import unicodedata
 from hypercube_env.tables.settings import MISSING_WORDS
 from hypercube_env.tables.text.vocabulary import is_month, is_weekday
 
+FLAGS = {"false": "0", "true": "1"}
+
 _PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019\uff0e\uff0d", "--   '.-")
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺₪]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|kr\.?|zł|Kč)"
 
@@ -130,6 +132,11 @@ def is_date(text: str) -> bool:
 
 def is_value(text: str) -> bool:
     return is_number(text) or is_date(text)
+
+
+def is_flag(text: str) -> bool:
+    """True or False. It is no ``is_value``, as a column may be named so."""
+    return text.lower() in FLAGS
 
 
 def is_word(text: str) -> bool:

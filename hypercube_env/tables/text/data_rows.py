@@ -5,7 +5,14 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from hypercube_env.tables.text.cell_types import is_date, is_number, is_value, is_word, name_as_date
+from hypercube_env.tables.text.cell_types import (
+    is_date,
+    is_flag,
+    is_number,
+    is_value,
+    is_word,
+    name_as_date,
+)
 from hypercube_env.tables.text.lines import SAMPLE, Line, filled_cells, is_comment, is_empty, split
 from hypercube_env.tables.text.unreadable import reject_annotated
 from hypercube_env.tables.text.vocabulary import DATE_NAME
@@ -14,6 +21,7 @@ _PLAIN_NUMBER = re.compile(r" *-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
 _DASHES = re.compile(r'[\s,;|"]*-[-\s,;|"]*')
 _ROW = re.compile(r'(?:^|[\t,;|]|  )[ "]*-?\d')
 _MISTYPED = re.compile(r"\d|.*\d[-./ ]\w+[-./ ]\d|.*\d{4}$")
+_FLAG = re.compile("true|false", re.IGNORECASE)
 _MAX_HEADER_ROWS = 5
 _TOTAL = re.compile(
     r"(?:grand )?(?:totals?|sum|summe|gesamt|average|avg|mean|median|min|max|std|count)\b|.*:$",
@@ -42,6 +50,7 @@ class Layout:
         self.lines = lines = _without_dashes_on_top(lines)
         self.separator = separator
         self.missing = missing
+        self.flags = self._flag_columns()
         typical, self.shape = self._first_typical_row()
         if notes := self._metadata(typical):
             self.lines = lines = lines[: notes.start] + lines[notes.stop :]
@@ -63,14 +72,32 @@ class Layout:
             if is_value(cell):
                 return True
             only_missing &= cell.lower() in self.missing
-        return only_missing
+        return only_missing or self._count_flags(text) > 0
+
+    def _flag_columns(self) -> list[int]:
+        """The columns in which most cells are True or False."""
+        votes: Counter[int] = Counter()
+        texts = [line.text for line in self.lines[:SAMPLE] if not is_comment(line.text)]
+        for text in texts if any(map(_FLAG.search, texts)) else []:
+            for at, cell in enumerate(split(text, self.separator)):
+                votes[at] += 1 if is_flag(cell) else -(cell.lower() not in self.missing)
+        return list(+votes)
+
+    def _count_flags(self, text: str) -> int:
+        """None count in a line such as "true,predicted", which names the columns of flags."""
+        cells = split(text, self.separator) if self.flags else []
+        given = [
+            c for at in self.flags for c in cells[at : at + 1] if c.lower() not in self.missing
+        ]
+        return len(given) if all(map(is_flag, given)) else 0
 
     def _shape_of(self, text: str) -> Shape:
         cells = split(text, self.separator)
         others = (at for at, cell in enumerate(cells) if not _PLAIN_NUMBER.fullmatch(cell))
         date_column = next((at for at in others if is_date(cells[at])), None)
         first = next(filter(None, cells), "")
-        return Shape(len(cells), date_column, is_word(first) and first.lower() not in self.missing)
+        labelled = is_word(first) and first.lower() not in self.missing and not is_flag(first)
+        return Shape(len(cells), date_column, labelled)
 
     def _first_typical_row(self) -> tuple[int, Shape]:
         """The first row whose shape repeats. Having numbers is not enough, as titles have too."""
@@ -86,6 +113,7 @@ class Layout:
             cells = list(itertools.islice(filled_cells(self.lines[at].text, self.separator), 50))
             values = sum(map(is_value, cells))
             names = values > 1 and not any(map(is_number, cells))  # dates across the columns
+            values += self._count_flags(self.lines[at].text)
             weights[shape] += 0 if names else values if shape.labelled else 2 * values + 1
         common = weights.most_common(1)[0][0]
         return next((at, shape) for at, shape in shapes.items() if shape == common)

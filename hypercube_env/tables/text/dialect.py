@@ -6,19 +6,20 @@ from collections import Counter
 from collections.abc import Iterable
 
 from hypercube_env.messages import notify
-from hypercube_env.tables.text.cell_types import ANNOTATED, is_value, is_word, to_number
+from hypercube_env.tables.text.cell_types import ANNOTATED, is_flag, is_value, is_word, to_number
 from hypercube_env.tables.text.lines import SAMPLE, SPACES, Line, filled_cells, is_comment, split
 
 
 def find_separator(lines: list[Line], decimal: str | None) -> str:
-    """The mark that cuts the first lines into the most numbers and dates."""
+    """The mark that cuts the first lines into the most numbers, dates and flags."""
     wanted = (line.text for line in lines if line.text.strip() and not is_comment(line.text))
     sample = [text[:2000] for text in itertools.islice(wanted, SAMPLE)]
     scores = {mark: _score(sample, mark) for mark in "\t;|, "}
     most = max(digits for _, digits in scores.values())
     # Commas and spaces also occur within cells. The other separators rarely do.
     for mark in "\t;|":
-        if 2 * scores[mark][1] >= most:
+        # Sentences may hold more digits than the cells beside them, but give no even rows.
+        if 2 * scores[mark][1] >= most or scores[mark] > max(scores[","], scores[SPACES]):
             mixed = mark == "\t" and scores[SPACES] > scores[mark] and _has_spaced_values(sample)
             return SPACES if mixed else mark
     quoted = 2 * sum('","' in text for text in sample) > len(sample)
@@ -67,7 +68,8 @@ def _score(sample: list[str], mark: str) -> tuple[int, int]:
     rows = [cells[:50] for text in sample if len(cells := split(text, mark)) > 1]
     digits: Counter[int] = Counter()
     for cells in rows:
-        digits[len(cells)] += sum(len(c) for c in cells[:20] if is_value(c) or ANNOTATED.match(c))
+        valid = (c for c in cells[:20] if is_value(c) or is_flag(c) or ANNOTATED.match(c))
+        digits[len(cells)] += sum(map(len, valid))
     if not digits.total():
         return 0, 0
     width = digits.most_common(1)[0][0]

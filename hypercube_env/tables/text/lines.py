@@ -1,11 +1,13 @@
 """Splits a text into lines, and a line into cells."""
 
 import csv
+import itertools
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from hypercube_env.tables.io.limits import MAX_ROWS, check_size
+from hypercube_env.tables.text.cell_types import is_flag, is_value
 
 SAMPLE = 200
 SPACES = " "
@@ -16,8 +18,7 @@ _CELL = {mark: re.compile(rf' *"[^"]*" *|[^{mark}]+') for mark in "\t;|,"} | {SP
 _COMMENT = re.compile(r"\s*(?:#(?![Nn]/?[AV]|[A-Z/0]+[!?]|[,;\t])|//|% |```)")
 _EMPTY = re.compile(r'[\s,;|"]*|[-=+:|,;\s]*?(?:---|===)[-=+:|,;\s]*+')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|] *)"(?:[^"]|"")*+$')
-_LIKE_A_ROW = re.compile(r"[,;\t|] *-?\d|\d[,;\t|]|\d +-?\d")
-# With more such lines before the next quote, both quotes are taken for stray ones.
+# With more rows before the next quote, both quotes are taken for stray ones.
 _MAX_ROWS_IN_A_CELL = 8
 
 
@@ -34,18 +35,32 @@ def split_lines(text: str) -> list[Line]:
     check_size(len(pieces) - 1, 1)
     if '"' not in text:
         return list(map(Line._make, enumerate(pieces, start=1)))
-    lines = []
+    lines: list[Line] = []
     at = 0
     while at < len(pieces):
         end = at + 1
         if '"' in pieces[at] and pieces[at].count('"') % 2 and _OPEN_QUOTE.search(pieces[at]):
             ahead = range(end, len(pieces))
             last = next((later for later in ahead if pieces[later].count('"') % 2), at)
-            if sum(bool(_LIKE_A_ROW.search(x)) for x in pieces[end:last]) <= _MAX_ROWS_IN_A_CELL:
+            models = [" ".join(pieces[at : last + 1]), *(line.text for line in lines[-1:])]
+            if last - end <= _MAX_ROWS_IN_A_CELL or not _are_rows(pieces[end:last], models):
                 end = last + 1
         lines.append(Line(at + 1, " ".join(pieces[at:end])))
         at = end
     return lines
+
+
+def _are_rows(texts: list[str], models: list[str]) -> bool:
+    """Whether too many lines for one cell have a value, and as many cells as a row nearby."""
+    widths = {(mark, count_cells(model, mark)) for mark in _CELL for model in models}
+    rows = (
+        text
+        for text in texts
+        for mark, width in widths
+        if count_cells(text, mark) == width > 1
+        and any(is_value(cell) or is_flag(cell) for cell in filled_cells(text, mark))
+    )
+    return any(itertools.islice(rows, _MAX_ROWS_IN_A_CELL, None))
 
 
 def split(text: str, separator: str) -> list[str]:

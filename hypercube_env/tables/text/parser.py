@@ -83,7 +83,10 @@ def parse_lines(
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # mixed columns are read later
         raw = read(dtype=dict.fromkeys(ids, str))
     if len(raw) != len(layout.rows):
-        raise ValueError("A quotation mark is never closed, so rows run together. Remove it.")
+        raise ValueError(
+            "A quotation mark is never closed, or is closed only after many lines that look like "
+            "rows. Remove it, or write its cell on one line."
+        )
     for at, name in enumerate(header.names or map(str, range(width))):
         # pandas reads both 3.1 and 3.10 as one float, so labels get a second look, as text.
         if name in (settings.items, settings.rounds) and infer_dtype(raw[at]) in _WITH_FLOATS:

@@ -24,6 +24,8 @@ def sheet_as_text(data: bytes, decimal: str | None, sheet: str | int | None) -> 
             "To read another, pass sheet=."
         )
     mark = decimal or vote_on_decimal(cell for row in rows for cell in row)
+    width = max(map(len, rows), default=0)
+    rows = [row + [None] * (width - len(row)) if row else [] for row in rows]
     out = io.StringIO()
     csv.writer(out, delimiter="\t", lineterminator="\n").writerows(
         [repr(cell).replace(".", mark) if isinstance(cell, float) else cell for cell in row]
@@ -43,15 +45,16 @@ def _only(sheets: Sheets, sheet: str | int) -> Sheets:
 
 
 def _first_sheet(sheets: Sheets) -> tuple[list[list[Any]], list[str]]:
+    """If no sheet has numbers, the first that is filled may still have True and False."""
     others: list[str] = []
+    spare: list[list[Any]] = []
     rest = iter(sheets.items())
     for title, sheet in rest:
         rows = list(map(list, sheet))
         numbered = (row for row in rows if any(is_number(str(cell)) for cell in row))
         if len(list(itertools.islice(numbered, 2))) == 2 or len(sheets) == 1:
-            width = max(map(len, rows), default=0)
-            padded = [row + [None] * (width - len(row)) if row else [] for row in rows]
-            return padded, others + [later for later, cells in rest if any(cells)]
+            return rows, others + [later for later, cells in rest if any(cells)]
         if any(rows):
             others.append(title)
-    return [], []
+            spare = spare or rows
+    return spare, others[1:]
