@@ -44,7 +44,7 @@ MOVED = {
     "agents.core.ranged_learner": "agents.core.bases.ranged_learner",
     "agents.core.registry": "agents.core.specs.registry",
     "agents.core.regularizers": "agents.core.bases.regularizers",
-    "agents.core.rounds.late.Record": "agents.core.rounds.late.Record",
+    "agents.core.rounds.late.Record": "agents.core.rounds.late:PendingRound",
     "agents.core.rows": "agents.core.copies.predict",
     "agents.core.supports": "agents.core.games.supports",
     "agents.core.tracking.fallback": "agents.core.fallbacks.full",

@@ -192,7 +192,7 @@ def test_with_k_it_does_not_fall_into_step_with_short_cycles(monkeypatch):
         return play(envs, Tracker(envs), [999_000_000 + run for run in (80, 38, 31)]).regret
 
     assert regrets().max() < 300
-    monkeypatch.setattr(Tracker, "_fallback", None)
+    monkeypatch.setattr("agents.tracker.fallback_for", lambda *_: None)
     assert regrets().mean() > 500
 
 
