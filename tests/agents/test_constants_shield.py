@@ -189,3 +189,13 @@ def test_the_variance_of_one_value_is_its_square():
     baseline = Baseline((2,))
     baseline.measure(np.array([0.5, 1]), np.array([1, 0]))
     assert baseline.variance == [0.25]
+
+
+def test_without_exponential_weights_the_perturbed_leader_plays_at_their_rate():
+    game, z = Game(decision_set="matchings(rows=2, columns=2)"), np.zeros((2, 4))
+    fallback, own = SubsetFallback(game, (2, 4)), np.tile([True, False, False, True], (2, 1))
+    for _ in range(2):
+        tell(fallback, fallback.guard(Decision(own.copy()), z, z.copy), own / 4)
+    # The second round was the fallback's. Its gap is now 1/2, and so is the diagonal's loss.
+    z[:, 0] = -log(2) * np.array([0.999, 1.001])
+    assert fallback.guard(Decision(own), z, z.copy).bits[:, 0].tolist() == [False, True]
