@@ -4,6 +4,7 @@ import gymnasium
 from gymnasium.envs.registration import WrapperSpec
 
 from hypercube_env.adversaries import Adversary, ObliviousAdversary, register_adversary
+from hypercube_env.adversaries.objective import Objective
 from hypercube_env.adversaries.outside import PolicyAdversary
 from hypercube_env.checks.adversary import check_adversary
 from hypercube_env.game import Game
@@ -17,6 +18,7 @@ __all__ = [
     "DecisionSet",
     "Game",
     "Notice",
+    "Objective",
     "ObliviousAdversary",
     "Paths",
     "PolicyAdversary",

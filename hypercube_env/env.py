@@ -39,7 +39,7 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
     ## Arguments
     ``n`` and ``horizon`` default to 8 and 1,000, or to the size of a replayed table. ``adversary``
     is a name, ``"module:attr"``, a class, an instance or a function. ``loss_range`` is (-1, 1),
-    unless the adversary sets it.
+    unless the adversary sets it. ``feedback`` is full, or bandit against an ``Objective``.
 
     >>> env = gym.make("HypercubeOLO-v0", n=3, adversary="anti-leader")
     >>> _ = env.reset(seed=0)
@@ -54,7 +54,7 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
         n: int | None = None,
         horizon: int | None = None,
         domain: Domain = "binary",
-        feedback: Feedback = "full",
+        feedback: Feedback | None = None,
         adversary: AdversarySpec = "stochastic",
         adversary_kwargs: Options | None = None,
         render_mode: str | None = None,

@@ -10,25 +10,29 @@ from gymnasium.error import ResetNeeded
 
 from hypercube_env.adversaries import Adversary
 from hypercube_env.adversaries.base import require_expectations
-from hypercube_env.adversaries.loss_feed import make_feed
-from hypercube_env.arrays import Array, Bits, Floats, keep_freed_memory, total
+from hypercube_env.adversaries.loss_feed import Feed, loss_feed
+from hypercube_env.adversaries.objective import Objective
+from hypercube_env.adversaries.objective_feed import ObjectiveFeed
+from hypercube_env.arrays import Array, Bits, Floats, keep_freed_memory
 from hypercube_env.frictions import Frictions, has_frictions
 from hypercube_env.game import Game
 from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.options import one_of
 from hypercube_env.rendering.recording import RENDER_MODES, Recording
-from hypercube_env.rules import BLOCK_CELLS, feedback_of, observation_size, point_of, read_action
+from hypercube_env.rules import BLOCK_CELLS, observation_size, point_of, read_action
 
 MAX_BATCH_CELLS = 2**28
 LARGE_ROUND = 2**14
 
 
 class GroundTruth(NamedTuple):
-    """A round before any wrapper changed it. ``expected`` has the mean losses, if asked for."""
+    """A round before any delay, cost or wrapper changed it. ``Feed`` explains the last three."""
 
     bits: Bits
-    losses: Floats
-    expected: Floats | None
+    paid: Floats
+    losses: Any
+    expected: Any
+    best: Any
 
 
 class Referee(Upgradable):
@@ -51,7 +55,7 @@ class Referee(Upgradable):
             keep_freed_memory()
         self.batch = batch
         self.render_mode = render_mode
-        self.feed = make_feed(adversary, self.game, batch)
+        self.feed = _feed(adversary, self.game, batch)
         self.recording: Recording | None = None
         self.frictions: Frictions | None = None  # in a game with a delay or a cost per switch
         self.t: int | None = None
@@ -64,7 +68,6 @@ class Referee(Upgradable):
         """Begin a game, with one generator per run. Returns the first observation."""
         self.feed.reset(rngs)
         self.t = 0
-        self.paid = np.zeros(self.batch)[()]
         self.frictions = Frictions(self.game, self.batch) if has_frictions(self.game) else None
         if self.render_mode:
             self.recording = Recording(self.game, len(rngs))
@@ -75,24 +78,15 @@ class Referee(Upgradable):
         game = self.game
         t = self.require_a_round()
         bits = read_action(game, action, self.batch)
-        self.last_losses: Any = None  # frees their memory for this round's
-        point = point_of(game, bits)
-        losses, best = self.feed.exchange(t, point)
-
-        costs = np.multiply(point, losses, point)  # in place: the feed shows only copies of it
-        paid = total(costs)
-        self.t = t + 1
-        self.last_bits, self.last_losses = bits, losses
-        self.paid = self.paid + paid
-        regret = self.paid - best
-        observation = feedback_of(game, losses, costs, paid)
+        observation, paid, regret = self.feed.settle(t, point_of(game, bits))
+        self.t, self.last_bits, self.last_paid = t + 1, bits, paid
         if self.frictions:
             observation, reward = self.frictions.apply(bits, observation, paid)
             regret += game.switch_cost * self.frictions.switches
         else:
             reward = 0.0 - paid
         if self.recording:
-            self.recording.add(losses, bits, regret)
+            self.recording.add(self.feed.losses, bits, paid, regret)
         return observation, reward, self.info(regret)
 
     def require_a_round(self) -> int:
@@ -108,12 +102,17 @@ class Referee(Upgradable):
             return {"regret": regret, "switches": self.frictions.switches.copy()}
         return {"regret": regret}
 
+    @property
+    def last_losses(self) -> Any:
+        return self.feed.losses
+
     def adversary(self) -> Adversary:
         """That of the first run. All others are copies of it."""
         return self.feed.adversaries[0]
 
     def last_round(self) -> GroundTruth:
-        return GroundTruth(self.last_bits, self.last_losses, self.feed.expected)
+        feed = self.feed
+        return GroundTruth(self.last_bits, self.last_paid, feed.losses, feed.expected, feed.best)
 
     def expect(self, wanted: bool) -> None:
         """Whether the games from the next one on should ask for the expected losses too."""
@@ -138,8 +137,26 @@ class Refereed:
 
     _referee: Referee
 
+    @property
+    def _plays_an_objective_(self) -> bool:
+        return isinstance(self._referee.feed, ObjectiveFeed)
+
 
 def referee_of(env: Any) -> Referee | None:
     """The referee behind an environment. Gymnasium's own vector environments have none."""
     core = getattr(env, "unwrapped", None)
     return core._referee if isinstance(core, Refereed) else None
+
+
+def plays_an_objective(env: Any) -> bool:
+    """For an environment of any kind. It is False for a ``Game``, which has no adversary."""
+    core = getattr(env, "unwrapped", None)
+    if isinstance(core, Refereed):
+        return core._plays_an_objective_
+    return hasattr(core, "get_attr") and env.unwrapped.get_attr("_plays_an_objective_")[0]
+
+
+def _feed(adversary: Adversary, game: Game, batch: tuple[int, ...]) -> Feed:
+    if isinstance(adversary, Objective):
+        return ObjectiveFeed(adversary, game, batch)
+    return loss_feed(adversary, game, batch)

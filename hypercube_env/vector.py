@@ -35,7 +35,7 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
         n: int | None = None,
         horizon: int | None = None,
         domain: Domain = "binary",
-        feedback: Feedback = "full",
+        feedback: Feedback | None = None,
         adversary: AdversarySpec = "stochastic",
         adversary_kwargs: Options | None = None,
         render_mode: str | None = None,

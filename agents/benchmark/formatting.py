@@ -128,6 +128,8 @@ def duration(seconds: float) -> str:
 
 
 def describe_table(facts: dict[str, Any]) -> str:
+    if "description" in facts:  # an objective's
+        return f"{facts['description']}, scale {facts['scale']:.6g}"
     items = ", ".join(facts["first_items"][:8]) + (", ..." if facts["items"] > 8 else "")
     return (
         f"{facts['name']} as {facts['kind']}: {counted(facts['rounds'], 'round')}, "

@@ -8,13 +8,14 @@ import numpy as np
 from agents.benchmark.calibration import CalibrationCheck
 from agents.benchmark.measures import MEASURES, Meter
 from agents.benchmark.steps import Env, Player, Step, Watcher, read_info
-from agents.benchmark.trace import Trace, Tracer
+from agents.benchmark.trace import Trace
+from agents.benchmark.tracer import Tracer
 from agents.benchmark.wrapper_effects import ask_referee, wrapper_checks
 from agents.core.agent import Agent
 from agents.core.learner import Learner
 from agents.core.traits import traits_of
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.referee import Referee
+from hypercube_env.referee import Referee, plays_an_objective
 
 CURVE_POINTS = 200
 
@@ -48,7 +49,8 @@ class Scorekeeper:
     def __init__(self, env: Env, agent: Agent, player: Player, measure: str, trace: bool) -> None:
         self.env, self.player, self.measure = env, player, measure
         self.cost, self.rounds = agent.game.switch_cost, kept_rounds(agent.game.horizon)
-        self.meter = None if measure == "sampled" else Meter(env, player, measure)
+        is_referees = measure == "sampled" or plays_an_objective(env)  # which has only one measure
+        self.meter = None if is_referees else Meter(env, player, measure)
         self.tracer = Tracer(env, player) if trace else None
         self.wants_means = MEASURES[measure].on_means or (self.tracer and self.tracer.wants_means)
         readers: list[Watcher] = [each.watch for each in (self.meter, self.tracer) if each]

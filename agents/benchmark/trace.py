@@ -1,60 +1,73 @@
-"""Every round of a game, kept to explain its regret."""
+"""Every round of a game, kept to explain its regret, or to learn from."""
 
-import math
+import functools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from agents.benchmark.steps import Env, Player, Step
-from agents.benchmark.wrapper_effects import ask_referee, ground_truth
-from agents.core.copies.batching import Clones
-from agents.core.games.environment import wrapper_names
-from agents.core.maths.estimators import as_played
-from agents.shield import Shield
-from hypercube_env.adversaries.base import require_expectations
-from hypercube_env.adversaries.replay import Replay
 from hypercube_env.arrays import Array, Bits, Floats
-from hypercube_env.checks.expected_losses import audit_expectations
-from hypercube_env.checks.outcome import AuditError
 from hypercube_env.frictions import switched
-from hypercube_env.game import Game, UnplayableError, batch_of, game_of
-from hypercube_env.messages import notify
-from hypercube_env.referee import Referee
+from hypercube_env.game import Game
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-MAX_BYTES = 4 * 2**30
-_BYTES_PER_CELL = 1 + 3 * 8
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trace:
-    """Comes from ``play(..., trace=True)``. Its arrays have the shape (T, n), or (runs, T, n).
+    """Comes from ``play(..., trace=True)``. Its arrays have an axis of rounds, after any of runs.
+
+    A model that is to play may take only ``actions``, ``observations`` and ``rewards`` as input,
+    and only those of earlier rounds. The others hold what the player did not see.
 
     Attributes:
         actions: The bits that the game got, after any wrappers.
-        losses: The true losses, whatever the feedback showed of them.
+        observations: What each step showed the player, behind any wrappers.
+        rewards: Each step's reward, likewise.
+        losses: The true losses, whatever the feedback showed of them. None on an objective.
         probabilities: Those that the actions were drawn with, or None if they are not known.
         expected_losses: The means of the losses, or None if the adversary does not state them.
         items: A table's names of the items, or None.
         dates: A table's date of each round, or None.
         took_over: Where a shield's proven learner played, or None for any other agent.
         explored: Where a shield changed its agent's proposal in order to explore, or None.
+        totals: An objective's total for each round's action, or else None.
+        regrets: On an objective, the regret after each round. Otherwise None.
+
+    >>> import gymnasium as gym
+    >>> from agents import Tracker
+    >>> from agents.benchmark import play
+    >>> envs = gym.make_vec("HypercubeOLO-v0", 4, n=3, horizon=50, feedback="bandit")
+    >>> trace = play(envs, Tracker(envs), trace=True).trace
+    >>> trace.actions.shape, trace.observations.shape, trace.rewards.shape
+    ((4, 50, 3), (4, 50, 1), (4, 50))
     """
 
     game: Game
     measure: str
     actions: Bits
-    losses: Floats
+    losses: Any
     probabilities: Floats | None
     expected_losses: Floats | None
     items: list[str] | None
     dates: Array | None
     took_over: Array | None = None
     explored: Array | None = None
+    observations: Any = None
+    rewards: Floats | None = None
+    totals: Floats | None = None
+    regrets: Floats | None = None
+    _best: Bits | None = None
+
+    @functools.cached_property
+    def best_actions(self) -> Bits | None:
+        """The bits of each round's best subset on the means, or None if those are not known."""
+        if self._best is not None:
+            return self._best[..., None, :].repeat(self.game.horizon, -2)
+        means = self.expected_losses
+        return None if means is None else self.game.subsets.best(means).astype(np.int8)
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each round and item, and in a batch for each run."""
@@ -75,71 +88,15 @@ class Trace:
             "took_over": self.took_over,
             "explored": self.explored,
         }
+        for name, of_rounds in [("total", self.totals), ("regret", self.regrets)]:
+            columns[name] = None if of_rounds is None else of_rounds.repeat(n)
         return frame.assign(**{name: x.ravel() for name, x in columns.items() if x is not None})
 
     def plot(self, run: int = 0) -> "Figure":
-        """The losses, the choices, the mistakes and the regret over time, for one run."""
+        """The losses or the totals, the choices, and the regret over time, for one run."""
         from agents.benchmark.report.trace_plot import trace_figure
 
         return trace_figure(self, run)
 
     def __repr__(self) -> str:
         return f"Trace(shape={self.actions.shape}, {self.game})"
-
-
-class Tracer:
-    """Watches a game. ``wants_means`` says whether the referee should ask for expected losses."""
-
-    def __init__(self, env: Env, player: Player) -> None:
-        self.game, self.truth = game_of(env), ground_truth(env)
-        self.player = None if wrapper_names(env) else player  # a wrapper may change the actions
-        shape = (*batch_of(env), self.game.horizon, self.game.n)
-        if (size := math.prod(shape) * _BYTES_PER_CELL) > MAX_BYTES:
-            raise ValueError(
-                f"A trace of shape {shape} takes up to {size / 2**30:,.1f} GiB, which is over the "
-                f"limit of {MAX_BYTES // 2**30} GiB. Trace fewer runs, or a shorter game."
-            )
-        adversary = ask_referee(env, Referee.adversary)
-        self.adversary = adversary[0] if isinstance(adversary, tuple) else adversary
-        self.wants_means = self._can_ask_for_means()
-        self.actions, self.losses = np.empty(shape, np.int8), np.empty(shape)
-        self.means = np.empty(shape) if self.wants_means else None
-        self.probabilities: Floats | None = None
-        agents = player.agents if isinstance(player, Clones) else [player]
-        self.shields = [each for each in agents if isinstance(each, Shield)]
-        self.marks = np.zeros((2, *shape), bool) if self.shields else ()
-        self.t = 0
-
-    def watch(self, action: Array, step: Step) -> None:
-        last, now = self.truth(), (..., self.t, slice(None))
-        self.actions[now], self.losses[now] = last.bits, last.losses
-        if self.means is not None:
-            self.means[now] = last.expected
-        x = None if self.player is None else self.player._played_with_()
-        if x is not None and self.probabilities is None:
-            self.probabilities = self.actions.astype(np.float64)
-        if self.probabilities is not None:  # a round that states none is charged for its action
-            self.probabilities[now] = last.bits if x is None else as_played(x)
-        rows = [(each.took_over, each.explored) for each in self.shields]
-        for marks, of_all in zip(self.marks, zip(*rows, strict=True), strict=True):
-            marks[now] = np.reshape(of_all, last.bits.shape)
-        self.t += 1
-
-    def trace(self, measure: str) -> Trace:
-        table = self.adversary.table if isinstance(self.adversary, Replay) else None
-        items = None if table is None else list(table.items)
-        dates = None if table is None else table.times
-        dates = None if dates is None else dates[: self.game.horizon].copy()
-        arrays = self.actions, self.losses, self.probabilities, self.means
-        return Trace(self.game, measure, *arrays, items, dates, *self.marks)
-
-    def _can_ask_for_means(self) -> bool:
-        try:
-            require_expectations(self.adversary)
-            audit_expectations(self.adversary, self.game)
-        except UnplayableError:
-            return False
-        except AuditError as error:
-            notify(f"The trace has no expected losses. {error}")
-            return False
-        return True

@@ -8,12 +8,12 @@ import numpy as np
 from agents.benchmark.steps import Env, Step, Watcher
 from agents.core.agent import Agent, env_info
 from agents.core.games.environment import has_own_spaces, wrapper_names
-from hypercube_env.arrays import Array, total
+from hypercube_env.arrays import Array
 from hypercube_env.frictions import Frictions
 from hypercube_env.game import batch_of, game_of
 from hypercube_env.messages import listing, notify
 from hypercube_env.referee import GroundTruth, Referee, referee_of
-from hypercube_env.rules import feedback_of, point_of
+from hypercube_env.rules import feedback_of
 
 LEAK = (
     " DelayObservation leaves the reward on time, which leaks each round's total loss. For "
@@ -56,10 +56,9 @@ class WrapperCheck:
         if self.warned:
             return
         last, (obs, reward, *_) = self.truth(), step
-        costs = point_of(self.game, last.bits) * last.losses
-        paid = total(costs)
-        seen = feedback_of(self.game, last.losses, costs, paid)
-        seen, earned = self.frictions.apply(last.bits, seen, paid)
+        costs = last.losses * last.bits if self.game.feedback == "semi-bandit" else last.losses
+        seen = feedback_of(self.game, last.losses, costs, last.paid)
+        seen, earned = self.frictions.apply(last.bits, seen, last.paid)
         pairs = {
             "actions": (np.asarray(action) > 0, last.bits),
             "observations": (obs, seen),

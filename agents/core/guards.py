@@ -136,6 +136,8 @@ class Guards:
         signs, game = self._signs_seen, learner.game
         if learner.t > WATCHED_ROUNDS or len(signs) == 2 or game.subsets.independent:
             return
+        if not env_info(learner).is_linear:  # an objective has no losses to have a range
+            return
         signs |= {end > 0 for end in (seen.min(), seen.max()) if end}
         if learner.t == WATCHED_ROUNDS and len(signs) == 1 and not is_set(game, "loss_range"):
             sign, ends = ("positive", "(0, 1)") if True in signs else ("negative", "(-1, 0)")

@@ -1,4 +1,4 @@
-"""The two kinds of adversary."""
+"""The two kinds of adversary that give each item a loss."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
@@ -30,6 +30,7 @@ class Adversary(PerRun, ABC):
     rng: np.random.Generator
     _name_ = ""
     _parts_: Sequence["Adversary"] = ()
+    _feedback_ = "full"  # unless the user asks for another
     _oblivious_ = False  # whether a built-in one ignores the actions that it is shown
 
     def reset(self, game: Game, rng: np.random.Generator) -> None:
@@ -138,8 +139,8 @@ def game_against(adversary: Adversary, asked: Fields) -> Game:
     decision_set = {"decision_set": given.pop("decision_set")} if "decision_set" in given else {}
     game = requested_game(**given)
     given = {name: fields_of(game)[name] for name in given}
-    own_fields = adversary._game_fields(given | decision_set)
-    game = requested_game(**{**given, **own_fields, **decision_set})
+    asked = {"feedback": adversary._feedback_, **given, **decision_set}
+    game = requested_game(**{**asked, **adversary._game_fields(dict(asked)), **decision_set})
     for name, value in given.items():
         if value != (own := fields_of(game)[name]):
             raise ValueError(

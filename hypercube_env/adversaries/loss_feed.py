@@ -9,35 +9,63 @@ from typing import Any
 import numpy as np
 
 from hypercube_env.adversaries.base import Adversary, ObliviousAdversary, adversary_name
-from hypercube_env.arrays import Array, Floats
+from hypercube_env.arrays import Array, Floats, total
 from hypercube_env.game import Game, is_set
 from hypercube_env.legacy.pickles import Upgradable
-from hypercube_env.rules import allowed_losses, best_loss, block_rounds
+from hypercube_env.rules import allowed_losses, best_loss, block_rounds, feedback_of
 from hypercube_env.runs import RunGenerators, is_batched
 
 SMALL_ROUND = 256
 Question = Callable[[Any], object]  # puts one to an adversary
+# What a round shows at once, what the player pays, and the regret so far.
+Settled = tuple[Array, Floats, Floats]
 
 
 class Feed(Upgradable, ABC):
     """One copy of an adversary for each run, unless one can play them all.
 
-    While ``expects`` is set, ``expected`` has the means of the last round's losses.
+    Attributes:
+        losses: Those of the last round. An objective has none.
+        expected: Their means, while ``expects`` is set.
+        best: An objective's best subset. With losses, that is known only afterwards.
     """
 
     def __init__(self, adversary: Adversary, game: Game, batch: tuple[int, ...]) -> None:
-        self.game = game
-        self.batch = batch
+        self.game, self.batch = game, batch
         self.name, self.expects = adversary_name(adversary), False
+        self.losses: Floats | None = None
         self.expected: Floats | None = None
+        self.best: Any = None
         self.adversaries: list[Any] = [adversary]
         self.adversaries += [copy.deepcopy(adversary) for _ in range(self._copies() - 1)]
 
     def reset(self, rngs: Sequence[Any]) -> None:
-        self.sums = np.zeros((*self.batch, self.game.n))
         for adversary, rng in zip(self.adversaries, rngs, strict=True):
             Adversary.reset(adversary, self.game, rng)  # in case an override forgets to
             adversary.reset(self.game, rng)
+
+    @abstractmethod
+    def settle(self, t: int, point: Floats) -> Settled:
+        """Play round ``t``. It may write over ``point``."""
+
+    def _copies(self) -> int:
+        return math.prod(self.batch)
+
+
+class LossFeed(Feed):
+    """For the adversaries that give each item a loss."""
+
+    def reset(self, rngs: Sequence[Any]) -> None:
+        super().reset(rngs)
+        self.sums, self.paid = np.zeros((*self.batch, self.game.n)), np.zeros(self.batch)[()]
+
+    def settle(self, t: int, point: Floats) -> Settled:
+        self.losses = None  # frees their memory for this round's
+        losses, best = self.exchange(t, point)
+        costs = np.multiply(point, losses, point)  # in place: adversaries get only copies of it
+        paid = total(costs)
+        self.losses, self.paid = losses, self.paid + paid
+        return feedback_of(self.game, losses, costs, paid), paid, self.paid - best
 
     @abstractmethod
     def exchange(self, t: int, point: Floats) -> tuple[Floats, Floats]:
@@ -45,9 +73,6 @@ class Feed(Upgradable, ABC):
 
         Returns the losses, and the total loss of the best fixed vertex up to and with this round.
         """
-
-    def _copies(self) -> int:
-        return math.prod(self.batch)
 
     def _tally(self, losses: Floats) -> tuple[Floats, Floats]:
         self.sums += losses
@@ -85,7 +110,7 @@ class Feed(Upgradable, ABC):
         )
 
 
-class AdaptiveFeed(Feed):
+class AdaptiveFeed(LossFeed):
     def exchange(self, t: int, point: Floats) -> tuple[Floats, Floats]:
         if self.expects:
             self.expected = self._ask(lambda adversary: adversary.expected_loss(t), t)
@@ -122,7 +147,7 @@ class BatchedFeed(AdaptiveFeed):
         return 1
 
 
-class ObliviousFeed(Feed):
+class ObliviousFeed(LossFeed):
     def reset(self, rngs: Sequence[Any]) -> None:
         super().reset(rngs)
         self.start = self.stop = 0
@@ -171,7 +196,7 @@ class ObliviousFeed(Feed):
         return means.reshape(-1, *self.sums.shape)
 
 
-def make_feed(adversary: Adversary, game: Game, batch: tuple[int, ...]) -> Feed:
+def loss_feed(adversary: Adversary, game: Game, batch: tuple[int, ...]) -> Feed:
     if isinstance(adversary, ObliviousAdversary):
         return ObliviousFeed(adversary, game, batch)
     return (BatchedFeed if is_batched(adversary) else AdaptiveFeed)(adversary, game, batch)

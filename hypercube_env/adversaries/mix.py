@@ -1,14 +1,16 @@
 """One of several adversaries in each episode, so that a policy trains on more than one kind."""
 
 import hashlib
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hypercube_env.adversaries import is_pair, make_adversary
 from hypercube_env.adversaries.base import Adversary, ObliviousAdversary, game_against
+from hypercube_env.adversaries.objective import Objective, means_of, total_of
+from hypercube_env.adversaries.objective_feed import checked_best
 from hypercube_env.adversaries.replay import Replay
 from hypercube_env.arrays import Floats
 from hypercube_env.game import Fields, Game
@@ -34,6 +36,12 @@ class Mix(Adversary):
         given = [1] * len(of) if weights is None else weights
         shares = [weight and positive("A weight other than 0", weight) for weight in given]
         self.weights = np.divide(shares, positive("The sum of the weights", sum(shares)))
+        if len(kinds := {isinstance(each, Objective) for each in self._parts_}) > 1:
+            raise ValueError(
+                "A mix takes only objectives, or none, as their regrets are counted in other ways."
+            )
+        if type(self) is Mix and kinds == {True}:
+            self.__class__ = ObjectiveMix
         if type(self) is Mix and all(isinstance(each, ObliviousAdversary) for each in self._parts_):
             self.__class__ = ObliviousMix  # which is far faster, and keeps the agents' bounds
 
@@ -65,6 +73,8 @@ class Mix(Adversary):
             for name in ("n", "horizon")
             if (sizes := [each[name] for each in wanted if name in each])
         }
+        if sets := [each["decision_set"] for each in wanted if each.get("decision_set")]:
+            fields["decision_set"] = sets[0]
         for part in self._parts_:
             game_against(part, {**asked, **fields})  # which raises if they cannot agree
         ranges = [each.get("loss_range", Game.loss_range) for each in wanted]
@@ -80,10 +90,28 @@ class ObliviousMix(Mix, ObliviousAdversary):
     expected_losses = Mix.expected_losses
 
 
+class ObjectiveMix(Mix, Objective):
+    """What a ``Mix`` of objectives becomes. Each keeps its own scale."""
+
+    def expected_total(self, t: int, actions: Floats) -> ArrayLike:
+        return means_of(self.current, t, actions) / self.current.scale
+
+    def total(self, t: int, action: Floats) -> ArrayLike:
+        return total_of(self.current, t, action) / self.current.scale
+
+    def best_action(self) -> ArrayLike:
+        return checked_best(self.current)
+
+    def _check_game_(self, game: Game) -> None:
+        for part in self._parts_:
+            cast(Objective, part)._check_game_(game)
+
+
 def table_facts(adversary: Adversary, games: Sequence[Game]) -> dict[str, Any] | None:
-    """What results store of the tables that an adversary plays, alone or in a mix."""
+    """What results store of the tables or the objectives that are played, alone or in a mix."""
     drawn = _drawn(adversary)
     tables = [each.facts(games) for each in drawn if isinstance(each, Replay)]
+    tables += filter(None, (each._facts_(games) for each in drawn if isinstance(each, Objective)))
     if not tables or len(drawn) == 1:
         return tables[0] if tables else None
     names = [each["name"] for each in tables] + ["other adversaries"] * (len(tables) < len(drawn))
@@ -96,21 +124,25 @@ def table_facts(adversary: Adversary, games: Sequence[Game]) -> dict[str, Any] |
             "not in the units of any table. For one unit, mix only tables, with the same scale=."
         )
         notify(warned[-1])
+    facts: dict[str, Any] = {
+        "name": f"a mix of {listing(names)}",
+        "scale": 1.0 if differ else scales[0],
+        "sha256": hashlib.sha256("".join(each["sha256"] for each in tables).encode()).hexdigest(),
+        "warnings": warned,
+        "games": {},  # the best subset changes with the draw
+    }
+    if isinstance(adversary, Objective):
+        return facts | {"description": facts["name"]}
 
-    def either(values: Any) -> str:
+    def either(values: Iterable[str | None]) -> str:
         return " or ".join(dict.fromkeys(filter(None, values)))
 
-    return {
-        "name": f"a mix of {listing(names)}",
+    return facts | {
         "kind": either(each["kind"] for each in tables),
         "rounds": min(each["rounds"] for each in tables),
         "items": tables[0]["items"],
         "first_items": list(map(either, zip(*(t["first_items"] for t in tables), strict=True))),
         "dates": either(each["dates"] for each in tables) or None,
-        "scale": 1.0 if differ else scales[0],
-        "sha256": hashlib.sha256("".join(each["sha256"] for each in tables).encode()).hexdigest(),
-        "warnings": warned,
-        "games": {},  # the best subset changes with the draw
     }
 
 

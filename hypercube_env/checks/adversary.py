@@ -1,5 +1,8 @@
 """Tells the author of an adversary what is wrong with it."""
 
+import functools
+from dataclasses import replace
+
 import numpy as np
 
 from hypercube_env.adversaries import AdversarySpec, Options, make_adversary
@@ -8,7 +11,7 @@ from hypercube_env.arrays import Array
 from hypercube_env.checks.batches import check_adversary_batch
 from hypercube_env.checks.expected_losses import check_expectations
 from hypercube_env.checks.reproducibility import CHECKED_ROUNDS, audit
-from hypercube_env.env import HypercubeEnv
+from hypercube_env.env import HypercubeEnv, env_for
 from hypercube_env.game import DOMAINS, Domain
 from hypercube_env.subsets import SetSpec
 
@@ -21,27 +24,25 @@ def check_adversary(
     horizon: int | None = None,
     k: int | None = None,
     decision_set: SetSpec | None = None,
+    domain: Domain | None = None,
 ) -> None:
-    """Play up to 1,000 rounds on each domain, and raise a ``ValueError`` that names any fault.
+    """Play up to 1,000 rounds, and raise a ``ValueError`` that names any fault.
 
     It finds losses of a wrong shape or range, random numbers that ignore the seed, state that
     survives a reset, batched code that mixes its runs, and expected losses that do not fit the
-    draws. The arguments are ``gym.make``'s.
+    draws. For an objective, it also tests the best subset. The arguments are ``gym.make``'s.
+    Without a ``domain``, it plays both wherever the game has both.
 
     >>> check_adversary(lambda game, t, last_action, rng: np.random.rand(game.n))
     Traceback (most recent call last):
     ValueError: The adversary '<lambda>' uses the global random generator of numpy.random, ...
     """
     prototype = make_adversary(adversary, adversary_kwargs)
-    for domain in DOMAINS if k is None and decision_set is None else DOMAINS[:1]:
-
-        def build(domain: Domain = domain) -> HypercubeEnv:
-            return HypercubeEnv(
-                n, horizon, domain, adversary=prototype, k=k, decision_set=decision_set
-            )
-
+    binary = HypercubeEnv(n, horizon, adversary=prototype, k=k, decision_set=decision_set).game
+    both = DOMAINS if binary.subsets.independent and not binary.decision_set else DOMAINS[:1]
+    for game in (replace(binary, domain=each) for each in ([domain] if domain else both)):
+        build = functools.partial(env_for, game, prototype)
         audit(f"The adversary {adversary_name(prototype)!r}", build, _losses)
-        game = build().game
         check_adversary_batch(prototype, game, CHECKED_ROUNDS)
         check_expectations(prototype, game, CHECKED_ROUNDS)
 

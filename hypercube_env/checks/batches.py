@@ -64,8 +64,8 @@ def check_adversary_batch(adversary: Adversary, game: Game, rounds: int = ROUNDS
         losses = []
         plays = actions(seeds) if isinstance(seeds, int) else zip(*map(actions, seeds), strict=True)
         for action in plays:
-            env.step(action)
-            losses.append(referee.last_losses)
+            seen, *_ = env.step(action)
+            losses.append(seen if referee.last_losses is None else referee.last_losses)
         return losses
 
     check_batch(f"The adversary {adversary_name(adversary)!r}", game, trace)

@@ -6,7 +6,9 @@ import numpy as np
 
 from hypercube_env.adversaries import Adversary
 from hypercube_env.adversaries.base import adversary_name, components, require_expectations
+from hypercube_env.adversaries.objective import Objective
 from hypercube_env.arrays import Floats
+from hypercube_env.checks.objective import errors_of
 from hypercube_env.checks.outcome import AuditError, passes
 from hypercube_env.env import env_for
 from hypercube_env.game import Game, UnplayableError
@@ -34,6 +36,13 @@ def check_expectations(adversary: Adversary, game: Game, rounds: int) -> None:
     except UnplayableError:
         return
     who = f"The adversary {adversary_name(adversary)!r}"
+    if isinstance(adversary, Objective):
+        if is_biased(errors_of(adversary, game, rounds)):
+            raise AuditError(
+                f"{who} draws totals whose mean is not its expected_total. State the mean of "
+                "total, with its base and after any clipping."
+            )
+        return
     games = np.array([_draw(adversary, game, rounds, seed, True) for seed in range(GAMES)])
     losses, means = games[:, :, 0], games[:, :, 1]
     if not np.array_equal(losses[0], _draw(adversary, game, rounds, 0, False)[:, 0]):
@@ -76,5 +85,6 @@ def _draw(adversary: Adversary, game: Game, rounds: int, seed: int, expect: bool
     env.action_space.seed(seed)
     for _ in range(min(rounds, game.horizon)):
         env.step(env.action_space.sample())
-        drawn.append(np.array(env.ask_referee(Referee.last_round)[1 : 2 + expect]))
+        last = env.ask_referee(Referee.last_round)
+        drawn.append(np.array([last.losses, last.expected][: 1 + expect]))
     return np.array(drawn)

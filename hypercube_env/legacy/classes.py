@@ -12,7 +12,10 @@ LATER_AGENTS = (
     *("blend", "tsallis-inf", "hybrid", "comb-ucb", "sac", "td3", "tracker", "sw-klucb"),
     *("glr-klucb", "bold", "blocks", "shield", "lin-ucb", "d-lints"),
 )
-LATER_ADVERSARIES = ("steady", "corrupted", "phased", "mix", "piecewise", "generated")
+LATER_ADVERSARIES = (
+    *("steady", "corrupted", "phased", "mix", "piecewise", "generated"),
+    *("measured", "landscape", "two-armed"),
+)
 
 
 def listed_fields(kind: type) -> frozenset[str]:

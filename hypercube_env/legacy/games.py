@@ -7,11 +7,19 @@ renamed("PerRun", _run_shape_="_run_shape", _rngs_="_PerRun__rngs", _streams_="_
 renamed("Adversary", _name_="_known_as")
 renamed("Generated", shared_noise="shared_luck")
 added("Referee", frictions=None)
-added("Feed", expects=False, expected=None)
+added("Feed", expects=False, expected=None, losses=None, best=None)
+added("Recording", totals=())
 added("Graph", items=None)
 added("Summary", actions=None)
 added("LossTable", times=None, blanks=None)
 added("Replay", _warned_of_blanks=False, _scale_is_given=False)
+
+
+@upgrades("Referee")
+def _referee(state: State) -> None:
+    """Up to 0.5, the referee added up what was paid. Its feed may still be empty here."""
+    if "paid" in state:
+        state["feed"].paid = state.pop("paid")
 
 
 @upgrades("Replay")

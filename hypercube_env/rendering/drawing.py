@@ -13,6 +13,7 @@ from hypercube_env.rendering.recording import ROUNDS_SHOWN, Recording
 SIZE = (720, 528)
 LEFT, RIGHT = 88, 608
 GRID_TOP, GRID_BOTTOM = 76, 364
+CHOICES_BOTTOM, TOTALS_TOP, TOTALS_BOTTOM = 292, 306, 394  # for an objective
 CURVE_TOP, CURVE_BOTTOM = 412, 500
 CELL = (RIGHT - LEFT) / ROUNDS_SHOWN
 INK, FAINT = "#1a1a1a", "#666666"
@@ -27,8 +28,12 @@ def draw_frame(recording: Recording, run: int) -> Array:
     _write(pen, LEFT, 20, recording.headline(run), "lm", size=20, fill=INK)
     setting = f"{some}{counted(game.n, 'item')}, {game.domain}, {game.feedback} feedback"
     _write(pen, LEFT, 43, setting, "lm")
-    _draw_rounds(pen, recording, run)
-    _draw_legend(pen)
+    if recording.totals:
+        _draw_choices(pen, recording, run)
+        _draw_totals(pen, [each[run] for each in recording.totals])
+    else:
+        _draw_rounds(pen, recording, run)
+        _draw_legend(pen)
     _draw_regret(pen, recording, run)
     return np.array(image)
 
@@ -58,6 +63,30 @@ def _draw_rounds(pen: ImageDraw.ImageDraw, recording: Recording, run: int) -> No
         start, end = sorted((RIGHT + 56, RIGHT + 56 + 44 * share))
         pen.rectangle((start, top, end, bottom), _colour(np.sign(share)))
     pen.line((RIGHT + 56, GRID_TOP, RIGHT + 56, GRID_BOTTOM), FAINT)
+
+
+def _draw_choices(pen: ImageDraw.ImageDraw, recording: Recording, run: int) -> None:
+    height = (CHOICES_BOTTOM - GRID_TOP) / len(recording.items)
+    _write(pen, LEFT - 8, GRID_TOP - 10, "item", "rm")
+    _write(pen, LEFT, GRID_TOP - 10, f"last {ROUNDS_SHOWN} rounds, blue is chosen", "lm")
+    for line, item in enumerate(recording.items):
+        top = GRID_TOP + line * height
+        if height > 14 or line % 2:
+            _write(pen, LEFT - 8, top + height / 2 - 1, f"{item:,}", "rm")
+        for age, bits in enumerate(recording.bits):
+            x = LEFT + age * CELL
+            pen.rectangle((x, top, x + CELL - 2, top + height - 2), _colour(-bits[run, line]))
+
+
+def _draw_totals(pen: ImageDraw.ImageDraw, totals: list[float]) -> None:
+    low, high = min(totals), max(totals)
+    unit = (TOTALS_BOTTOM - TOTALS_TOP - 12) / (high - low or 1)
+    pen.rectangle((LEFT, TOTALS_TOP, RIGHT, TOTALS_BOTTOM), outline="#cccccc")
+    for age, each in enumerate(totals):
+        _dot(pen, LEFT + (age + 0.5) * CELL - 1, TOTALS_BOTTOM - 6 - (each - low) * unit)
+    _write(pen, LEFT - 8, TOTALS_TOP + 6, f"{high:.4g}", "rm")
+    _write(pen, LEFT - 8, (TOTALS_TOP + TOTALS_BOTTOM) / 2, "total", "rm")
+    _write(pen, LEFT - 8, TOTALS_BOTTOM - 6, f"{low:.4g}", "rm")
 
 
 def _draw_legend(pen: ImageDraw.ImageDraw) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from agents import FTPL, AdaHedge, Policy, PolyExp
+from agents import FTPL, AdaHedge, Policy, PolyExp, Tracker
 from agents.benchmark import compare, play
 from agents.benchmark.measures import MEASURES
 from agents.benchmark.report.style import to_bytes
@@ -99,7 +99,7 @@ def test_means_that_are_not_stated_or_would_change_the_game_are_left_out():
 
 def test_a_trace_that_is_too_large_is_refused_before_the_game():
     env = make(n=1000, horizon=10**6, adversary=lambda *_: pytest.fail("It was played."))
-    with pytest.raises(ValueError, match=r"\(1000000, 1000\) takes up to 23.3 GiB"):
+    with pytest.raises(ValueError, match=r"\(1000000, 1000\) takes up to 27.0 GiB"):
         play(env, AdaHedge(env), trace=True)
 
 
@@ -142,3 +142,26 @@ def test_a_colour_scale_fits_losses_of_one_sign_and_shows_where_it_clips():
     env = replay(-rewards)
     image = play(env, AdaHedge(env), trace=True).trace.plot().axes[0].images[0]
     assert (image.get_clim(), image.colorbar.extend) == ((-0.5, 0), "min")
+
+
+@pytest.mark.parametrize("feedback", ["full", "semi-bandit", "bandit"])
+@pytest.mark.parametrize("fields", [{}, {"delay": 2}, {"k": 2, "switch_cost": 0.25}])
+@pytest.mark.parametrize("rows", [0, 3])
+def test_a_trace_has_what_a_plain_loop_sees(feedback, fields, rows):
+    game = {"n": 4, "horizon": 9, "feedback": feedback, "adversary": "switching", **fields}
+    env = make_vec(rows, **game) if rows else make(**game)
+    trace, agent = play(env, Tracker(env), 7, trace=True).trace, Tracker(env, 7)
+    obs, _ = env.reset(seed=7)
+    for t in range(9):
+        obs, reward, *_ = env.step(action := agent.act(obs))
+        agent.update(action, obs, reward)
+        np.testing.assert_array_equal(trace.observations[..., t, :], obs, strict=True)
+        np.testing.assert_array_equal(trace.rewards[..., t], reward)
+    legal = [bits for bits in vertices(4) if bits.sum() == fields.get("k", bits.sum())]
+    least = (trace.expected_losses @ np.transpose(legal)).min(-1)
+    np.testing.assert_allclose((trace.best_actions * trace.expected_losses).sum(-1), least)
+
+
+def test_without_means_there_are_no_best_actions():
+    env = make(horizon=3, adversary=lambda game, t, last_action, rng: rng.random(game.n))
+    assert play(env, Tracker(env), trace=True).trace.best_actions is None

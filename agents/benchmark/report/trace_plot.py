@@ -27,6 +27,8 @@ def trace_figure(trace: Any, run: int) -> Figure:
     game, batched = trace.game, trace.actions.ndim == 3
     if integer("run", run, 0) >= (runs := len(trace.actions) if batched else 1):
         raise ValueError(f"The trace has {counted(runs, 'run')}, counted from 0, so no run={run}.")
+    if trace.losses is None:
+        return _objective_figure(trace, run if batched else ...)
     bits, losses, x, means = (
         values[run] if batched and values is not None else values
         for values in (trace.actions, trace.losses, trace.probabilities, trace.expected_losses)
@@ -80,6 +82,35 @@ def trace_figure(trace: Any, run: int) -> Figure:
     _draw_regret(panels[-1], curve, switched(bits).sum(-1).cumsum(), game.switch_cost)
     _label(panels[-1], measure.name.capitalize(), setting_for_plot(describe(game)))
     _tick_time(panels, game.horizon, trace.dates)
+    return figure
+
+
+def _objective_figure(trace: Any, run: Any) -> Figure:
+    game, bits, totals = trace.game, trace.actions[run], trace.totals[run]
+    names = trace.items if game.n <= MOST_NAMES else None
+    height = np.clip(game.n * (0.13 if names else 0.07), 0.9, 4.2 if names else 2.0)
+    figure = new_figure(8, height + 3.8)
+    panels = choices, middle, last = figure.subplots(3, height_ratios=[height, 1.2, 1.2])
+    cells = _averaged(_averaged(bits, MOST_COLUMNS).T, MOST_LINES)
+    extent = (0, game.horizon, game.n - 0.5, -0.5)
+    choices.imshow(
+        cells, "Greys", aspect="auto", interpolation="nearest", extent=extent, clim=(0, 1)
+    )
+    best = np.flatnonzero(trace.best_actions[run][0] * (game.n <= MOST_LINES))
+    choices.plot(
+        [1.01 * game.horizon] * len(best), best, "<", color=COLOURS[1], clip_on=False, ms=4
+    )
+    _label(choices, "Choices", "dark is chosen, and arrows mark the best subset")
+    _tick_items(choices, names, game.n)
+    choices.set_ylabel("" if names else "item")
+    shown = np.unique(np.linspace(0, game.horizon - 1, 2000).astype(int))
+    middle.plot(shown + 0.5, totals[shown], ".", color=COLOURS[0], ms=2)
+    middle.spines[["top", "right"]].set_visible(False)
+    _label(middle, "Totals", "in scaled units")
+    switches = switched(bits).sum(-1).cumsum()
+    _draw_regret(last, trace.regrets[run] - game.switch_cost * switches, switches, game.switch_cost)
+    _label(last, "Regret", setting_for_plot(describe(game)))
+    _tick_time(list(panels), game.horizon, None)
     return figure
 
 

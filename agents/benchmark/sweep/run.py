@@ -31,7 +31,7 @@ def compare(
     n: Axis[SupportsIndex] = None,
     horizon: Axis[SupportsIndex] = None,
     domain: Axis[Domain] = "binary",
-    feedback: Axis[Feedback] = "full",
+    feedback: Axis[Feedback] = None,
     seeds: int = 32,
     seed: int = 0,
     workers: int = 1,

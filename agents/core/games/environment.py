@@ -7,6 +7,8 @@ import gymnasium as gym
 from gymnasium.vector import AutoresetMode, VectorWrapper
 
 from hypercube_env.game import Game
+from hypercube_env.legacy.pickles import Upgradable
+from hypercube_env.referee import plays_an_objective
 from hypercube_env.rules import is_observation_space
 
 # These change nothing that a player sees or does. By name, as some are Stable-Baselines3's.
@@ -17,13 +19,14 @@ _BOOKKEEPING = frozenset({
 })  # fmt: skip
 
 
-class EnvInfo:
+class EnvInfo(Upgradable):
     """The environment that an agent was built on. A copy or a pickle leaves ``env`` itself out."""
 
     def __init__(self, env: Any, game: Game) -> None:
         self.env = env
         self.wrappers = wrapper_names(env)
         self.own_spaces = isinstance(env, Game) or has_own_spaces(env, game)
+        self.is_linear = not plays_an_objective(env)
         self.reset_takes_a_step = autoreset_mode(env) is AutoresetMode.NEXT_STEP
 
     def with_wrappers(self, env: Any) -> Any:

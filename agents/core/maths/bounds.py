@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from agents.core.agent import env_info
 from agents.core.games.supports import covers_costs
 from agents.core.maths.moments import uniform_moments
 from hypercube_env.frictions import has_frictions
@@ -17,7 +18,8 @@ class proven:
     """Makes ``regret_bound`` from a method that gives the bound on the binary cube, or None.
 
     A subclass reads None, unless it states a bound of its own. So does an agent in a game with a
-    delay, and one in a game with a cost per switch that it does not list in ``supports``.
+    delay, one in a game with a cost per switch that it does not list in ``supports``, and one
+    that was built on an objective.
     """
 
     covers_delay = False
@@ -30,6 +32,7 @@ class proven:
 
     def __get__(self, agent: Any, kind: type | None = None) -> float | None:
         applies = agent is not None and kind is self.owner and covers_costs(agent)
+        applies = applies and env_info(agent).is_linear
         bound = (
             self.bound(agent) if applies and (self.covers_delay or not agent.game.delay) else None
         )
