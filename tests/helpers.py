@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from agents.core.specs.registry import AGENTS
+from hypercube_env import Objective
 from hypercube_env.adversaries import ADVERSARIES
 
 ID = "HypercubeOLO-v0"
@@ -31,7 +32,9 @@ PLAYABLE = [
 TABLE = np.random.default_rng(0).uniform(-1, 1, (60, 5))
 NEEDED = {"replay": {"source": TABLE}, "piecewise": {"means": TABLE[:2]}}
 ADVERSARY_OPTIONS = {
-    name: {"adversary": name, "adversary_kwargs": NEEDED.get(name)} for name in ADVERSARIES.built_in
+    name: {"adversary": name, "adversary_kwargs": NEEDED.get(name)}
+    for name in ADVERSARIES.built_in
+    if not issubclass(ADVERSARIES.load(name), Objective)
 }
 
 fed_a_log = pytest.mark.filterwarnings("ignore:.*a round that it did not play")

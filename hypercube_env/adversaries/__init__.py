@@ -43,6 +43,9 @@ ADVERSARIES = Registry(
         "piecewise": f"{__name__}.piecewise:Piecewise",
         "mix": f"{__name__}.mix:Mix",
         "generated": f"{__name__}.generated:Generated",
+        "measured": f"{__name__}.measured:Measured",
+        "landscape": f"{__name__}.landscape:Landscape",
+        "two-armed": f"{__name__}.two_armed:TwoArmed",
     },
     replaceable=LATER_ADVERSARIES,
 )

@@ -1,4 +1,4 @@
-"""A hard instance for bandit feedback."""
+"""Faint signs under shared noise."""
 
 import math
 from statistics import NormalDist
@@ -17,8 +17,8 @@ class MultiTask(ObliviousAdversary):
 
         loss = clip(eps * signs + z),   z ~ N(0, sigma^2),   eps = sigma * n / sqrt(2T)
 
-    It follows Cohen, Hazan and Koren (2017). Their game also has noise that no action avoids,
-    which a linear loss on the cube cannot express, so this is no proof of their lower bound.
+    It follows Cohen, Hazan and Koren (2017). Their game also has noise that no action avoids.
+    Without that it is not hard, as one can try an item at a time. ``two-armed`` has that noise.
     """
 
     def __init__(self, sigma: float = 0.25) -> None:
