@@ -8,6 +8,7 @@ import sys
 import warnings
 
 import extras
+import objectives
 import peers
 import rl
 import scaling
@@ -34,6 +35,7 @@ MEASURES = [
     extras.blend,
     extras.tracker,
     extras.frictions,
+    objectives.objectives,
     worst_case.search,
     worst_case.shield,
     worst_case.graph_with_cycles,

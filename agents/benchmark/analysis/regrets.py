@@ -156,7 +156,9 @@ class RegretBoard:
         return games.get(str(problem.game), {})
 
     def best_subset(self, problem: Problem) -> str | None:
-        if not (facts := self.table_facts(problem)) or not self.measure.fixed:
+        if "verdict" in (facts := self.table_facts(problem)):  # of a table of configurations
+            return facts["verdict"]
+        if not facts or not self.measure.fixed:
             return None
         size, names = facts["best_size"], ", ".join(facts["best"])
         if size in (0, problem.game.n):

@@ -14,7 +14,9 @@ from agents.benchmark.formatting import shell_line
 from agents.benchmark.scoring.run import game_in
 from agents.benchmark.scoring.scenarios import SCENARIOS
 from agents.benchmark.sweep.store import Store
-from hypercube_env.game import Game, UnplayableError, game_from
+from hypercube_env.adversaries import make_adversary
+from hypercube_env.adversaries.objective import Objective
+from hypercube_env.game import Fields, Game, UnplayableError, game_from
 from hypercube_env.messages import collected_warnings
 
 DEFAULT_ADVERSARIES = ["stochastic", "anti-leader", "switching"]
@@ -29,6 +31,7 @@ FULL_AGENTS = [
     "fixed-share",
 ]
 BANDIT_AGENTS = ["tracker", "uniform", "polyexp", "tsallis", "thompson"]
+OBJECTIVE_AGENTS = ["tracker", "uniform", "thompson"]
 AGENTS_WITH_K = {
     "full": ["tracker", "blend", "uniform", "ftl", "polyexp", "ftrl"],
     "semi-bandit": ["tracker", "uniform", "polyexp", "hybrid", "comb-ucb", "thompson"],
@@ -70,10 +73,15 @@ def _has_one_size(n: int | None, decision_set: str) -> bool:
     return game_from({"n": n, "decision_set": decision_set}).subsets.size is not None
 
 
-def default_agents(games: dict[str, Any]) -> list[str]:
-    choices = AGENTS_WITH_K if games["k"] else {"full": FULL_AGENTS}
-    choices = AGENTS_ON_A_SET if games["decision_set"] else choices
-    lists = [choices.get(each, BANDIT_AGENTS) for each in games["feedback"]]
+def default_agents(games: Fields, adversaries: list[str], has_tables: bool) -> list[str]:
+    """Those for each kind of game that will be played."""
+    with collected_warnings():  # the plan builds them again, and shows them
+        on_totals = [isinstance(make_adversary(each), Objective) for each in adversaries]
+    lists = [OBJECTIVE_AGENTS] if any(on_totals) else []
+    if has_tables or not (on_totals and all(on_totals)):
+        choices = AGENTS_WITH_K if games["k"] else {"full": FULL_AGENTS}
+        choices = AGENTS_ON_A_SET if games["decision_set"] else choices
+        lists += [choices.get(each, BANDIT_AGENTS) for each in games["feedback"] or ["full"]]
     return list(dict.fromkeys(name for names in lists for name in names))
 
 

@@ -39,7 +39,7 @@ def bench(
     n: Annotated[Numbers, flag(GRID, "Items: 8, or the table's.", "--n")] = None,
     horizon: Annotated[Numbers, flag(GRID, "Rounds: 1000, or the table's.")] = None,
     domain: Annotated[Texts, flag(GRID, "binary (default) or signed.")] = None,
-    feedback: Annotated[Texts, flag(GRID, "full (default), bandit or semi-bandit.")] = None,
+    feedback: Annotated[Texts, flag(GRID, "full, bandit or semi-bandit: the adversary's.")] = None,
     table: Annotated[Texts, flag(TABLE, "Text, a workbook, Parquet, npy or mat.")] = None,
     kind: Annotated[
         str | None, flag(TABLE, "losses (default), rewards, prices or relatives.")
@@ -84,13 +84,12 @@ def bench(
     load_modules(imports)
     options = table_options(context)
     adversaries = adversaries_from(adversary or [], table or [], options)
-    feedback = feedback or ["full"]
     models = trained_models(model or [], normalize or [], batched=False)
     games = named_fields(
         n, horizon, domain, feedback, k, loss_range, decision_set, delay, switch_cost
     )
     adversaries = adversaries or default_adversaries(games, out if resume else None)
-    players = with_models(agent or default_agents(games), models)
+    players = with_models(agent or default_agents(games, adversary or [], bool(table)), models)
     measure = measure or ("expected" if context.obj == ["bench"] else "sampled")
     plan = make_plan(players, adversaries, games, seeds, seed, measure, command_line(context))
     for facts in plan.manifest.tables.values():

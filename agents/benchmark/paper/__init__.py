@@ -18,7 +18,7 @@ CHECKS = (
     full_feedback.root_n_factor,
     full_feedback.lower_bound,
     bandit_feedback.bandit_bound,
-    bandit_feedback.hard_instance,
+    bandit_feedback.bandit_lower_bound,
     full_feedback.running_time,
     other_sets.exactly_k,
     other_sets.decision_sets,

@@ -7,13 +7,18 @@ import numpy as np
 from agents.benchmark.analysis.statistics import exponent
 from agents.benchmark.paper.claim import Claim, growth_figure
 from agents.benchmark.sweep.run import compare
-from agents.core.specs.labels import Axis
+from agents.core.agent import Agent
+from agents.core.specs.registry import AGENTS
 from hypercube_env.adversaries import ADVERSARIES, ObliviousAdversary
-from hypercube_env.game import DOMAINS
+from hypercube_env.adversaries.two_armed import TwoArmed
+from hypercube_env.game import DOMAINS, Game
+from hypercube_env.messages import collected_warnings
+
+EXPONENT_SLACK = 0.2
 
 
 def bandit_bound(quick: bool) -> Iterator[Claim]:
-    """The bound beats the trivial nT only when T > 25 n^2, and these horizons are far past that."""
+    """The bound beats coin flips' nT / 2 only when T > 100 n^2, as it is with these horizons."""
     n, rounds, seeds = (3, 5000, 16) if quick else (4, 40_000, 32)
     # Constant losses, on which an agent that did not learn would be over the bound.
     steady = np.tile(np.resize([-1.0, 1.0], n), (rounds, 1))
@@ -44,25 +49,35 @@ def bandit_bound(quick: bool) -> Iterator[Claim]:
         )
 
 
-def hard_instance(quick: bool) -> Iterator[Claim]:
-    longest, seeds = (8000, 16) if quick else (64_000, 64)
-    agents = ["polyexp", "uniform", "tsallis"]
-    grids: dict[str, tuple[Axis[int], Axis[int], str]] = {
-        "n": ([2, 4, 8, 16], longest, f"T = {longest:,}"),
-        "T": (4, [longest // part for part in (16, 4, 1)], "n = 4"),
+def bandit_lower_bound(quick: bool) -> Iterator[Claim]:
+    sizes, longest, seeds = ([2, 4, 8], 1000, 64) if quick else ([2, 4, 8, 12], 4000, 256)
+    horizons = [longest // part for part in (16, 4, 1)]
+    kinds = {name: AGENTS.load(name) for name in AGENTS.built_in}
+    learners = {
+        name: kind
+        for name, kind in kinds.items()
+        if isinstance(kind, type) and issubclass(kind, Agent) and "bandit" in kind.feedbacks
     }
-    for axis, (n, horizon, fixed) in grids.items():
-        found = compare(
-            agents, "multi-task", n=n, horizon=horizon, feedback="bandit", seeds=seeds
-        ).summary()
-        sizes = found["n" if axis == "n" else "horizon"].unique().tolist()
-        lines = {agent: found.regret_mean[found.agent == agent].tolist() for agent in agents}
-        yield Claim(
-            f"The exponent of {axis} on multi-task, a hard instance (no proof of the bound)",
-            f"{2 if axis == 'n' else 0.5}, which uniform play has there by construction",
-            ", ".join(f"{agent} {exponent(sizes, line):.2f}" for agent, line in lines.items()),
-            None,
-            growth_figure(
-                "multi-task", f"{fixed}, bandit feedback", axis, "mean regret", sizes, lines
-            ),
-        )
+    with collected_warnings():  # that the paper's agents play uniformly in so short a game
+        by_n = compare(learners, TwoArmed, n=sizes, horizon=longest, seeds=seeds).summary()
+        best = by_n.regret_mean.div(by_n.n**2).groupby(by_n.agent).mean().idxmin()
+        by_t = compare(learners[best], TwoArmed, n=2, horizon=horizons, seeds=4 * seeds).summary()
+    floors = {n: TwoArmed().floor(Game(n, longest)) for n in sizes}
+    ratios = by_n.regret_mean / by_n.n.map(floors)
+    lines = {name: by_n.regret_mean[by_n.agent == name].tolist() for name in (best, "uniform")}
+    lines = {f"{best}, the best": lines[best], "coin flips": lines["uniform"]}
+    setting, shown = f"T = {longest:,}, bandit feedback", {"the floor": [*floors.values()], **lines}
+    yield Claim(
+        f"The bandit lower bound: on two-armed none of {len(learners)} learners beats the floor",
+        f"every interval reaches the floor, for n from {sizes[0]} to {sizes[-1]}",
+        f"the lowest mean is {ratios.min():.2f} times the floor",
+        len(by_n) == len(learners) * len(sizes) and bool(all(by_n.ci_high >= by_n.n.map(floors))),
+        growth_figure("two-armed", setting, "n", "mean regret", sizes, shown),
+    )
+    of_n, of_t = exponent(sizes, next(iter(lines.values()))), exponent(horizons, by_t.regret_mean)
+    yield Claim(
+        f"On two-armed the regret of the best learner, {best}, grows as n^2 sqrt(T)",
+        f"the exponents 2 and 0.5, within {EXPONENT_SLACK}",
+        f"{of_n:.2f} and {of_t:.2f}",
+        abs(of_n - 2) <= EXPONENT_SLACK and abs(of_t - 0.5) <= EXPONENT_SLACK,
+    )

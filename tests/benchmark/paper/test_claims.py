@@ -1,10 +1,13 @@
 """A claim is judged by playing the agents that it names, where its theorem applies."""
 
+from types import SimpleNamespace
+
 import pytest
 
-from agents import Exp2, PolyExp
+from agents import Exp2, PolyExp, Uniform
 from agents.benchmark import compare, paper
 from agents.benchmark.paper import bandit_feedback, full_feedback, other_sets
+from hypercube_env.adversaries.two_armed import TwoArmed
 
 
 @pytest.mark.parametrize(
@@ -44,3 +47,14 @@ def test_the_equality_on_decision_sets_fails_with_a_broken_agent(monkeypatch):
     assert next(other_sets.decision_sets(quick=True)).holds
     monkeypatch.setattr(PolyExp, "_step", lambda self, estimate: None)
     assert not next(other_sets.decision_sets(quick=True)).holds
+
+
+def test_the_bandit_lower_bound_fails_for_an_agent_that_beats_it(monkeypatch):
+    """With every sign at +1, an agent that never chooses anything has no regret."""
+    learners = {"uniform": Uniform, "idle": type("Idle", (Uniform,), {"batched": True})}
+    learners["idle"].probabilities = property(lambda self: self._zeros() + 0.01)
+    names = SimpleNamespace(built_in=learners, load=learners.get)
+    monkeypatch.setattr(bandit_feedback, "AGENTS", names)
+    assert next(bandit_feedback.bandit_lower_bound(quick=True)).holds
+    monkeypatch.setattr(TwoArmed, "_uniform", lambda self: self._zeros() + 1)
+    assert not next(bandit_feedback.bandit_lower_bound(quick=True)).holds

@@ -1,28 +1,20 @@
 from types import SimpleNamespace
 
-import numpy as np
 import pytest
 
 from agents import FTPL, OMD, Decision, PolyExp
-from agents.benchmark import compare, paper
+from agents.benchmark import paper
 from agents.benchmark.paper import bandit_feedback, equivalence, full_feedback
 from agents.core.maths import bounds
 from tests.benchmark.sweeps import sweep
 
 
-def test_every_claim_holds(command, project, monkeypatch):
-    def shortened(agents, adversaries, *, horizon, **options):
-        """The hard instance is shown and never judged, so short games run all of its code."""
-        if adversaries == "multi-task":
-            horizon = (np.array(horizon) // 20).tolist()
-        return compare(agents, adversaries, horizon=horizon, **options)
-
-    monkeypatch.setattr(bandit_feedback, "compare", shortened)
+def test_every_claim_holds(command, project):
     code, out, errors = command("paper", "--quick", "--out", "checked")
     assert (code, errors) == (0, "")
-    assert "15 of 15 claims hold." in out
+    assert "17 of 17 claims hold." in out
     assert all(figure in out for figure in ("29.028", "12.6125", "52.655"))
-    assert (project / "checked/report.html").read_text().count("<img") == 7
+    assert (project / "checked/report.html").read_text().count("<img") == 6
 
 
 def unlearned(self, estimate):
