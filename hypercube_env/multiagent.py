@@ -5,6 +5,7 @@ from typing import Any, Unpack
 
 import numpy as np
 from gymnasium import Space
+from gymnasium.error import ResetNeeded
 
 from hypercube_env.adversaries.outside import loss_space, view_space
 from hypercube_env.arrays import Array
@@ -34,7 +35,8 @@ def parallel_env(
 ) -> "HypercubeParallelEnv":
     """The game with the agents "player" and "adversary". It takes the fields of ``Game``.
 
-    The adversary's reward is the round's increase in regret, and the player's is minus that.
+    The adversary's reward is the round's increase in regret, and the player's is minus that. Under
+    partial feedback or a delay that would show hidden losses, so the player has the game's reward.
 
     >>> env = parallel_env(n=2)
     >>> _ = env.reset(seed=0)
@@ -55,6 +57,10 @@ class HypercubeParallelEnv(ParallelEnv):  # type: ignore[misc]
         self.observation_spaces = _by_side(observation_space(game), view_space(game))
         self.action_spaces = _by_side(game.subsets.space(), loss_space(game))
 
+    @property
+    def state_space(self) -> Space[Any]:
+        return self.observation_spaces["adversary"]
+
     def observation_space(self, agent: str) -> Space[Any]:
         return self.observation_spaces[agent]
 
@@ -72,12 +78,19 @@ class HypercubeParallelEnv(ParallelEnv):  # type: ignore[misc]
         if set(actions) != set(SIDES):
             raise ValueError(f"step takes an action for each of {SIDES}, not for {tuple(actions)}.")
         duel.supply(actions["adversary"])
-        observation, _, info = duel.play(actions["player"])
+        observation, reward, info = duel.play(actions["player"])
         if duel.over:
             self.agents = []
-        rewards = _by_side(0.0 - float(duel.gain), float(duel.gain))
+        sees_all = self.game.feedback == "full" and not self.game.delay
+        rewards = _by_side(float(0.0 - duel.gain if sees_all else reward), float(duel.gain))
         ends = _by_side(duel.over, duel.over), _by_side(False, False)
         return self._observations(observation), rewards, *ends, _infos(info)
+
+    def state(self) -> Array:
+        """The adversary's observation, for a central critic. It may show hidden losses."""
+        if self._duel.t is None:
+            raise ResetNeeded("The game has not begun: call reset() before state().")
+        return self._duel.view.observation()
 
     def render(self) -> Any:
         return self._duel.render(0)

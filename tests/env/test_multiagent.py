@@ -1,18 +1,30 @@
 """Both sides of the game, through PettingZoo."""
 
 import functools
+import itertools
 import subprocess
 import sys
 
 import gymnasium as gym
 import numpy as np
 import pytest
+from gymnasium.error import ResetNeeded
 from pettingzoo.test import parallel_api_test, parallel_seed_test
 
+from agents.benchmark import play
+from hypercube_env.game import UnplayableError
 from hypercube_env.multiagent import parallel_env
-from tests.helpers import TABLE, make
+from tests.helpers import LEARNERS, MODES, TABLE, make
 
 GAMES = [{}, {"feedback": "bandit", "delay": 2}, {"k": 2, "switch_cost": 0.5}]
+FURTHER = [{}, {"delay": 2}, {"k": 2}, {"switch_cost": 0.5}]
+# Games that hide some losses from the player, for good or for a while.
+HIDING = [
+    {"feedback": "bandit"},
+    {"feedback": "semi-bandit", "switch_cost": 0.5},
+    {"feedback": "bandit", "delay": 2},
+    {"delay": 3},
+]
 
 
 @pytest.mark.parametrize("game", GAMES, ids=str)
@@ -22,8 +34,8 @@ def test_pettingzoos_own_tests_pass(game):
     parallel_seed_test(make)
 
 
-@pytest.mark.parametrize("game", GAMES, ids=str)
-def test_the_player_sees_the_game_and_pays_the_regret(game):
+@pytest.mark.parametrize("game", [{}, {"k": 2, "switch_cost": 0.5}], ids=str)
+def test_a_player_who_sees_all_losses_at_once_pays_the_regret(game):
     both, paid = parallel_env(n=5, horizon=60, **game), 0
     single = make(adversary="replay", adversary_kwargs={"source": TABLE}, **game)
     both.reset(seed=0), single.reset(seed=0), single.action_space.seed(0)
@@ -35,6 +47,80 @@ def test_the_player_sees_the_game_and_pays_the_regret(game):
         assert obs["player"].tolist() == expected.tolist()
         assert (paid, rewards["adversary"]) == pytest.approx((info["regret"], -rewards["player"]))
     assert both.agents == []
+
+
+@pytest.mark.parametrize("game", HIDING, ids=str)
+def test_any_other_player_has_the_games_reward_and_the_adversary_gains_the_regret(game):
+    both, gained = parallel_env(n=5, horizon=60, **game), 0
+    single = make(adversary="replay", adversary_kwargs={"source": TABLE}, **game)
+    both.reset(seed=0), single.reset(seed=0), single.action_space.seed(0)
+    for losses in TABLE:
+        action = single.action_space.sample()
+        obs, rewards, _, _, infos = both.step({"player": action, "adversary": losses})
+        seen, reward, _, _, info = single.step(action)
+        gained += rewards["adversary"]
+        assert (obs["player"].tolist(), rewards["player"]) == (seen.tolist(), reward)
+        assert type(rewards["player"]) is float
+        assert infos["player"] == pytest.approx(info)
+        assert gained == pytest.approx(info["regret"])
+
+
+def regret_in_the_seat(agent, seed, **game):
+    both = parallel_env(n=5, horizon=60, **game)
+    agent.reset(seed)
+    obs, _ = both.reset(seed=seed)
+    for losses in TABLE:
+        action = agent.act(obs["player"])
+        obs, rewards, _, _, infos = both.step({"player": action, "adversary": losses})
+        agent.update(action, obs["player"], rewards["player"])
+    return infos["player"]["regret"]
+
+
+@pytest.mark.parametrize("name", LEARNERS)
+def test_a_learner_has_the_same_regret_as_in_gymnasium(name):
+    played = 0
+    for (domain, feedback), more in itertools.product(MODES, FURTHER):
+        game = {"domain": domain, "feedback": feedback, **more}
+        try:
+            env = make(adversary="replay", adversary_kwargs={"source": TABLE}, **game)
+            agent = LEARNERS[name](env)
+        except UnplayableError:
+            continue
+        played += 1
+        expected = play(env, agent, 3).regret
+        assert regret_in_the_seat(agent, 3, **game) == pytest.approx(expected, abs=1e-9), game
+    assert played
+
+
+def shown_to_the_player(actions, table, game):
+    both = parallel_env(n=5, horizon=60, **game)
+    both.reset(seed=0)
+    steps = [both.step({"player": a, "adversary": b}) for a, b in zip(actions, table, strict=True)]
+    return [(obs["player"].tobytes(), rewards["player"].hex()) for obs, rewards, *_ in steps]
+
+
+@pytest.mark.parametrize("game", HIDING, ids=str)
+def test_the_player_is_shown_nothing_of_a_loss_that_it_may_not_see_yet(game):
+    actions = np.random.default_rng(1).integers(2, size=TABLE.shape)
+    shown = shown_to_the_player(actions, TABLE, game)
+    if game.get("feedback", "full") != "full":
+        assert shown_to_the_player(actions, np.where(actions, TABLE, -TABLE), game) == shown
+    for changed in (0, 20, 50):
+        table, due = np.vstack([TABLE[:changed], -TABLE[changed:]]), changed + game.get("delay", 0)
+        other = shown_to_the_player(actions, table, game)
+        assert other[:due] == shown[:due]
+        assert other[due] != shown[due]
+
+
+def test_the_state_is_the_adversarys_view():
+    env = parallel_env(n=5, horizon=60, feedback="bandit")
+    with pytest.raises(ResetNeeded, match="reset"):
+        env.state()
+    obs, _ = env.reset(seed=0)
+    for losses in TABLE:
+        assert env.state().tolist() == obs["adversary"].tolist()
+        obs = env.step({"player": losses > 0, "adversary": losses})[0]
+    assert env.state() in env.state_space
 
 
 def test_the_adversary_sees_what_it_sees_in_its_seat():
