@@ -1,6 +1,7 @@
 """The game from the other side: the environment is an agent, and the actions are the losses."""
 
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -112,7 +113,13 @@ class _Seat(Duel):
 
 
 def _player_seed(rng: np.random.Generator) -> int:
-    """In a seed's first game it is that seed, as in ``play``. The generator counts the games."""
-    sequence: Any = rng.bit_generator.seed_seq
-    (child,) = sequence.spawn(1)
-    return int(np.sum(sequence.entropy)) + SEEDS_APART * child.spawn_key[-1]
+    """In a seed's first game it is that seed, as in ``play``. The generator counts the games.
+
+    The seat never draws from a seed's generator. Any other one is the user's, and gives a draw.
+    """
+    sequence = rng.bit_generator.seed_seq
+    if isinstance(sequence, np.random.SeedSequence) and isinstance(sequence.entropy, Integral):
+        seed = int(sequence.entropy)
+        if rng.bit_generator.state == np.random.default_rng(seed).bit_generator.state:
+            return seed + SEEDS_APART * sequence.spawn(1)[0].spawn_key[-1]
+    return int(rng.integers(2**63))

@@ -15,6 +15,8 @@ from hypercube_env.rules import allowed_losses
 
 # The recent actions are a mean over about this many rounds.
 RECENT_ROUNDS = 8
+# An action that was rescaled in float32 may pass the end of the range by this much.
+ROUNDING = 1e-6
 
 
 class Outside(Adversary):
@@ -24,19 +26,30 @@ class Outside(Adversary):
 
     def supply(self, losses: Any) -> None:
         """Bad losses are refused here, so that the round has not begun."""
-        values, shape = np.asarray(losses), (*self._run_shape_, self.game.n)
+        values, shape = _without_rounding(self.game, losses), (*self._run_shape_, self.game.n)
         least, most = allowed_losses(self.game.loss_range)
         is_numbers = values.shape == shape and values.dtype.kind in "biuf"
         if not (is_numbers and least <= values.min() and values.max() <= most):
             low, high = self.game.loss_range
             raise ValueError(
                 f"The adversary's action has a loss for each item, so shape {shape}, and each lies "
-                f"in [{low:g}, {high:g}]. Got {losses!r:.80}. The wrapper ClipAction clips it."
+                f"in [{low:g}, {high:g}]. Got {losses!r:.80}. To clip losses, pass "
+                f"np.clip(losses, {low:g}, {high:g})."
             )
         self.supplied = values.astype(np.float64)
 
     def loss(self, t: int) -> Floats:
         return self.supplied
+
+
+def _without_rounding(game: Game, losses: ArrayLike) -> Array:
+    """Losses that only rounding has put out of range are moved back. Others stay as they are."""
+    values = np.asarray(losses)
+    if values.dtype.kind != "f":
+        return values
+    values = values.astype(np.float64)
+    inside = values.clip(*allowed_losses(game.loss_range))
+    return np.where(abs(values - inside) <= ROUNDING, inside, values)
 
 
 class AdversaryView:
@@ -98,10 +111,11 @@ class PolicyAdversary(Adversary):
 
     def loss(self, t: int) -> ArrayLike:
         try:
-            self._losses = self.policy(self._view.observation())
+            losses = self.policy(self._view.observation())
         except Exception as error:
             error.add_note(f"The policy must have been trained in a seat with n={self.game.n}.")
             raise
+        self._losses = _without_rounding(self.game, losses)
         return self._losses
 
     def observe(self, action: Floats) -> None:

@@ -16,6 +16,7 @@ from hypercube_env.wrappers.decoding import (
     subset_bits,
     subset_space,
 )
+from hypercube_env.wrappers.seats import require_players_seat
 
 Env = gym.Env[Any, Any]
 
@@ -29,7 +30,7 @@ class DiscreteActions(gym.ActionWrapper[Any, Any, Any], RecordConstructorArgs):
 
     def __init__(self, env: Env) -> None:
         RecordConstructorArgs.__init__(self)
-        self._game = single_game(env)
+        self._game = single_game(self, env, gives_any_bits=True)
         gym.ActionWrapper.__init__(self, env)
         self.action_space = subset_space(self._game)
 
@@ -42,7 +43,7 @@ class MultiDiscreteActions(gym.Wrapper[Any, Any, Any, Any], RecordConstructorArg
 
     def __init__(self, env: Env) -> None:
         RecordConstructorArgs.__init__(self)
-        space = multi_discrete_space(single_game(env))
+        space = multi_discrete_space(single_game(self, env, gives_any_bits=True))
         gym.Wrapper.__init__(self, env)
         self.action_space = space
 
@@ -55,7 +56,7 @@ class ContinuousActions(gym.ActionWrapper[Any, Any, Any], RecordConstructorArgs,
 
     def __init__(self, env: Env) -> None:
         RecordConstructorArgs.__init__(self)
-        self._game = single_game(env)
+        self._game = single_game(self, env)
         gym.ActionWrapper.__init__(self, env)
         self.action_space, self._ties = score_space(self._game), Ties(self._game)
 
@@ -69,7 +70,8 @@ class ContinuousActions(gym.ActionWrapper[Any, Any, Any], RecordConstructorArgs,
         return self.env.reset(seed=seed, options=options)
 
 
-def single_game(env: Env) -> Game:
+def single_game(wrapper: Env, env: Env, gives_any_bits: bool = False) -> Game:
+    require_players_seat(wrapper, env, gives_any_bits)
     if not isinstance(env, gym.Env):
         raise ValueError(
             "This wrapper takes a single environment. For many, use the one of the same name in "

@@ -18,7 +18,7 @@ class _Summarising(gym.Wrapper[Array, Any, Array, Any], RecordConstructorArgs):
 
     def __init__(self, env: Env) -> None:
         RecordConstructorArgs.__init__(self)
-        self._game = single_game(env)
+        self._game = single_game(self, env)
         require_own_observations(type(self).__name__, self._game, env.observation_space)
         gym.Wrapper.__init__(self, env)
         self.observation_space = type(self)._space_for(self._game)

@@ -18,6 +18,7 @@ from hypercube_env.seeding import Seed
 from hypercube_env.wrappers import actions as single
 from hypercube_env.wrappers import decoding, history
 from hypercube_env.wrappers.features import Features, FeatureSpace
+from hypercube_env.wrappers.seats import require_players_seat
 from hypercube_env.wrappers.summary import Summary, require_own_observations, summary_space
 
 __all__ = [
@@ -32,7 +33,8 @@ Step = tuple[Any, Any, Any, Any, dict[str, Any]]
 
 
 class _NativeWrapper(VectorWrapper):
-    def __init__(self, env: VectorEnv[Any, Any, Any]) -> None:
+    def __init__(self, env: VectorEnv[Any, Any, Any], gives_any_bits: bool = False) -> None:
+        require_players_seat(self, env, gives_any_bits)
         if not isinstance(env, VectorEnv) or (referee := referee_of(env)) is None:
             raise ValueError(
                 'This wrapper takes the native environment of gym.make_vec("HypercubeOLO-v0"). '
@@ -85,7 +87,7 @@ class DiscreteActions(_NativeWrapper):
     """One action for each subset."""
 
     def __init__(self, env: VectorEnv[Any, Any, Any]) -> None:
-        super().__init__(env)
+        super().__init__(env, gives_any_bits=True)
         self._act_in(decoding.subset_space(self._game))
 
     def step(self, actions: Any) -> Step:
@@ -101,7 +103,7 @@ class MultiDiscreteActions(_NativeWrapper):
     """The same actions in the space ``MultiDiscrete([2] * n)``."""
 
     def __init__(self, env: VectorEnv[Any, Any, Any]) -> None:
-        super().__init__(env)
+        super().__init__(env, gives_any_bits=True)
         self._act_in(decoding.multi_discrete_space(self._game))
 
 

@@ -1,17 +1,19 @@
 """The game from the adversary's side."""
 
+import itertools
 import pickle
 
 import gymnasium as gym
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
+from gymnasium.wrappers import RescaleAction
 
 from agents import Agent, Policy, Tracker
 from agents.benchmark import compare, play
-from hypercube_env import PolicyAdversary
-from hypercube_env.wrappers import History
-from tests.helpers import make
+from hypercube_env import PolicyAdversary, wrappers
+from hypercube_env.wrappers import History, vector
+from tests.helpers import losses_of, make
 
 SEAT = "agents:HypercubeOLO-Adversary-v0"
 LOSSES = np.random.default_rng(0).integers(-4, 5, (12, 3)) / 4
@@ -73,6 +75,64 @@ def test_each_game_has_new_luck_and_a_pickle_goes_on():
     assert game(copy) == first
     seat.reset(), copy.reset()
     assert game(copy) == game(seat) != first
+
+
+def luck_with(bit_generator):
+    """The player's actions in two games."""
+    seat = gym.make(SEAT, player="uniform", n=3, horizon=12).unwrapped
+    seat.np_random, games = np.random.Generator(bit_generator), []
+    for _ in range(2):
+        seat.reset()
+        games.append(tuple(seat.step(losses)[0][:3].tobytes() for losses in LOSSES))
+    return games
+
+
+def test_each_generator_gives_players_of_its_own_and_repeats_them():
+    def generators():
+        children = np.random.SeedSequence(0).spawn(2)
+        yield from map(np.random.PCG64, [0, *children, [1, 2], [2, 1]])
+        yield from (np.random.PCG64(0).jumped(), np.random.MT19937(0), np.random.SFC64(0))
+        yield from (np.random.Philox(0), np.random.Philox(key=1), np.random.Philox(key=2))
+
+    first, again = ([game for each in generators() for game in luck_with(each)] for _ in range(2))
+    assert first == again
+    assert len(set(first)) == len(first)
+
+
+@pytest.mark.parametrize("name", wrappers.__all__)
+def test_the_players_wrappers_are_refused(name):
+    for module, seat in [(wrappers, gym.make(SEAT, n=2)), (vector, gym.make_vec(SEAT, 3, n=2))]:
+        with pytest.raises(ValueError, match=f"{name} is for the player's seat"):
+            getattr(module, name)(seat)
+
+
+def test_bits_may_stand_for_the_ends_of_a_range_from_0_to_1():
+    seat = gym.make(SEAT, n=2, loss_range=(0, 1))
+    numbered = wrappers.DiscreteActions(gym.make(SEAT, n=2, loss_range=(0, 1)))
+    seat.reset(seed=0), numbered.reset(seed=0)
+    np.testing.assert_equal(numbered.step(2), seat.step([0.0, 1.0]))
+    with pytest.raises(ValueError, match="the player's seat"):
+        wrappers.ContinuousActions(seat)
+
+
+def test_a_rescaled_action_plays_at_both_ends_of_any_range():
+    ends = np.float32([-1, 1])
+    for loss_range in itertools.combinations(np.arange(-10, 11) / 10, 2):
+        game = {"n": 2, "horizon": 1, "loss_range": loss_range}
+        seat = RescaleAction(gym.make(SEAT, player="uniform", **game), *ends)
+        seat.reset(seed=0)
+        np.testing.assert_allclose(seat.step(ends)[0][4:6], np.tanh(loss_range), atol=1e-6)
+        env = make(adversary=PolicyAdversary(lambda obs, seat=seat: seat.action(ends)), **game)
+        np.testing.assert_allclose(losses_of(env), [loss_range], atol=1e-6)
+
+
+def test_more_than_rounding_is_refused():
+    seat = gym.make(SEAT, n=1).unwrapped
+    seat.reset(seed=0)
+    with pytest.raises(ValueError, match=r"np\.clip\(losses, -1, 1\)"):
+        seat.step([1.00001])
+    with pytest.raises(ValueError, match=r"returned 1\.00001"):
+        losses_of(make(n=1, adversary=PolicyAdversary(lambda obs: [1.00001])))
 
 
 def test_the_observation_by_hand():

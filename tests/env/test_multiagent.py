@@ -12,6 +12,7 @@ from gymnasium.error import ResetNeeded
 from pettingzoo.test import parallel_api_test, parallel_seed_test
 
 from agents.benchmark import play
+from hypercube_env import PolicyAdversary, wrappers
 from hypercube_env.game import UnplayableError
 from hypercube_env.multiagent import parallel_env
 from tests.helpers import LEARNERS, MODES, TABLE, make
@@ -131,6 +132,22 @@ def test_the_adversary_sees_what_it_sees_in_its_seat():
         seen = seat.step(losses)[0]
         obs = both.step({"player": seen[:5] > 0, "adversary": losses})[0]
         assert obs["adversary"].tolist() == seen.tolist()
+
+
+@pytest.mark.parametrize("name", wrappers.__all__)
+@pytest.mark.parametrize("module", [wrappers, wrappers.vector])
+def test_our_wrappers_say_where_they_work(module, name):
+    with pytest.raises(ValueError, match=r"PettingZoo.*PolicyAdversary"):
+        getattr(module, name)(parallel_env(n=2))
+    getattr(wrappers, name)(make(n=2, adversary=PolicyAdversary(lambda obs: obs[:2]))).reset()
+
+
+def test_the_advice_on_losses_out_of_range_works():
+    env, losses = parallel_env(n=2, loss_range=(0.4, 1)), [0.0, 2.0]
+    env.reset(seed=0)
+    with pytest.raises(ValueError, match=r"np\.clip\(losses, 0\.4, 1\)"):
+        env.step({"player": [1, 1], "adversary": losses})
+    assert env.step({"player": [1, 1], "adversary": np.clip(losses, 0.4, 1)})[1]["player"] == -1.4
 
 
 def test_a_missing_action_is_named():
