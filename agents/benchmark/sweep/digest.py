@@ -8,6 +8,7 @@ import contextlib
 import dis
 import functools
 import hashlib
+import importlib.metadata
 import importlib.util
 import io
 import pickle
@@ -20,7 +21,7 @@ import types
 import uuid
 import weakref
 from collections import defaultdict, deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -48,23 +49,35 @@ def is_local(name: str) -> bool:
     return _is_local_file(file or "") or name == "__main__"
 
 
+@functools.cache
 def _is_local_file(file: str) -> bool:
     installed = file.startswith(_INSTALLED) or "-packages" in file
-    return file.endswith(".py") and not (installed or is_ours(file))
+    if not file.endswith(".py") or installed or is_ours(file):
+        return False
+    return not any(file in _files_installed_in(folder) for folder in Path(file).parents)
+
+
+@functools.cache
+def _files_installed_in(folder: Path) -> frozenset[str]:
+    """By ``pip install --target``, for example. An editable install records no source file."""
+    found = importlib.metadata.distributions(path=[str(folder)])
+    recorded = (each for each in found if each.read_text("RECORD"))
+    return frozenset(str(folder / file) for each in recorded for file in each.files or ())
 
 
 def digest(*things: Any) -> str:
     """An object that is too large to read, or is in a cycle through a set, gets a random digest."""
     try:
-        return _digest(*things)
+        return _digest(things, iter(range(MOST_PARTS)))
     except RecursionError:
         return uuid.uuid4().hex[:16]
 
 
-def _digest(*things: Any) -> str:
+def _digest(things: Iterable[Any], budget: Iterator[int]) -> str:
+    """The members of sets share the ``budget``, as each may lead to the same large object."""
     checksum, waiting = hashlib.sha256(), deque(things)
     met: dict[int, tuple[int, Any]] = {}
-    for _ in range(MOST_PARTS):
+    for _ in budget:
         if not waiting:
             return checksum.hexdigest()[:16]
         thing = waiting.popleft()
@@ -77,7 +90,7 @@ def _digest(*things: Any) -> str:
         else:
             if not isinstance(thing, _IMMUTABLE):
                 met[id(thing)] = len(met), thing  # kept alive, so that no other object gets its id
-            parts = list(_parts(thing))
+            parts = list(_parts(thing, budget))
             checksum.update(f"{len(parts)}:".encode())
             waiting += parts
     return uuid.uuid4().hex[:16]
@@ -108,7 +121,7 @@ def _own_members(kind: Any) -> list[Any]:
     ]
 
 
-def _parts(thing: Any) -> Iterator[Any]:
+def _parts(thing: Any, budget: Iterator[int]) -> Iterator[Any]:
     if isinstance(thing, type):
         yield from (thing.__qualname__, *_own_members(thing))
     elif isinstance(thing, types.FunctionType):
@@ -129,7 +142,7 @@ def _parts(thing: Any) -> Iterator[Any]:
         yield from (part for pair in list(thing.items()) for part in pair)
         yield from _besides_items(thing)
     elif isinstance(thing, set | frozenset):
-        yield from sorted(map(_digest, thing))
+        yield from sorted(_digest([each], budget) for each in thing)
     elif isinstance(thing, list | tuple | deque):
         yield from (*thing, *_besides_items(thing))
     elif isinstance(thing, Game):  # without what it has cached
