@@ -1,5 +1,6 @@
 """How one seed becomes the random streams of agents and of the runs in a batch."""
 
+import sys
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -24,6 +25,14 @@ def tie_rng(seed: int | None) -> np.random.Generator:
 def is_agent_rng(rng: np.random.Generator) -> bool:
     """Whether it is one of an agent's own streams, which every run replaces."""
     return getattr(rng.bit_generator.seed_seq, "spawn_key", None) in [(_AGENT_TAG,), (_TIE_TAG,)]
+
+
+def is_jax_key(thing: object) -> bool:
+    """No seed of ours reaches one. It has a dtype of its own, or else is a pair of uint32."""
+    if not ((jax := sys.modules.get("jax")) and isinstance(thing, jax.Array)):
+        return False
+    dtype = str(thing.dtype)
+    return dtype.startswith("key") or (dtype == "uint32" and thing.shape[-1:] == (2,))
 
 
 def run_seeds(seed: Seed, runs: int) -> list[int | None]:

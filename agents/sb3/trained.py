@@ -8,7 +8,7 @@ import numpy as np
 
 from agents.core.agent import Agent
 from agents.core.frozen.global_generators import PrivateGenerators
-from agents.core.frozen.seed_blocks import blocks_for, filled_in
+from agents.core.frozen.seed_blocks import BLOCK, IN_ONE_BLOCK, SeedBlocks, filled_in
 from agents.core.frozen.wrappers import detached_wrappers, rewrap
 from agents.core.games.environment import require_own_spaces, spaces_of
 from agents.core.rounds.decision import read_feedback
@@ -47,8 +47,14 @@ class TrainedModel(Agent):
         self._action: Any = None
         self._player = None
         if self._batched:
-            seeded = filled_in(seeds, self.rng)
-            self._player = blocks_for(seeded, self._run_shape_, lambda _: self._new_player())
+            self._player = self._in_blocks(filled_in(seeds, self.rng))
+
+    def _in_blocks(self, seeds: list[int]) -> SeedBlocks:
+        size = BLOCK
+        if IN_ONE_BLOCK:  # a model takes any number of rows
+            size, first = len(seeds), seeds[0] * len(seeds)
+            seeds = [*range(first, first + size)]
+        return SeedBlocks(seeds, self._run_shape_, lambda _: self._new_player(), size)
 
     def act(self, obs: Any) -> Any:
         if self._action is None:

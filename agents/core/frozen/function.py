@@ -1,6 +1,7 @@
 """A user's function or torch module: how it is kept, copied and called."""
 
 import contextlib
+import random
 import sys
 from typing import Any, Self
 
@@ -12,6 +13,7 @@ from agents.core.frozen.snapshots import snapshot
 from hypercube_env.arrays import Array
 from hypercube_env.legacy.pickles import packed_parts
 from hypercube_env.messages import notify
+from hypercube_env.seeding import is_jax_key
 
 
 class FrozenFunction:
@@ -21,7 +23,7 @@ class FrozenFunction:
     _has_warned = False
 
     def __init__(self, function: Any, copy: bool = True, seed: int | None = None) -> None:
-        self.function, self.is_copy = function, False
+        self.function, self.is_copy, self.holds_key = function, False, False
         try:
             if copy:
                 self._adopt(*snapshot(function, seed))
@@ -32,16 +34,16 @@ class FrozenFunction:
                 "stays as it is set."
             )
 
-    def fresh(self, seed: int) -> "FrozenFunction":
+    def fresh(self, seed: int) -> Self:
         """A copy for one game: with no memory of another, and with its generators seeded."""
-        return FrozenFunction(self.function, self.is_copy, seed)
+        return type(self)(self.function, self.is_copy, seed)
 
     def __call__(self, obs: Any) -> Array:
         torch: Any = sys.modules.get("torch")
         if is_module(self.function):
             obs = _tensor_for(self.function, obs)
         with torch.no_grad() if torch else contextlib.nullcontext():
-            action = self._watched(obs) if torch and self._watches else self.function(obs)
+            action = self._watched(obs) if torch and self._watches else self._call(obs)
         if torch and isinstance(action, torch.Tensor):
             action = action.detach().cpu()
             return (action.float() if action.dtype == torch.bfloat16 else action).numpy().copy()
@@ -61,13 +63,16 @@ class FrozenFunction:
         self._adopt(function, parts)
 
     def _adopt(self, function: Any, parts: list[Any]) -> None:
-        self.function, self.is_copy = function, True
+        self.function, self.is_copy, self.holds_key = function, True, any(map(is_jax_key, parts))
         # The watch is a hook, of which a compiled module would warn in every round.
         self._watches = not any(is_module(part) and hasattr(part, "_orig_mod") for part in parts)
 
+    def _call(self, obs: Any) -> Any:
+        return self.function(obs)
+
     def _watched(self, obs: Any) -> Any:
         with outside_modules() as outside:
-            action = self.function(obs)
+            action = self._call(obs)
         if not self._has_warned and (names := [*filter(None, map(_name_if_it_matters, outside))]):
             self._has_warned = True
             notify(
@@ -77,6 +82,12 @@ class FrozenFunction:
                 "Keep the module in the policy's closure or in one of its attributes."
             )
         return action
+
+
+class FunctionWithRng(FrozenFunction):
+    def _call(self, obs: Any) -> Any:
+        """Calls come within ``PrivateGenerators``, where ``random`` follows the game's seed."""
+        return self.function(obs, np.random.default_rng(random.getrandbits(128)))
 
 
 def _name_if_it_matters(module: Any) -> str | None:

@@ -9,7 +9,7 @@ import gymnasium as gym
 import numpy as np
 
 from agents.core.agent import Agent
-from agents.core.frozen.function import FrozenFunction
+from agents.core.frozen.function import FrozenFunction, FunctionWithRng
 from agents.core.frozen.global_generators import PrivateGenerators
 from agents.core.frozen.rows import GETS_ONE_RUN, MixedRowsError, mixes_rows, watch_rows
 from agents.core.frozen.seed_blocks import BLOCK, SeedBlocks, filled_in
@@ -28,15 +28,7 @@ class Policy(Agent):
     """A policy that was trained elsewhere, or written by hand. It is copied, and learns nothing.
 
     Each game starts from a fresh copy. What it draws, from its own generators or from the global
-    ones of Python, NumPy and torch, follows the game's seed.
-
-    The copy does not reach the globals of methods and of imported helpers. A torch module there
-    draws a warning when it is called, unless the policy uses ``torch.compile``. A generator or a
-    memory there makes a seed's result vary, which ``compare`` checks and ``play`` does not.
-
-    Tracing and ``torch.export`` fix a module's mode, so call ``eval()`` before either. An exported
-    module cannot be sent to workers. Let each worker load it, with
-    ``lambda env: Policy(env, torch.export.load(path).module())``.
+    ones of Python, NumPy and torch, follows the game's seed. docs/rl.md has the copy's limits.
 
     Args:
         env: An environment or a ``Game``. The policy takes its wrappers along.
@@ -46,6 +38,7 @@ class Policy(Agent):
         wrappers: More wrappers to play behind, innermost first. For a vector ``env``, all of them.
         batched: Whether the function takes and returns arrays with a leading axis of runs. A
             policy that samples then draws other numbers.
+        with_rng: Call ``function(obs, rng)``, with a NumPy generator that follows the game's seed.
 
     >>> from agents.benchmark import play
     >>> from hypercube_env.wrappers import History
@@ -65,6 +58,7 @@ class Policy(Agent):
         wrappers: Iterable[Callable[[Any], Any]] = (),
         *,
         batched: bool = False,
+        with_rng: bool = False,
     ) -> None:
         if not callable(function) or isinstance(function, type):
             raise ValueError(
@@ -75,7 +69,13 @@ class Policy(Agent):
         wrapped = _behind(env, wrappers)
         self._wrappers = detached_wrappers(wrapped)
         self._sees, self._plays = wrapped.observation_space, wrapped.action_space
-        self._name, self._frozen = name_of(function), FrozenFunction(function)
+        kind = FunctionWithRng if with_rng else FrozenFunction
+        self._name, self._frozen = name_of(function), kind(function)
+        if self._frozen.holds_key and not with_rng:
+            notify(
+                "The policy holds a JAX key, which draws alike on every seed. Pass with_rng=True, "
+                "and in function(obs, rng) sample with jax.random.key(rng.integers(2**32))."
+            )
         self._block_size = 0  # how many runs the function gets at once, or 0 for no such axis
         if batched:
             self._block_size = 1 if mixes_rows(self._frozen, self._sees) else BLOCK
@@ -93,10 +93,9 @@ class Policy(Agent):
         super().reset(seeds[0])
         self._generators = PrivateGenerators(int(self.rng.integers(2**32)))
         self._rows: Any = ()  # the copies that play the rows of predict
-        self._playing: Any
         if self._block_size:
             blocks = filled_in(seeds, self.rng), self._run_shape_, self._frozen.fresh
-            self._playing = SeedBlocks(*blocks, self._block_size)
+            self._playing: Any = SeedBlocks(*blocks, self._block_size)
             if self._block_size > 1 and self._frozen.is_copy:
                 watch_rows(self._playing, self._frozen, self._sees)
         else:
@@ -143,7 +142,7 @@ class Policy(Agent):
             with self._generators.active():
                 action = function(obs[None] if self._block_size else obs)
         except Exception as error:
-            error.add_note("If the policy needs a batch axis, pass batched=True to Policy.")
+            error.add_note("For a batch axis, pass batched=True to Policy. For rng, with_rng=True.")
             raise
         shape = self._plays.shape or ()
         return action.reshape(shape) if action.shape == (1, *shape) else action

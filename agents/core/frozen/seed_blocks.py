@@ -77,16 +77,6 @@ class SeedBlocks:
         return np.asarray(values if self.shape else [values])[sources]
 
 
-def blocks_for(
-    seeds: list[int], shape: tuple[int, ...], new_player: Callable[[int], Player]
-) -> SeedBlocks:
-    """For a model that takes any number of rows."""
-    if not IN_ONE_BLOCK:
-        return SeedBlocks(seeds, shape, new_player, BLOCK)
-    first = seeds[0] * len(seeds)
-    return SeedBlocks([*range(first, first + len(seeds))], shape, new_player, len(seeds))
-
-
 def filled_in(seeds: list[int | None], rng: np.random.Generator) -> list[int]:
     """Runs with no seed get consecutive ones from ``rng``, so that they share blocks."""
     first = BLOCK * int(rng.integers(2**58))
