@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Sequence
+from numbers import Integral
 
 import numpy as np
 
@@ -40,12 +41,21 @@ def run_seeds(seed: Seed, runs: int) -> list[int | None]:
     if seed is None:
         return [None] * runs
     if np.ndim(seed) == 0:  # type: ignore[arg-type]
-        first = integer("seed", seed, low=0)
+        first = _checked(seed)
         return [first + run for run in range(runs)]
-    seeds = [None if each is None else integer("seed", each, low=0) for each in seed]  # type: ignore[union-attr]
+    seeds = [None if each is None else _checked(each) for each in seed]  # type: ignore[union-attr]
     if len(seeds) != runs:
         raise ValueError(f"Give one seed, or a list of {runs}, one per row. Got {len(seeds)}.")
     return seeds
+
+
+def _checked(seed: object) -> int:
+    if not isinstance(seed, Integral):
+        raise ValueError(
+            f"seed must be an integer from 0 up, not {seed!r:.60}. An agent takes its seed before "
+            'its options, so pass those by name, as in Shield(env, of="ftl").'
+        )
+    return integer("seed", seed, low=0)
 
 
 def run_generators(

@@ -36,6 +36,7 @@ def label_of(spec: Any, in_full: bool = False) -> str:
 
     An option that is an array or a distribution shows its content only ``in_full``.
     """
+    _refuse_loose_options(spec)
     if isinstance(spec, functools.partial):
         spec = spec.func, spec.keywords
     if is_pair(spec):
@@ -86,6 +87,8 @@ def field_values(field: str, given: Any) -> list[Any]:
 
 def labelled(noun: str, given: Any) -> list[tuple[str, Any]]:
     if isinstance(given, Mapping):
+        for spec in given.values():
+            _refuse_loose_options(spec)
         return [(str(name), given[name]) for name in listed(noun, given)]
     # A list may hold lists, as vary gives them.
     nested = (each if isinstance(each, list) else [each] for each in listed(noun, given))
@@ -97,6 +100,17 @@ def labelled(noun: str, given: Any) -> list[tuple[str, Any]]:
             f"The {noun} {twice!r} is given twice. Remove one, or pass a dict from label to {noun}."
         )
     return list(zip(labels, specs, strict=True))
+
+
+def _refuse_loose_options(spec: object) -> None:
+    """A list holds several specs, so a dict in it belongs to none of them."""
+    for each in spec if isinstance(spec, list) else [spec]:
+        if isinstance(each, Mapping):
+            raise ValueError(
+                f"The options {each!r:.60} belong to no name. Pair the two in a tuple, and not in "
+                'a list: ("polyexp", {"eta": 0.1}). YAML and JSON have no tuples, so there write '
+                '"polyexp(eta=0.1)".'
+            )
 
 
 def _shown(value: Any) -> str:
