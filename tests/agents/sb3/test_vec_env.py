@@ -145,3 +145,11 @@ def test_a_delayed_learner_scores_alike_whatever_it_was_built_on(feedback, rows)
     assert score(make_vec_env(ID, rows, **game)) == right
     if feedback == "full":  # a total is often 0, which looks like the start of a game
         assert score(make_vec(rows, **game)) == right
+
+
+@pytest.mark.parametrize(("of_model", "first"), [(None, 10**9), (0, 0), (10**9, 10**9)])
+def test_a_models_seed_replaces_that_of_the_games_as_the_manual_warns(of_model, first):
+    envs = make_vec_env(READY, 2, 10**9, **GAME)
+    PPO("MlpPolicy", envs, seed=of_model, device="cpu")
+    envs.reset()
+    assert envs.get_attr("np_random_seed")[0] == first
