@@ -17,7 +17,9 @@ for player, gamma in [("ftl", 0.9), ("polyexp", 0.99)]:
     model = PPO("MlpPolicy", seats, gamma=gamma, seed=10**9, device="cpu", **settings).learn(steps)
 
     adversaries = {
-        "trained": PolicyAdversary(lambda obs, m=model: m.predict(obs, deterministic=True)[0]),
+        "trained": PolicyAdversary(
+            lambda obs, m=model: m.predict(obs, deterministic=True)[0], batched=True
+        ),
         "constant": lambda game, t, last_action, rng: [1.0],
     }
     results = compare(player, adversaries, measure="expected", seeds=16, **game)

@@ -15,7 +15,7 @@ from stable_baselines3.common.evaluation import evaluate_policy
 
 from agents.benchmark import compare
 from agents.sb3 import SB3Agent, make_vec_env
-from hypercube_env import Game
+from hypercube_env import Game, PolicyAdversary
 from hypercube_env.wrappers import vector
 
 READY = "HypercubeOLO-MultiDiscrete-v0"
@@ -42,6 +42,22 @@ def sb3_vec_env() -> Iterator[Ratio]:
     theirs = env_util.make_vec_env(READY, 256, 0, env_kwargs={**GAME, "render_mode": None})
     sides = whole_games(theirs), whole_games(make_vec_env(READY, 256, 0, **GAME))
     yield Ratio("SB3's make_vec_env / ours, 256 games", *sides, least=25)
+
+
+def policy_adversary() -> Iterator[Ratio]:
+    torch.set_num_threads(1)
+    seats = make_vec_env("agents:HypercubeOLO-Adversary-v0", **GAME)
+    model = PPO("MlpPolicy", seats, seed=0, device="cpu")
+    actions = list(np.random.default_rng(0).integers(2, size=(8, 256, GAME["n"])))
+
+    def policy(obs: Any) -> Any:
+        return model.predict(obs, deterministic=True)[0]
+
+    def work(batched: bool) -> Work:
+        envs = gym.make_vec(ID, 256, adversary=PolicyAdversary(policy, batched=batched), **GAME)
+        return stepping(envs, actions, 16)
+
+    yield Ratio("PolicyAdversary with PPO / batched, 256 games", work(False), work(True), least=20)
 
 
 def vector_wrappers() -> Iterator[Ratio]:

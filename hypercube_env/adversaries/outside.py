@@ -86,7 +86,8 @@ class PolicyAdversary(Adversary):
     """A policy from the adversary's seat, as an ordinary adversary.
 
     ``policy`` takes one observation of ``HypercubeOLO-Adversary-v0``, and returns the losses. For a
-    seed to repeat a game, it must not sample.
+    seed to repeat a game, it must not sample. With ``batched=True`` it takes and returns a row for
+    each run, so that one call serves a whole batch. The rows must not depend on each other.
 
     >>> import gymnasium as gym
     >>> grudge = PolicyAdversary(lambda obs: obs[:2])  # +1 on what was just chosen, and else -1
@@ -96,27 +97,46 @@ class PolicyAdversary(Adversary):
     array([ 1., -1.], dtype=float32)
     """
 
-    def __init__(self, policy: Callable[[Array], ArrayLike]) -> None:
+    def __init__(self, policy: Callable[[Array], ArrayLike], *, batched: bool = False) -> None:
         if not callable(policy):
             raise ValueError(
                 f"PolicyAdversary takes a function from an observation to the losses, not "
                 f"{policy!r:.60}. For an SB3 model, pass "
                 "lambda obs: model.predict(obs, deterministic=True)[0]."
             )
-        self.policy = policy
+        self.policy, self._takes_rows = policy, batched
+        if batched and type(self) is PolicyAdversary:  # a subclass may be written for one run
+            self.__class__ = BatchedPolicyAdversary
 
     def reset(self, game: Game, rng: np.random.Generator) -> None:
         super().reset(game, rng)
-        self._view = AdversaryView(game)
+        self._view = AdversaryView(game, self._run_shape_)
 
     def loss(self, t: int) -> ArrayLike:
+        obs = self._view.observation()
         try:
-            losses = self.policy(self._view.observation())
+            losses = self.policy(np.atleast_2d(obs) if self._takes_rows else obs)
         except Exception as error:
             error.add_note(f"The policy must have been trained in a seat with n={self.game.n}.")
             raise
-        self._losses = _without_rounding(self.game, losses)
+        losses = _without_rounding(self.game, losses)
+        self._losses = self._one_per_run(losses) if self._takes_rows else losses
         return self._losses
 
     def observe(self, action: Floats) -> None:
         self._view.add(action > 0, np.asarray(self._losses, np.float64))
+
+    def _one_per_run(self, losses: Array) -> Array:
+        """One loss vector would be taken for that of all runs."""
+        if losses.shape != (shape := (math.prod(self._run_shape_), self.game.n)):
+            raise ValueError(
+                f"With batched=True the policy gets a row for each run, and must return the shape "
+                f"{shape}. It returned {losses.shape}."
+            )
+        return losses if self._run_shape_ else losses[0]
+
+
+class BatchedPolicyAdversary(PolicyAdversary):
+    """What a ``PolicyAdversary`` becomes with ``batched=True``."""
+
+    batched = True

@@ -6,9 +6,11 @@ from stable_baselines3 import PPO
 from stable_baselines3.common import env_util
 from stable_baselines3.common.env_checker import check_env
 
-from agents.benchmark import attack, load_results
+from agents import PolyExp
+from agents.benchmark import attack, load_results, play
 from agents.benchmark.cli import main
 from agents.sb3 import make_vec_env
+from hypercube_env import PolicyAdversary
 
 SEAT, GAME = "agents:HypercubeOLO-Adversary-v0", {"n": 2, "horizon": 4}
 
@@ -39,3 +41,20 @@ def test_a_baseline_that_pretrains_never_trains_on_its_sequence():
     agent = "a2c(pretrain=64)"  # which would warn if it were trained on a table
     found = attack(agent, n=1, horizon=3, generations=1, runs=16, seeds=2)
     assert found.results.summary().warnings.tolist() == [""]
+
+
+def test_a_model_plays_the_same_losses_in_a_batch():
+    game = {"n": 4, "horizon": 50}
+    model = PPO("MlpPolicy", make_vec_env(SEAT, **game), seed=0, device="cpu")
+    model.policy.action_net.weight.data *= 50  # a new network gives losses near 0
+
+    def losses(batched):
+        adversary = PolicyAdversary(
+            lambda obs: model.predict(obs, None, None, True)[0], batched=batched
+        )
+        envs = gym.make_vec("HypercubeOLO-v0", 8, adversary=adversary, **game)
+        return play(envs, PolyExp(envs), trace=True).trace.losses
+
+    expected = losses(False)
+    assert expected.std(0).mean() > 0.05
+    np.testing.assert_allclose(losses(True), expected, atol=1e-5)
