@@ -1,4 +1,4 @@
-"""Trains the shared policy on generated games. No scenario of the suite is among them."""
+"""Trains the shared policy, by default on generated games. None is a scenario of the suite."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple, cast
@@ -6,17 +6,20 @@ from typing import Any, NamedTuple, cast
 from rich.console import Console
 from rich.progress import Progress
 from stable_baselines3 import PPO
-from stable_baselines3.common.callbacks import BaseCallback
+from stable_baselines3.common.callbacks import BaseCallback, ConvertCallback
 from stable_baselines3.common.logger import Logger
+from stable_baselines3.common.type_aliases import MaybeCallback
 
 from agents.core.frozen.global_generators import PrivateGenerators
 from agents.core.frozen.modules import one_torch_thread
+from agents.core.specs.labels import WithOptions
 from agents.sb3.shared_policy import SharedPolicy
-from agents.sb3.training import FIRST_TRAINING_SEED
+from agents.sb3.training import FIRST_TRAINING_SEED, warn_of_tables
 from agents.sb3.vec_env import JoinedVecEnv, NativeVecEnv
-from hypercube_env.game import Feedback, Game
+from hypercube_env.adversaries import Adversary, AdversarySpec, is_pair, make_adversary
+from hypercube_env.game import Feedback, UnplayableError
 from hypercube_env.options import integer, one_of
-from hypercube_env.vector import envs_for
+from hypercube_env.vector import HypercubeVectorEnv
 from hypercube_env.wrappers import vector
 
 # Hears how many steps are done, and of how many.
@@ -45,11 +48,18 @@ SETTINGS: dict[Feedback, Settings] = {
 # Games of one horizon are all in the same round. With several, each rollout has all phases.
 HORIZONS, GAMES_PER_HORIZON = (300, 1300, 3100, 4900), 288
 LEARNING_RATE = 1e-2
+ADVERSARY = "generated(reacts=True)"
 # A gamma above 0 did not do better.
 _PPO: dict[str, Any] = {"n_steps": 16, "batch_size": 2304, "n_epochs": 1, "gamma": 0.0}
 
 
-def train(feedback: Feedback = "full", seed: int = 0, steps: int | None = None) -> PPO:
+def train(
+    feedback: Feedback = "full",
+    seed: int = 0,
+    steps: int | None = None,
+    adversary: WithOptions[AdversarySpec] | None = None,
+    callback: MaybeCallback = None,
+) -> PPO:
     """A PPO model with ``SharedPolicy``, trained from the reward alone on ``generated`` games.
 
     It plays any n on the cube, through ``SB3Agent.from_model``. The default number of ``steps``
@@ -58,34 +68,79 @@ def train(feedback: Feedback = "full", seed: int = 0, steps: int | None = None) 
     Steps come in rollouts of 18,432, with an update after each. An update's learning rate is in
     proportion to the steps that are then left, so a few more steps than one rollout teach little.
     A training of one rollout has the full rate.
+
+    An ``adversary`` takes the place of ``generated``. Unless it sets n, its games have 1 item under
+    full feedback, 2 under semi-bandit and 4 under bandit feedback. ``callback`` is as in SB3's
+    ``learn``, and is called once for every 1,152 steps.
     """
     screen = Console(stderr=True)
     screen.quiet = not (screen.is_terminal or screen.is_jupyter)
     with Progress(console=screen, transient=True, disable=screen.quiet) as bar:
         task = bar.add_task("Training", total=None)
-        return run_training(
-            feedback, seed, steps, lambda done, total: bar.update(task, completed=done, total=total)
-        )
+
+        def report(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total)
+
+        return run_training(feedback, seed, steps, report, adversary, callback)
 
 
-def run_training(feedback: str, seed: int, steps: int | None, report: Report) -> PPO:
+def run_training(
+    feedback: str,
+    seed: int,
+    steps: int | None,
+    report: Report,
+    adversary: Any = None,
+    callback: MaybeCallback = None,
+) -> PPO:
     kind = one_of("feedback", feedback, SETTINGS)
     settings = SETTINGS[kind]
     settings = settings if steps is None else settings._replace(steps=integer("steps", steps))
     seed = integer("seed", seed, 0, 2**32 - 1)
-    games = [Game(settings.items, horizon, feedback=kind) for horizon in HORIZONS]
-    envs = JoinedVecEnv([_batch(game, seed * len(games) + at) for at, game in enumerate(games)])
+    callbacks = [_Schedule(settings, report), *_listed(callback)]
+    spec = ADVERSARY if adversary is None else adversary
+    games = _games(make_adversary(*spec) if is_pair(spec) else make_adversary(spec), kind)
+    envs = JoinedVecEnv([_batch(each, seed * len(games) + at) for at, each in enumerate(games)])
     # SB3 lowers the rate before an update, so the only update of one rollout would have none.
     rate = LEARNING_RATE if settings.steps <= envs.num_envs * _PPO["n_steps"] else _falling_rate
     with PrivateGenerators(seed).active(), one_torch_thread():
         model = PPO(SharedPolicy, envs, rate, device="cpu", **_PPO)
         model.set_logger(Logger(None, []))  # the default leaves a temporary folder
-        return model.learn(settings.steps, _Schedule(settings, report))
+        return model.learn(settings.steps, callbacks)
 
 
-def _batch(game: Game, number: int) -> NativeVecEnv:
+def _listed(callback: MaybeCallback) -> list[BaseCallback]:
+    if callable(callback) and not isinstance(callback, type):
+        return [ConvertCallback(callback)]
+    given = [] if callback is None else callback if isinstance(callback, list) else [callback]
+    if not all(isinstance(each, BaseCallback) for each in given):
+        raise ValueError(
+            "callback takes an instance of SB3's BaseCallback, a list of them, or a function of "
+            f"(locals, globals), not {callback!r:.60}."
+        )
+    return cast(list[BaseCallback], given)
+
+
+def _games(adversary: Adversary, feedback: Feedback) -> list[HypercubeVectorEnv]:
+    """A batch for each horizon. Our n and horizons give way to the adversary's, as to a table's."""
+    own = adversary._game_fields({"feedback": feedback})
+    n = None if {"n", "decision_set"} & own.keys() else SETTINGS[feedback].items
+    horizons = [min(each, own.get("horizon", each)) for each in HORIZONS]
+    games = [
+        HypercubeVectorEnv(GAMES_PER_HORIZON, n, each, feedback=feedback, adversary=adversary)
+        for each in horizons
+    ]
+    if not (subsets := games[0].game.subsets).independent:
+        raise UnplayableError(
+            f"The shared policy plays only the whole cube, but this adversary plays {subsets}. "
+            'For that game, use SB3Agent(env, "ppo", pretrain=STEPS).'
+        )
+    warn_of_tables(adversary)
+    return games
+
+
+def _batch(games: HypercubeVectorEnv, number: int) -> NativeVecEnv:
     """Batches with different numbers share no game, and none is a game of any benchmark."""
-    envs = vector.ItemFeatures(envs_for(game, "generated(reacts=True)", GAMES_PER_HORIZON))
+    envs = vector.ItemFeatures(games)
     native = NativeVecEnv(envs, FIRST_TRAINING_SEED + number * GAMES_PER_HORIZON)
     native.seed(0)
     return native

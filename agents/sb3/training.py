@@ -9,7 +9,7 @@ from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
 from agents.core.frozen.global_generators import PrivateGenerators
 from agents.sb3.models import build_model
 from agents.sb3.vec_env import NativeVecEnv
-from hypercube_env.adversaries.base import components
+from hypercube_env.adversaries.base import Adversary, components
 from hypercube_env.adversaries.replay import Replay
 from hypercube_env.messages import notify
 from hypercube_env.referee import referee_of
@@ -28,8 +28,7 @@ def training_envs(env: Any, algorithm: Any, history: bool, actions: gym.Space[An
     if referee is None:
         raise ValueError("pretrain needs an adversary: pass an environment from gym.make.")
     game, adversary = referee.game, referee.adversary()
-    if any(isinstance(each, Replay) for each in components(adversary)):
-        notify("A table is the same on every seed, so pretraining sees the rounds that are scored.")
+    warn_of_tables(adversary)
     games = ON_POLICY_GAMES if issubclass(algorithm, OnPolicyAlgorithm) else 1
     envs: Any = envs_for(game, adversary, games)
     envs = vector.History(envs) if history else envs
@@ -38,6 +37,11 @@ def training_envs(env: Any, algorithm: Any, history: bool, actions: gym.Space[An
     if isinstance(actions, gym.spaces.Box):
         return vector.ContinuousActions(envs)
     return envs if actions == envs.single_action_space else vector.MultiDiscreteActions(envs)
+
+
+def warn_of_tables(adversary: Adversary) -> None:
+    if any(isinstance(each, Replay) for each in components(adversary)):
+        notify("A table is the same on every seed, so pretraining sees the rounds that are scored.")
 
 
 def pretrained(algorithm: Any, envs: Any, steps: int, options: Mapping[str, Any], seed: int) -> Any:
