@@ -28,6 +28,7 @@ MEASURES = [
     peers.shortest_paths,
     rl.scoring_a_model,
     rl.sb3_vec_env,
+    rl.policy_adversary,
     rl.vector_wrappers,
     rl.item_features,
     extras.own_code,

@@ -37,6 +37,8 @@ def seat(env: Env, agent: Agent, seed: Seed) -> tuple[Env, Player]:
     """The environment as the agent needs it, and the agent or its copies, ready for a new game."""
     if hasattr(env, "step_async") and not hasattr(env, "single_action_space"):
         raise ValueError("play takes Gymnasium's environments. For SB3's, use evaluate_policy.")
+    if hasattr(env, "possible_agents"):
+        raise ValueError("play takes Gymnasium's environments. Step PettingZoo's in your own loop.")
     if agent.game != game_of(env):
         raise ValueError(
             f"The agent was built for {agent.game}, but this is {game_of(env)}. Build it from env."

@@ -9,6 +9,7 @@ from agents import PolyExp
 from agents.benchmark import compare, play
 from hypercube_env import PolicyAdversary
 from hypercube_env.checks.batches import MixedRunsError
+from hypercube_env.messages import Notice
 from tests.helpers import losses_of, make, make_vec
 
 GAME = {"n": 3, "horizon": 40}
@@ -68,3 +69,14 @@ def test_one_that_release_0_5_pickled_plays_on():
     old.policy = one_run
     then, now = pickle.loads(pickle.dumps(old)), PolicyAdversary(one_run)
     np.testing.assert_equal(*(losses_of(make(adversary=each, **GAME)) for each in (then, now)))
+
+
+def test_a_benchmark_finds_runs_that_mix_only_late():
+    def late(obs):
+        return np.where(obs[:, -1:] < 0.15, obs[:, :3].mean(0), obs[:, :3])
+
+    with pytest.warns(Notice, match="one run at a time"):
+        results = compare("polyexp", PolicyAdversary(late, batched=True), seeds=4, **GAME)
+    env = make(adversary=PolicyAdversary(late, batched=True), **GAME)
+    alone = [play(env, PolyExp(env), seed).regret for seed in range(4)]
+    assert results.runs().regret.tolist() == alone

@@ -11,6 +11,7 @@ import pytest
 from gymnasium.error import ResetNeeded
 from pettingzoo.test import parallel_api_test, parallel_seed_test
 
+from agents import Policy
 from agents.benchmark import play
 from hypercube_env import PolicyAdversary, wrappers
 from hypercube_env.game import UnplayableError
@@ -84,11 +85,11 @@ def test_a_learner_has_the_same_regret_as_in_gymnasium(name):
         game = {"domain": domain, "feedback": feedback, **more}
         try:
             env = make(adversary="replay", adversary_kwargs={"source": TABLE}, **game)
-            agent = LEARNERS[name](env)
+            agent = LEARNERS[name](parallel_env(n=5, horizon=60, **game))
         except UnplayableError:
             continue
         played += 1
-        expected = play(env, agent, 3).regret
+        expected = play(env, LEARNERS[name](env), 3).regret
         assert regret_in_the_seat(agent, 3, **game) == pytest.approx(expected, abs=1e-9), game
     assert played
 
@@ -148,6 +149,14 @@ def test_the_advice_on_losses_out_of_range_works():
     with pytest.raises(ValueError, match=r"np\.clip\(losses, 0\.4, 1\)"):
         env.step({"player": [1, 1], "adversary": losses})
     assert env.step({"player": [1, 1], "adversary": np.clip(losses, 0.4, 1)})[1]["player"] == -1.4
+
+
+def test_a_policy_is_built_for_the_players_seat():
+    env = parallel_env(n=2)
+    agent = Policy(env, lambda obs: obs <= 0)
+    assert agent.act(env.reset(seed=0)[0]["player"]).tolist() == [1, 1]
+    with pytest.raises(ValueError, match="PettingZoo's in your own loop"):
+        play(env, agent)
 
 
 def test_a_missing_action_is_named():

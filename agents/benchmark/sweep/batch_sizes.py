@@ -12,6 +12,7 @@ from agents.core.learner import Learner
 from agents.core.specs.registry import Recipe
 from agents.core.traits import traits_of
 from hypercube_env.adversaries import Adversary
+from hypercube_env.adversaries.outside import PolicyAdversary
 from hypercube_env.checks.batches import MixedRunsError, check_adversary_batch
 from hypercube_env.checks.outcome import passes
 from hypercube_env.game import Game
@@ -52,7 +53,8 @@ def needs_replay(agent: Agent, adversary: Adversary) -> bool:
     if isinstance(agent, Outer):
         return needs_replay(agent._prototype, adversary) or not traits_of(agent).is_built_in
     own_agent = isinstance(agent, Policy) or not traits_of(agent).is_built_in
-    return own_agent or (is_batched(adversary) and not is_ours(adversary))
+    own_adversary = isinstance(adversary, PolicyAdversary) or not is_ours(adversary)
+    return own_agent or (is_batched(adversary) and own_adversary)
 
 
 def _agent_is_sound(label: str, recipe: Recipe, agent: Agent, env: Any) -> bool:

@@ -44,6 +44,8 @@ def autoreset_mode(env: Any) -> AutoresetMode | None:
 
 def spaces_of(env: Any) -> tuple[Any, Any]:
     """The observation and action spaces of one run, also in a vector environment."""
+    if callable(env.observation_space):  # PettingZoo's, in which an agent is the player
+        return env.observation_space("player"), env.action_space("player")
     seen = getattr(env, "single_observation_space", env.observation_space)
     return seen, getattr(env, "single_action_space", env.action_space)
 
