@@ -8,6 +8,7 @@ import textwrap
 from collections.abc import Callable
 from typing import Any
 
+from agents.benchmark.analysis.regrets import OVER, VACUOUS, CellRegrets
 from agents.benchmark.analysis.statistics import Estimate
 from hypercube_env.game import Game, fields_of, recorded_game
 from hypercube_env.messages import counted
@@ -95,6 +96,11 @@ def number(value: Any) -> str:
     if abs(value) >= 1:
         return f"{value:,.{0 if abs(value) >= 1000 else 1 if abs(value) >= 10 else 2}f}"
     return f"{value:.3g}"
+
+
+def bound_text(score: CellRegrets) -> str:
+    text = number(score.cell.bound) + OVER * score.is_over_bound
+    return f"{text} {VACUOUS}" if score.cell.has_vacuous_bound else text
 
 
 def score_text(value: Any) -> str:

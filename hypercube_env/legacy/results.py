@@ -4,9 +4,10 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from agents.benchmark.analysis.coin_flips import bound_of_any_play, uniform_bound
 from agents.benchmark.analysis.records import Cell, Manifest, Problem
 from agents.benchmark.analysis.regrets import RegretBoard
-from hypercube_env.game import DEFAULTS, recorded_game
+from hypercube_env.game import DEFAULTS, Game, recorded_game
 from hypercube_env.legacy.pickles import State, renamed, upgrades
 
 _OBLIVIOUS_IN_1 = ("rademacher", "stochastic", "switching", "drifting", "anti-leader", "multi-task")
@@ -19,6 +20,19 @@ class FlatProblem:
 
     def __new__(cls, adversary: str, *fields: object) -> Any:
         return Problem(adversary, recorded_game(**dict(zip(DEFAULTS, fields, strict=False))))
+
+
+@upgrades("Cell")
+def _cell(state: State) -> None:
+    if "uniform_bound" not in state:
+        state["uniform_bound"] = uniform_bound_by_name(state["problem"].game, state["bound"])
+
+
+def uniform_bound_by_name(game: Game, bound: float | None) -> float | None:
+    """Up to 0.5 a cell did not keep it. Of a decision set, only the name and n are known."""
+    if bound is None:
+        return None
+    return uniform_bound(game) if game.decision_set is None else bound_of_any_play(game, game.n)
 
 
 @upgrades("Results")

@@ -28,7 +28,10 @@ class Identity(NamedTuple):
 
 @dataclass(frozen=True)
 class Cell(Upgradable):
-    """One agent in one problem. ``skipped`` is the reason why it cannot be played."""
+    """One agent in one problem. ``skipped`` is the reason why it cannot be played.
+
+    A cell with a ``bound`` also has ``uniform_bound``, which coin flips guarantee in its game.
+    """
 
     agent: str
     problem: Problem
@@ -36,6 +39,13 @@ class Cell(Upgradable):
     skipped: str | None = None
     warnings: tuple[str, ...] = ()
     identity: Identity | None = None
+    uniform_bound: float | None = None
+
+    @property
+    def has_vacuous_bound(self) -> bool:
+        if self.bound is None or self.uniform_bound is None:
+            return False
+        return self.bound >= self.uniform_bound * (1 - 1e-9)
 
     def columns(self) -> dict[str, Any]:
         return {"agent": self.agent, **self.problem.columns()}

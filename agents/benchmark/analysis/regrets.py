@@ -21,6 +21,7 @@ from hypercube_env.subsets import set_name
 
 MARK = "(!)"  # beside an agent whose cell has a warning
 OVER = "*"  # beside a bound that a mean lies above
+VACUOUS = "(vacuous)"  # beside a bound that says nothing
 SIZES = {"n": "n", "horizon": "T"}  # the columns that regret grows with, and their symbols
 
 
@@ -203,6 +204,11 @@ class RegretBoard:
             notes.append(
                 f"{OVER} The mean lies above this bound. A bound is on expected regret, so the "
                 "mean of a few runs can. With more seeds it should come down to the bound."
+            )
+        if any(score.cell.has_vacuous_bound for score in self.scores):
+            notes.append(
+                f"{VACUOUS} This bound says nothing, as coin flips already guarantee as much in "
+                "that game."
             )
         notes += [f"Failed: {cell}. {error_in(text)}" for cell, text in self.failures]
         return notes + self.unfinished()

@@ -10,9 +10,10 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from agents.benchmark.analysis.regrets import OVER, RegretBoard
+from agents.benchmark.analysis.regrets import RegretBoard
 from agents.benchmark.cli.flags import TABLE_OPTIONS
 from agents.benchmark.formatting import (
+    bound_text,
     duration,
     interval,
     margin_text,
@@ -80,7 +81,7 @@ def show_results(board: RegretBoard) -> None:
                 number(score.regret.mean),
                 interval(score.regret),
                 *([] if score.switches is None else [number(score.switches.mean())]),
-                number(score.cell.bound) + OVER * score.is_over_bound,
+                bound_text(score),
                 len(score.seeds),
                 duration(score.seconds_per_round),
             ]
@@ -120,7 +121,7 @@ def show_findings(found: Findings) -> None:
             score.label,
             number(score.regret.mean),
             interval(score.regret),
-            number(score.cell.bound) + OVER * score.is_over_bound,
+            bound_text(score),
         ]
         for score, _ in worst_cells(found)
     ]

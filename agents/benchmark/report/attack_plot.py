@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from agents.benchmark.analysis.regrets import CellRegrets
+from agents.benchmark.analysis.regrets import VACUOUS, CellRegrets
 from agents.benchmark.analysis.statistics import estimate
 from agents.benchmark.formatting import for_plot, number, setting_for_plot
 from agents.benchmark.report.style import ASIDE, COLOURS, NUMBERS, new_figure, own_style
@@ -56,14 +56,18 @@ def _case_height(losses: Floats) -> float:
 
 
 def _draw_regrets(axes: Axes, scores: list[CellRegrets]) -> None:
-    longest = max((max(each.regret.mean, each.cell.bound or 0) for each in scores), default=0)
+    """A vacuous bound gets no mark, which could lie so far out that it flattens the bars."""
+    bounds = [each.cell.bound or 0 for each in scores if not each.cell.has_vacuous_bound]
+    longest = max([*bounds, *(float(each.regret.mean) for each in scores)], default=0)
     for row, score in enumerate(scores):
         (mean, _, high), bound = score.regret, score.cell.bound
         margin = np.nan_to_num(high - mean)
         axes.barh(row, mean, 0.6, xerr=margin, color=COLOURS[7], error_kw={"linewidth": 1})
         end = max(float(mean + margin), 0.0)
         labels = {end: number(mean)}
-        if bound is not None:
+        if score.cell.has_vacuous_bound:
+            labels[end] += f", bound {number(bound)}\n{VACUOUS}"
+        elif bound is not None:
             axes.plot(bound, row, "|", color=BOUND, markersize=16, markeredgewidth=2)
             if bound - end < longest / 5:  # the regret's label has no room of its own
                 labels = {max(end, bound): f"{number(mean)}, bound {number(bound)}"}

@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from agents.benchmark.analysis.regrets import RegretBoard
 from agents.benchmark.formatting import (
+    bound_text,
     describe_table,
     duration,
     interval,
@@ -79,6 +80,7 @@ def _templates() -> jinja2.Environment:
             map(Markup("<span>{}</span>").format, pieces(label))
         ),
         number=number,
+        bound_text=bound_text,
         score_text=score_text,
         margin_text=margin_text,
         interval=interval,

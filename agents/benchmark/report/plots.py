@@ -85,17 +85,22 @@ def _draw_bounds(
     reach, owners = HEADROOM * axes.dataLim.y1, defaultdict(list)
     for score in sorted(scores, key=lambda score: list(styles).index(score.cell.agent)):
         if score.cell.bound is not None:
-            owners[score.cell.bound].append(score.cell.agent)
-    parts = defaultdict(list)
-    for bound, agents in sorted(owners.items()):
-        heading = "\u25c0 Proven bounds" if bound <= reach else "Proven bounds off the chart"
-        parts[heading].append(f"{number(bound)} for {', '.join(agents)}")
+            owners[score.cell.bound].append(score.cell)
+    parts, footnote = defaultdict(list), []
+    for bound, cells in sorted(owners.items()):
+        is_vacuous = cells[0].has_vacuous_bound
+        mark, kind = ("\u25c1", "Vacuous") if is_vacuous else ("\u25c0", "Proven")
+        heading = f"{mark} {kind} bounds" if bound <= reach else f"{kind} bounds off the chart"
+        parts[heading].append(f"{number(bound)} for {', '.join(cell.agent for cell in cells)}")
+        if is_vacuous:
+            footnote = [f"Coin flips already guarantee {number(cells[0].uniform_bound)}."]
         if bound <= reach:
-            colour, size = styles[agents[0]].color, 0.7 * medium.font
-            axes.plot(problem.game.horizon, bound, "<", color=colour, ms=size, clip_on=False)
+            colour, size = styles[cells[0].agent].color, 0.7 * medium.font
+            (marker,) = axes.plot(problem.game.horizon, bound, "<", color=colour, ms=size)
+            marker.set(clip_on=False, mfc="white" if is_vacuous else colour)
     if parts:
-        lines = (f"{heading}: {'; '.join(each)}" for heading, each in parts.items())
-        note = "\n".join(for_plot(line, 56, most_lines=4) for line in lines)
+        lines = [f"{heading}: {'; '.join(each)}" for heading, each in parts.items()]
+        note = "\n".join(for_plot(line, 56, most_lines=4) for line in lines + footnote)
         axes.annotate(
             note,
             (0, 0),

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from agents.benchmark.analysis.coin_flips import uniform_bound
 from agents.benchmark.analysis.records import Cell, Manifest, Problem
 from agents.benchmark.measures import MEASURES
 from agents.benchmark.sweep.batch_sizes import BatchSizer, needs_replay
@@ -125,7 +126,9 @@ def plan_problems(
         except UnplayableError as reason:
             cells.append(Cell(label, recorded[problem], skipped=str(reason)))
         else:
-            cells.append(Cell(label, recorded[problem], bound, warnings=tuple(warned)))
+            coins = None if bound is None else uniform_bound(problem.game)
+            cell = Cell(label, recorded[problem], bound, None, tuple(warned), uniform_bound=coins)
+            cells.append(cell)
     if MEASURES[measure].on_means:
         for problem in dict.fromkeys(job.problem for job in jobs.values()):
             audit_expectations(adversaries[problem.adversary], problem.game)

@@ -18,7 +18,7 @@ from agents.benchmark.measures import MEASURES
 from agents.benchmark.results import Results
 from agents.benchmark.sweep.locks import locked
 from hypercube_env.game import DEFAULTS, recorded_game
-from hypercube_env.legacy.results import upgraded_manifest
+from hypercube_env.legacy.results import uniform_bound_by_name, upgraded_manifest
 from hypercube_env.messages import counted, listing, notify
 from hypercube_env.options import one_of
 
@@ -153,14 +153,15 @@ class Store:
 def _cell_fields(cell: Cell) -> dict[str, Any]:
     identity = cell.identity and cell.identity._asdict()
     facts = {"bound": cell.bound, "skipped": cell.skipped, "warnings": cell.warnings}
-    return cell.columns() | facts | {"identity": identity}
+    return cell.columns() | facts | {"identity": identity, "uniform_bound": cell.uniform_bound}
 
 
 def _cell(row: dict[str, Any]) -> Cell:
     problem = Problem(row["adversary"], recorded_game(**{f: row[f] for f in DEFAULTS if f in row}))
     identity = Identity(**row["identity"]) if row.get("identity") else None
     warned = tuple(row.get("warnings", ()))
-    return Cell(row["agent"], problem, row["bound"], row["skipped"], warned, identity)
+    coins = row.get("uniform_bound") or uniform_bound_by_name(problem.game, row["bound"])
+    return Cell(row["agent"], problem, row["bound"], row["skipped"], warned, identity, coins)
 
 
 def _read_piece(data: bytes, manifest: Manifest) -> Piece | None:
