@@ -42,6 +42,19 @@ def shell_line(words: list[str]) -> str:
     return " ".join(map(quoted, words))
 
 
+def with_another_out(line: str) -> str:
+    """A ``shell_line`` whose --out names a new folder within the old one, which is taken.
+
+    >>> with_another_out("hypercube-olo bench --out 'my results' --n 4")
+    "hypercube-olo bench --out 'my results/again' --n 4"
+    """
+    words = re.findall(r"""(?:[^\s'"]|'[^']*'|"(?:\\.|[^"])*")+""", line)
+    for at, word in enumerate(words):
+        if words[at - 1] == "--out" or word.lstrip("'\"").startswith("--out="):
+            words[at] = re.sub(r"""/?(['"]?)$""", r"/again\1", word, count=1)
+    return " ".join(words)
+
+
 def pieces(label: str) -> list[str]:
     """A label in the parts between which a line may break. A number stays with its name.
 

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 from agents.benchmark.analysis.options import Panel, panels_along
 from agents.benchmark.analysis.records import Failure, Manifest, Piece
-from agents.benchmark.analysis.regrets import RegretBoard
+from agents.benchmark.analysis.regrets import SIZES, RegretBoard
+from agents.benchmark.analysis.sizes import why_no_growth
 from hypercube_env.legacy.pickles import Upgradable
 from hypercube_env.messages import counted, notify
 
@@ -53,7 +54,15 @@ class Results(Upgradable):
 
     def growth(self) -> "pd.DataFrame":
         """The fitted exponent of each agent's mean regret, in ``n`` and in ``horizon``."""
-        return _frames().growth(self._board)
+        frame = _frames().growth(self._board)
+        reasons = [text for axis in SIZES if (text := why_no_growth(self._board, axis))]
+        if frame.empty and not reasons:
+            reasons = [
+                "growth() needs finished games of several sizes. Pass a list as n or horizon."
+            ]
+        for reason in reasons:
+            notify(reason)
+        return frame
 
     def to_latex(self) -> str:
         """A ``tabular`` of mean regrets with the best in bold. It needs the package booktabs."""
@@ -95,6 +104,8 @@ def board_of(results: Results) -> RegretBoard:
 
 def _all_panels(board: RegretBoard, axis: str) -> list[Panel]:
     panels = panels_along(board, axis)
+    if reason := why_no_growth(board, axis):
+        notify(reason)
     drawn = sum(len(each) for panel in panels for each in (panel.levels, *panel.lines.values()))
     if panels and (left := len(board.scores) - drawn):
         notify(

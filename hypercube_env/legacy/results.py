@@ -11,6 +11,10 @@ from hypercube_env.game import DEFAULTS, Game, recorded_game
 from hypercube_env.legacy.pickles import State, renamed, upgrades
 
 _OBLIVIOUS_IN_1 = ("rademacher", "stochastic", "switching", "drifting", "anti-leader", "multi-task")
+_ONLY_LABELS = (
+    "An earlier release wrote this line with labels. First replace each label by the agent or the "
+    "adversary that it stood for, or the numbers may differ."
+)
 
 renamed("Cell", problem="match")
 
@@ -33,6 +37,20 @@ def uniform_bound_by_name(game: Game, bound: float | None) -> float | None:
     if bound is None:
         return None
     return uniform_bound(game) if game.decision_set is None else bound_of_any_play(game, game.n)
+
+
+@upgrades("Manifest")
+def _manifest(state: State) -> None:
+    if "specs" not in state:
+        state.update(origins_of(state["cells"], state["command"]))
+
+
+def origins_of(cells: list[Cell], command: str) -> State:
+    """Up to 0.5 a manifest knew only labels, and wrote a call in Python with those."""
+    labels = {cell.agent for cell in cells}
+    uniform = (each for each in ("uniform (built in)", "uniform", "Uniform") if each in labels)
+    needs = () if command.startswith("hypercube-olo") else (_ONLY_LABELS,)
+    return {"needs": needs, "specs": {}, "uniform": next(uniform, None), "replays": {}}
 
 
 @upgrades("Results")

@@ -188,7 +188,8 @@ def test_the_others_keep_their_results_if_an_agent_cannot_play_or_fails():
 @pytest.mark.parametrize(
     ("agent", "options", "cure"),
     [
-        ("ftl", {"n": 1000}, r"at most runs=67 \(--runs\)"),
+        ("ftl", {"n": 1000}, r"at most runs=64 \(--runs\)"),
+        ("ftl", {"n": 20_000, "horizon": 2}, "genes.*at most runs=88"),
         ("ftl", {"n": 10**6}, "Take a shorter horizon"),
         ("exp2", {"n": 17, "horizon": 10}, "copies of exp2.*at most runs=240"),
         ("ftl", {"runs": 2}, "runs must be an integer from 16"),
@@ -198,6 +199,20 @@ def test_a_search_that_cannot_fit_is_refused_at_once(agent, options, cure, monke
     monkeypatch.setattr(attacking, "Arena", None)
     with pytest.raises(ValueError, match=cure):
         attack(agent, **options)
+
+
+@pytest.mark.parametrize("horizon", [2, 32])
+def test_the_largest_search_that_is_let_through_keeps_to_the_limit(horizon, monkeypatch):
+    monkeypatch.setattr("agents.benchmark.worst.preparation.MAX_FLOATS", limit := 2**23)
+    search = {"n": 500, "horizon": horizon, "generations": 3, "seeds": 2}
+    with pytest.raises(ValueError, match="at most runs") as refusal:
+        attack("ftl", **search)
+    attack("ftl", **SHORT)  # so that no import is counted
+    tracemalloc.start()
+    attack("ftl", **search, runs=int(re.search(r"runs=(\d+)", str(refusal.value))[1]))
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert 0.3 < peak / (8 * limit) < 1
 
 
 def test_memory_does_not_grow_with_the_generations(monkeypatch):

@@ -6,7 +6,7 @@ import pytest
 
 from agents import FTL, Policy, Uniform
 from agents.benchmark import compare, load_results, play
-from hypercube_env import Paths
+from hypercube_env import Notice, Paths
 from hypercube_env.wrappers import ContinuousActions, History
 from tests.benchmark.sweeps import files_in, games_played, regrets, sweep
 from tests.decision_sets import EXAMPLES, two_lowest
@@ -134,3 +134,14 @@ def test_the_rl_baselines_play_and_dqn_needs_a_list():
     with pytest.warns(UserWarning, match="Skipped dqn.*has no list of its subsets"):
         results = compare(agents, decision_set=[GRID, two_lowest], horizon=40, seeds=1)
     assert len(results.summary()) == 7
+
+
+def test_sets_of_growing_size_say_why_they_have_no_growth():
+    sets = ["grid(rows=1, columns=1)", "grid(rows=2, columns=2)"]
+    results = compare("ftl", decision_set=sets, horizon=[4, 8], seeds=2)
+    with pytest.warns(Notice, match="differ in n alone: the decision_set changes"):
+        assert set(results.growth().axis) == {"horizon"}
+    with pytest.warns(Notice, match="differ in n alone: the decision_set changes"):
+        results.plot(x="n")
+    with pytest.warns(Notice, match="several sizes"):
+        assert compare("ftl", horizon=4, seeds=2).growth().empty

@@ -57,20 +57,14 @@ def test_on_a_bare_oracle_it_holds_for_any_play():
 )
 def test_the_horizons_from_which_the_shield_beats_coin_flips(feedback, first):
     games = [Game(16, horizon, feedback=feedback) for horizon in (first - 1, first)]
-    beats = [
-        Shield(game, of="ftl" if feedback == "full" else "uniform").regret_bound
-        < uniform_bound(game)
-        for game in games
-    ]
+    beats = [Shield(game, of="uniform").regret_bound < uniform_bound(game) for game in games]
     assert beats == [False, True]
 
 
 # PolyExp's bound 2n sqrt(T ln 2) falls below nT / 2 at T = 12.
 @pytest.mark.parametrize(("horizon", "marked"), [(11, True), (12, False)])
 def test_every_view_marks_it(command, project, horizon, marked):
-    printed = command(f"bench --agent polyexp --adversary stochastic --horizon {horizon} --out o")[
-        1
-    ]
+    printed = command("bench --agent polyexp --adversary steady --out o --horizon", horizon)[1]
     results = load_results("o")
     found = attack("polyexp", horizon=horizon, generations=1, runs=16, seeds=2, out="a")
     files = ["o/report.html", "o/figures/regret-1.svg", "a/attack.html"]
@@ -85,7 +79,7 @@ def test_older_results_are_marked_only_where_that_is_sure(tmp_path):
     def marks(results):
         return [each.cell.has_vacuous_bound for each in board_of(results).scores]
 
-    results = sweep(tmp_path, "polyexp", horizon=4, decision_set=[None, "at-most(k=1)"])
+    results = sweep(tmp_path, "polyexp", horizon=1, decision_set=[None, "at-most(k=1)"])
     assert marks(results) == marks(load_results(tmp_path)) == [True, True]
     manifest = json.loads((path := tmp_path / "manifest.json").read_text())
     for cell in (*manifest["cells"], *map(vars, board_of(results).manifest.cells)):

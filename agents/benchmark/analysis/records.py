@@ -1,7 +1,7 @@
 """The plain data of a benchmark: what was asked, and what came of it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from hypercube_env.arrays import Array, Floats
@@ -54,9 +54,24 @@ class Cell(Upgradable):
         return f"{self.agent} against {self.problem.adversary} ({describe(self.problem.game)})"
 
 
+class Snippet(NamedTuple):
+    """A command or some Python to paste, and what must be done before it runs."""
+
+    text: str
+    needs: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
-class Manifest:
-    """All that identifies a sweep. ``tables`` has the facts of each replayed table, by label."""
+class Manifest(Upgradable):
+    """All that identifies a sweep.
+
+    Attributes:
+        tables: The facts of each replayed table, by label.
+        command, needs: The ``Snippet`` that starts the sweep.
+        specs: For "agent" and "adversary", what each label stands for, unless it says so itself.
+        uniform: The label of uniform play, if it is among the agents.
+        replays: In the sweep of a search, what repeats each agent's worst case.
+    """
 
     cells: list[Cell]
     seeds: int
@@ -65,6 +80,10 @@ class Manifest:
     versions: dict[str, str]
     command: str
     measure: str = "sampled"
+    needs: tuple[str, ...] = ()
+    specs: dict[str, dict[str, str]] = field(default_factory=dict)
+    uniform: str | None = None
+    replays: dict[str, Snippet] = field(default_factory=dict)
 
     def problems(self) -> list[Problem]:
         return list(dict.fromkeys(cell.problem for cell in self.cells))

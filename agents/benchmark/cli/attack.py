@@ -12,8 +12,9 @@ from agents.benchmark.cli.terminal import FAILED, INTERRUPTED, show_findings
 from agents.benchmark.results import board_of
 from agents.benchmark.screen import progress_lines, say
 from agents.benchmark.sweep.execution import Execution
-from agents.benchmark.worst.run import DEFAULT_N, AttackOptions, run_attack
-from hypercube_env.game import game_from, named_fields
+from agents.benchmark.worst.run import AttackOptions, run_attack
+from agents.benchmark.worst.saved import has_search
+from hypercube_env.game import named_fields
 
 GAME, SEARCH = "The game", "The search"
 
@@ -45,25 +46,30 @@ def attack(
     normalize: flags.Normalize = None,
     deterministic: flags.Deterministic = False,
     shield: flags.Shield = False,
+    resume: flags.Resume = False,
 ) -> None:
     """Search for the sequence of losses on which an agent has the most regret."""
     load_modules(imports)
     asked = named_fields(
         n, horizon, domain, feedback, k, loss_range, decision_set, delay, switch_cost
     )
-    game = game_from(asked, DEFAULT_N)
     models = trained_models(model or [], normalize or [], batched=True, greedy=deterministic)
     if not (players := with_models(agent or [], models)):
         raise ValueError("Name an agent with --agent, or a saved model with --model.")
     options, how = (
         AttackOptions(generations, runs, seeds, seed, shield),
-        Execution(workers, out=out),
+        Execution(workers, out=out, resume=resume),
     )
+    command = command_line(context)
     try:
         with progress_lines("runs") as progress:
-            found = run_attack(players, game, options, how, progress, command_line(context))
+            found = run_attack(players, asked, options, how, progress, command, imports or ())
     except KeyboardInterrupt:
-        say("Stopped. For a shorter search, lower --generations or --runs.", stderr=True)
+        if how.folder and has_search(how.folder):
+            say(f"Stopped. The search is stored. Go on with: {command} --resume", stderr=True)
+        else:
+            keep = "" if out else " With --out DIR, a finished search is kept."
+            say(f"Stopped. For a shorter search, lower --generations or --runs.{keep}", stderr=True)
         raise typer.Exit(INTERRUPTED) from None
     show_findings(found)
     if out:

@@ -3,6 +3,7 @@
 import inspect
 import io
 import sys
+import traceback
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,6 +26,7 @@ from agents.benchmark.cli.terminal import (
     MISTAKE,
     complain,
     plain_warnings,
+    show_findings,
     show_results,
     show_scores,
     show_table,
@@ -37,6 +39,7 @@ from agents.benchmark.scoring.run import suite_plan
 from agents.benchmark.screen import progress_bar, progress_lines, say
 from agents.benchmark.sweep.execution import Execution
 from agents.benchmark.sweep.store import load_results
+from agents.benchmark.worst.saved import has_search, load_findings
 from agents.core.specs.registry import AGENTS
 from hypercube_env import __version__
 from hypercube_env.adversaries import ADVERSARIES
@@ -139,6 +142,13 @@ def list_names(imports: flags.Imports = None) -> None:
 @app.command()
 def report(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Write the tables, figures and page of stored results again, finished or not."""
+    if has_search(folder.expanduser()):
+        from agents.benchmark.worst.page import write_page
+
+        show_findings(found := load_findings(folder.expanduser()))
+        write_page(found, folder.expanduser())
+        say(f"The report is {folder / 'attack.html'}")
+        return
     board = board_of(load_results(folder))
     show_results(board)
     save_report(board, folder)
@@ -174,4 +184,9 @@ def main(arguments: list[str] | None = None) -> int:
         complain("error", error.strerror if error.strerror and not error.filename else str(error))
     except (ValueError, ImportError) as error:
         complain("error", str(error))
+    except SystemExit as stop:
+        if stop.code:
+            raise
+        *_, place = traceback.extract_tb(stop.__traceback__)
+        complain("error", f"{place.filename} calls sys.exit() in line {place.lineno}. Remove that.")
     return MISTAKE

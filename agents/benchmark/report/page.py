@@ -7,6 +7,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from agents.benchmark.analysis.records import Manifest, Snippet
 from agents.benchmark.analysis.regrets import RegretBoard
 from agents.benchmark.formatting import (
     bound_text,
@@ -18,6 +19,7 @@ from agents.benchmark.formatting import (
     pieces,
     printable,
     score_text,
+    with_another_out,
 )
 from agents.benchmark.report.gallery import curves_name
 from agents.benchmark.report.plots import agent_styles
@@ -64,6 +66,13 @@ def _rankings(board: RegretBoard) -> dict[str, Any]:
     }
 
 
+def _reproduction(manifest: Manifest) -> Snippet:
+    is_shell = manifest.command.startswith("hypercube-olo")
+    return Snippet(
+        with_another_out(manifest.command) if is_shell else manifest.command, manifest.needs
+    )
+
+
 @functools.cache
 def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
@@ -80,6 +89,7 @@ def _templates() -> jinja2.Environment:
             map(Markup("<span>{}</span>").format, pieces(label))
         ),
         number=number,
+        reproduction=_reproduction,
         bound_text=bound_text,
         score_text=score_text,
         margin_text=margin_text,

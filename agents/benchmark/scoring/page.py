@@ -32,7 +32,7 @@ def suite_page(card: Card, has_report: bool) -> bytes:
         scenarios={name: SCENARIOS[name] for name in played(board)},
         horizon=HORIZON,
         notes=suite_notes(board),
-        command=board.manifest.command,
+        manifest=board.manifest,
         versions=board.versions,
         has_report=has_report,
     ).encode()

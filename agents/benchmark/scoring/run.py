@@ -3,13 +3,14 @@
 import os
 from collections.abc import Iterable
 
-from agents.benchmark.analysis.records import Problem
+from agents.benchmark.analysis.records import Problem, Snippet
 from agents.benchmark.results import board_of
 from agents.benchmark.scoring.card import BUILT_IN, Card
 from agents.benchmark.scoring.scenarios import HORIZON, SCENARIOS
 from agents.benchmark.sweep.execution import Execution
 from agents.benchmark.sweep.grid import Plan, adversaries_for, plan_problems
 from agents.benchmark.sweep.run import run_plan, warn_of_skips_and_failures
+from agents.benchmark.sweep.snippets import python_snippet
 from agents.core.agent import Agent
 from agents.core.specs.labels import AgentSpec, Specs, labelled, listed
 from agents.core.specs.registry import AGENTS, Recipe, recipes_for, with_shields
@@ -64,15 +65,15 @@ def suite_plan(
     shield: bool = False,
 ) -> Plan:
     one_of("feedback", feedback, FEEDBACKS)
-    specs = {} if agents in ((), [], {}) else dict(labelled("agent", agents))
-    specs = with_shields(specs) if shield else specs
+    asked = {} if agents in ((), [], {}) else dict(labelled("agent", agents))
+    specs = with_shields(asked) if shield else asked
     recipes = recipes_for(specs) if specs else {}
-    options = f"feedback={feedback!r}, seeds={seeds}, seed={seed}, baselines={baselines}"
     names = SCENARIOS if scenarios is None else listed("scenario", scenarios)
     wanted = {one_of("scenario", name, SCENARIOS) for name in names}
     chosen = {name: each for name, each in SCENARIOS.items() if name in wanted}
-    options += "" if scenarios is None else f", scenarios={list(chosen)}"
-    command = command or f"suite({list(recipes)}, {options})"
+    options = {"feedback": feedback, "seeds": seeds, "seed": seed, "baselines": baselines}
+    options |= {"scenarios": None if scenarios is None else list(chosen), "shield": shield or None}
+    start = Snippet(command) if command else python_snippet("suite", asked, **options)
     for name in _learners(feedback) if baselines else ["uniform"]:
         ours = Recipe(AGENTS.load(name), {})
         recipes[name if recipes.get(name, ours) == ours else name + BUILT_IN] = ours
@@ -80,7 +81,8 @@ def suite_plan(
         {name: (ADVERSARIES.load(each.adversary), each.options) for name, each in chosen.items()}
     )
     problems = [Problem(name, game_in(name, feedback)) for name in chosen]
-    return plan_problems(recipes, adversaries, problems, seeds, seed, "dynamic", command)
+    plan = plan_problems(recipes, adversaries, problems, seeds, seed, "dynamic")
+    return plan.started_by(start, {"agent": specs})
 
 
 def game_in(scenario: str, feedback: str) -> Game:

@@ -41,10 +41,13 @@ class BatchSizer:
             runs = min(runs, max(WAITING_FLOATS // (game.delay * agent._footprint()), 1))
         if min(runs, self.seeds) == 1:
             return runs
-        if (label, game) not in self.sound:
-            self.sound[label, game] = _agent_is_sound(label, recipe, agent, env)
-        if (id(adversary), game) not in self.sound:
-            self.sound[id(adversary), game] = passes(lambda: check_adversary_batch(adversary, game))
+        try:
+            if (label, game) not in self.sound:
+                self.sound[label, game] = _agent_is_sound(label, recipe, agent, env)
+            if (key := (id(adversary), game)) not in self.sound:
+                self.sound[key] = passes(lambda: check_adversary_batch(adversary, game))
+        except SystemExit:  # like any other error, it is left for the real runs to show
+            return 0
         return runs if self.sound[label, game] and self.sound[id(adversary), game] else 0
 
 

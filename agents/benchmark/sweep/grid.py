@@ -2,18 +2,21 @@
 
 import itertools
 from collections import Counter
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from agents.benchmark.analysis.coin_flips import uniform_bound
-from agents.benchmark.analysis.records import Cell, Manifest, Problem
+from agents.benchmark.analysis.records import Cell, Manifest, Problem, Snippet
 from agents.benchmark.measures import MEASURES
 from agents.benchmark.sweep.batch_sizes import BatchSizer, needs_replay
+from agents.benchmark.sweep.snippets import python_snippet, spec_texts
 from agents.benchmark.sweep.versions import library_versions
 from agents.core.agent import Agent, env_info
 from agents.core.games.supports import covers_costs
 from agents.core.specs.labels import AgentSpec, Specs, field_values, labelled
 from agents.core.specs.registry import Recipe, recipes_for
+from agents.uniform import Uniform
 from hypercube_env.adversaries import Adversary, AdversarySpec, is_pair, make_adversary
 from hypercube_env.adversaries.base import (
     game_against,
@@ -57,6 +60,12 @@ class Plan:
     manifest: Manifest
     jobs: dict[int, Job]
 
+    def started_by(self, start: Snippet, specs: dict[str, dict[str, Any]]) -> "Plan":
+        """With what the report needs to say how the sweep can be played again."""
+        texts = {side: spec_texts(each) for side, each in specs.items()}
+        manifest = replace(self.manifest, command=start.text, needs=start.needs, specs=texts)
+        return Plan(manifest, self.jobs)
+
 
 def benchmark_seeds(seed: int, seeds: int) -> range:
     """The runs of a benchmark have consecutive seeds, so two benchmarks lie a million apart."""
@@ -73,27 +82,32 @@ def make_plan(
     command: str = "",
 ) -> Plan:
     """``games`` has a value or a list of them for some fields of ``Game``."""
-    recipes, built = recipes_for(agents), adversaries_for(adversaries)
+    specs = {"agent": dict(labelled("agent", agents)), "adversary": adversary_specs(adversaries)}
+    recipes, built = recipes_for(specs["agent"]), adversaries_for(specs["adversary"])
+    axes = {field: field_values(field, given) for field, given in games.items()}
     problems = [
-        Problem(label, game_against(adversary, dict(zip(games, values, strict=True))))
+        Problem(label, game_against(adversary, dict(zip(axes, values, strict=True))))
         for label, adversary in built.items()
-        for values in itertools.product(*(field_values(field, games[field]) for field in games))
+        for values in itertools.product(*axes.values())
     ]
-    if not command:
-        options = {**games, "seeds": seeds, "seed": seed, "measure": measure}
-        given = [f"{key}={value!r}" for key, value in options.items() if value is not None]
-        command = f"compare({list(recipes)}, {list(built)}, {', '.join(given)})"
-    return plan_problems(recipes, built, problems, seeds, seed, measure, command)
+    options = {field: values if len(values) > 1 else values[0] for field, values in axes.items()}
+    options |= {"seeds": seeds, "seed": seed, "measure": measure}
+    start = Snippet(command) if command else python_snippet("compare", *specs.values(), **options)
+    return plan_problems(recipes, built, problems, seeds, seed, measure).started_by(start, specs)
 
 
-def adversaries_for(adversaries: Any) -> dict[str, Adversary]:
+def adversary_specs(adversaries: Any) -> dict[str, Any]:
     if len(getattr(adversaries, "shape", ())) == 2:
         raise ValueError(
             'Give a table as the adversary ("replay", {"source": table, "kind": ...}).'
         )
+    return dict(labelled("adversary", adversaries))
+
+
+def adversaries_for(specs: dict[str, Any]) -> dict[str, Adversary]:
     return {
         label: make_adversary(*spec) if is_pair(spec) else make_adversary(spec)
-        for label, spec in labelled("adversary", adversaries)
+        for label, spec in specs.items()
     }
 
 
@@ -104,7 +118,6 @@ def plan_problems(
     seeds: int,
     seed: int,
     measure: str,
-    command: str,
 ) -> Plan:
     seeds, seed = integer("seeds", seeds, high=MAX_SEEDS), integer("seed", seed, 0, MAX_SEED)
     one_of("measure", measure, MEASURES)
@@ -131,7 +144,8 @@ def plan_problems(
             cells.append(cell)
     if MEASURES[measure].on_means:
         for problem in dict.fromkeys(job.problem for job in jobs.values()):
-            audit_expectations(adversaries[problem.adversary], problem.game)
+            with suppress(SystemExit):  # the real runs show it
+                audit_expectations(adversaries[problem.adversary], problem.game)
     for message in dict.fromkeys(f"{c.agent}: {text}" for c in cells for text in c.warnings):
         notify(message)
     if not jobs:
@@ -141,7 +155,13 @@ def plan_problems(
         games = [job.problem.game for job in jobs.values() if job.adversary is adversary]
         if facts := table_facts(adversary, games):
             tables[label] = facts
-    return Plan(Manifest(cells, seeds, seed, tables, library_versions(), command, measure), jobs)
+    uniform = (label for label, each in recipes.items() if _is_uniform(each))
+    manifest = Manifest(cells, seeds, seed, tables, library_versions(), "", measure)
+    return Plan(replace(manifest, uniform=next(uniform, None)), jobs)
+
+
+def _is_uniform(recipe: Recipe) -> bool:
+    return recipe.source is Uniform or type(recipe.source) is Uniform
 
 
 def _as_recorded(problems: list[Problem]) -> dict[Problem, Problem]:
@@ -169,8 +189,8 @@ def _probe(label: str, job: Job, sizer: BatchSizer) -> tuple[Job, float | None]:
             _ = agent.probabilities  # a user's agent may ask the set for an ability only here
     except UnplayableError:
         raise
-    except Exception as error:
-        if job.recipe.is_users_code:
+    except (Exception, SystemExit) as error:
+        if job.recipe.is_users_code or isinstance(error, SystemExit):
             return job, None  # a fault in the user's code fails its cell, with a traceback
         if isinstance(error, ValueError):
             raise ValueError(f"{label}: {error}") from error

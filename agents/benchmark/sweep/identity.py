@@ -23,7 +23,7 @@ def identify(job: Job) -> Identity | None:
             agent = job.recipe.build(env_for(job.problem.game, job.adversary), 0)
             if not (agent._build_once or job.recipe.is_class):
                 agent = clone(agent, 0)  # without what an instance has learned so far
-    except Exception:
+    except (Exception, SystemExit):
         return None
     options = _options("agent", agent) | _options("adversary", job.adversary)
     maker = None if isinstance(job.recipe.source, type(agent)) else job.recipe

@@ -12,13 +12,21 @@ from typing import Any
 
 import numpy as np
 
-from agents.benchmark.analysis.records import Cell, Failure, Identity, Manifest, Piece, Problem
+from agents.benchmark.analysis.records import (
+    Cell,
+    Failure,
+    Identity,
+    Manifest,
+    Piece,
+    Problem,
+    Snippet,
+)
 from agents.benchmark.files import write_atomically
 from agents.benchmark.measures import MEASURES
 from agents.benchmark.results import Results
 from agents.benchmark.sweep.locks import locked
 from hypercube_env.game import DEFAULTS, recorded_game
-from hypercube_env.legacy.results import uniform_bound_by_name, upgraded_manifest
+from hypercube_env.legacy.results import origins_of, uniform_bound_by_name, upgraded_manifest
 from hypercube_env.messages import counted, listing, notify
 from hypercube_env.options import one_of
 
@@ -50,7 +58,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
 
 
 @contextmanager
-def open_store(folder: Path, resume: bool) -> Iterator["Store"]:
+def open_store(folder: Path, resume: bool, can_resume: bool = True) -> Iterator["Store"]:
     """Take the folder for one sweep."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -60,9 +68,8 @@ def open_store(folder: Path, resume: bool) -> Iterator["Store"]:
     with lock:
         taken = [name for name in _OUR_NAMES if (folder / name).exists()]
         if taken and not (resume and MANIFEST in taken):
-            way_on = (
-                "Pass --resume (resume=True) to go on, or choose" if MANIFEST in taken else "Choose"
-            )
+            resumes = can_resume and MANIFEST in taken
+            way_on = "Pass --resume (resume=True) to go on, or choose" if resumes else "Choose"
             raise ValueError(
                 f"{folder} already holds results ({taken[0]}). {way_on} another folder."
             )
@@ -95,8 +102,11 @@ class Store:
                     key: fields[key] for key in ("seeds", "seed", "tables", "versions", "command")
                 }
                 cells, measure = list(map(_cell, fields["cells"])), fields.get("measure", "sampled")
-                manifest = Manifest(cells, **rest, measure=one_of("measure", measure, MEASURES))
-                return upgraded_manifest(manifest, version)
+                rest["measure"] = one_of("measure", measure, MEASURES)
+                rest |= (
+                    _origins(fields) if "specs" in fields else origins_of(cells, rest["command"])
+                )
+                return upgraded_manifest(Manifest(cells, **rest), version)
         except (ValueError, KeyError, TypeError) as error:
             raise ValueError(f"{path} is damaged ({error!r}). Restore it from a copy.") from error
         raise ValueError(
@@ -148,6 +158,14 @@ class Store:
                 self.folder / "replaced" / f"{path.stem}-{zlib.crc32(data):08x}.npz", data
             )
             path.unlink()
+
+
+def _origins(fields: dict[str, Any]) -> dict[str, Any]:
+    replays = {
+        label: Snippet(text, tuple(needs)) for label, (text, needs) in fields["replays"].items()
+    }
+    as_stored = {key: fields[key] for key in ("specs", "uniform")}
+    return as_stored | {"needs": tuple(fields["needs"]), "replays": replays}
 
 
 def _cell_fields(cell: Cell) -> dict[str, Any]:

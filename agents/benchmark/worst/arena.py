@@ -82,4 +82,6 @@ def _timed(key: T, prototype: Agent, trial: Trial) -> tuple[T, Outcome | str, fl
 
 
 def _joined(outcomes: list[Outcome]) -> Outcome:
+    if len(outcomes) == 1:  # which spares a copy of a whole generation
+        return outcomes[0]
     return Outcome(*map(np.concatenate, zip(*outcomes, strict=True)))

@@ -13,6 +13,7 @@ from hypercube_env.arrays import Array, Floats
 from hypercube_env.game import Game
 
 STRETCHES, LONGEST_PATTERN = 4, 6
+GENES_PER_ITEM = STRETCHES * (LONGEST_PATTERN + 3)
 # Losses are multiples of this, which a float32 observation shows exactly. Or else the search would
 # gain a little from the rounding of what an agent sees.
 UNIT = 2.0**-13

@@ -7,7 +7,6 @@ from pathlib import Path
 import pandas as pd
 
 from agents.benchmark.files import write_all
-from agents.benchmark.formatting import shell_line
 from agents.benchmark.report import csv_of, write_report
 from agents.benchmark.report.attack_plot import regrets_figure, sequence_figure
 from agents.benchmark.report.page import render
@@ -21,9 +20,9 @@ from agents.benchmark.worst.findings import (
     notes_of,
     worst_cells,
 )
-from hypercube_env.game import OPTIONAL, describe, fields_of, is_set
+from hypercube_env.game import describe
 
-_AGAIN = "the search again in another folder"
+_AGAIN = "the search again with --resume"
 
 
 def write_sequences(findings: dict[str, Finding], folder: Path) -> None:
@@ -43,36 +42,24 @@ def table_names(agents: Iterable[str]) -> dict[str, str]:
     }
 
 
-def replay_command(found: Findings, table: Path) -> str:
-    """It repeats the measurement, once the agent is added."""
-    game, manifest = game_in(found), board_of(found.results).manifest
-    words = ["hypercube-olo", "bench", "--table", str(table), "--measure", "expected"]
-    words += ["--seeds", str(manifest.seeds), "--seed", str(manifest.seed)]
-    for field in filter(lambda each: is_set(game, each), ("domain", "feedback", *OPTIONAL)):
-        value = fields_of(game)[field]
-        values = value if isinstance(value, tuple) else [value]
-        words += [f"--{field.replace('_', '-')}", *map(str, values)]
-    return f"{shell_line(words)} --agent ..."
-
-
 def write_page(found: Findings, folder: Path) -> None:
     def files() -> Iterator[tuple[str, bytes]]:
         yield "worst.csv", csv_of(found.summary())
-        yield "attack.html", _page(found, folder).encode()
+        yield "attack.html", _page(found).encode()
         yield "attack.png", to_bytes(found.plot(), "png")
 
     write_all(folder, files(), _AGAIN)
     write_report(board_of(found.results), folder)
 
 
-def _page(found: Findings, folder: Path) -> str:
+def _page(found: Findings) -> str:
     board, names, cells = board_of(found.results), table_names(found.losses), worst_cells(found)
     cases = [
         {
             "score": score,
             "source": finding.source,
             "table": names[score.cell.agent],
-            "replay": replay_command(found, folder / names[score.cell.agent]),
+            "replay": board.manifest.replays.get(score.cell.agent),
             "picture": to_bytes(sequence_figure(score, finding.losses, finding.choices), "svg"),
         }
         for score, finding in cells
@@ -84,6 +71,6 @@ def _page(found: Findings, folder: Path) -> str:
         notes=notes_of(found),
         picture=to_bytes(regrets_figure([score for score, _ in cells]), "svg"),
         cases=cases,
-        command=board.manifest.command,
+        manifest=board.manifest,
         versions=board.versions,
     )

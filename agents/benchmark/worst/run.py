@@ -1,36 +1,35 @@
 """From the agents to their worst sequences, and to an honest measurement of those."""
 
 import os
-import traceback
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from agents.benchmark.analysis.records import Snippet
 from agents.benchmark.results import board_of
 from agents.benchmark.sweep.execution import Execution, Progress
-from agents.benchmark.sweep.grid import make_plan
+from agents.benchmark.sweep.grid import Plan, make_plan
 from agents.benchmark.sweep.run import run_plan, warn_of_skips_and_failures
-from agents.benchmark.sweep.store import open_store
+from agents.benchmark.sweep.snippets import python_snippet, spec_texts
 from agents.benchmark.sweep.workers import check_portable
 from agents.benchmark.worst.arena import Arena
 from agents.benchmark.worst.findings import Finding, Findings, found_for
+from agents.benchmark.worst.preparation import LEAST_RUNS, prototypes_for, require_room
+from agents.benchmark.worst.replays import Measurement
+from agents.benchmark.worst.saved import Searched, earlier_search, save_search
 from agents.benchmark.worst.search import Search, sure_regrets
-from agents.core.agent import Agent, env_info, footprint
-from agents.core.bases.unwrapped import with_its_wrappers
 from agents.core.specs.labels import AgentSpec, Specs, labelled
-from agents.core.specs.registry import Recipe, with_shields
+from agents.core.specs.registry import with_shields
 from hypercube_env.adversaries.replay import Replay
 from hypercube_env.arrays import Floats
-from hypercube_env.env import env_for
-from hypercube_env.game import Domain, Feedback, Game, fields_of, game_from, named_fields
+from hypercube_env.game import Domain, Feedback, Fields, Game, fields_of, game_from, named_fields
 from hypercube_env.messages import collected_warnings, notify
 from hypercube_env.options import integer
 from hypercube_env.subsets import SetSpec
 
-DEFAULT_N, LEAST_RUNS = 2, 16
-MAX_FLOATS = 2**29
-# A generation holds so many arrays of the size of its sequences.
-ARRAYS = 8
+DEFAULT_N = 2
 # The user is told how long a search will take, if it is longer than this.
 LONG_SECONDS = 120
 
@@ -64,6 +63,7 @@ def attack(
     workers: int = 1,
     out: str | os.PathLike[str] | None = None,
     shield: bool = False,
+    resume: bool = False,
 ) -> Findings:
     """Search for the fixed sequence of losses on which each agent has the most expected regret.
 
@@ -81,6 +81,7 @@ def attack(
         workers: The number of processes. -1 uses every core.
         out: A new folder for the sequences, the results and the report.
         shield: Whether each agent is also attacked behind the shield.
+        resume: Go on from the finished search in ``out``, if it has one.
 
     >>> found = attack("ftl", n=1, horizon=100, generations=1, runs=64, seeds=2)
     >>> found.summary().regret_mean.round().item(), found.losses["ftl"].shape
@@ -93,10 +94,10 @@ def attack(
     )
     options, how = (
         AttackOptions(generations, runs, seeds, seed, shield),
-        Execution(workers, out=out),
+        Execution(workers, out=out, resume=resume),
     )
     with progress_bar("runs") as progress:
-        found = run_attack(agents, game_from(asked, DEFAULT_N), options, how, progress)
+        found = run_attack(agents, asked, options, how, progress)
     warn_of_skips_and_failures(board_of(found.results))
     for label, text in found.failures.items():
         notify(f"{label} failed in the search, and is left out.\n{text}")
@@ -105,61 +106,89 @@ def attack(
 
 def run_attack(
     agents: Specs[AgentSpec],
-    game: Game,
+    asked: Fields,
     options: AttackOptions,
     how: Execution,
     progress: Progress,
     command: str = "",
+    imports: Sequence[str] = (),
 ) -> Findings:
-    generations, runs, seeds, seed, shield = options
+    from agents.benchmark.worst.page import table_names, write_page, write_sequences
+
+    game, (generations, runs, seeds, seed, shield) = game_from(asked, DEFAULT_N), options
     generations, runs = integer("generations", generations), integer("runs", runs, LEAST_RUNS)
     how.check()
-    specs = dict(labelled("agent", agents))
-    specs = with_shields(specs) if shield else specs
-    _require_room(game, runs, len(specs))
+    given = dict(labelled("agent", agents))
+    specs = with_shields(given) if shield else given
+    require_room(game, runs, len(specs))
     fields = {name: [value] for name, value in fields_of(game).items()}
     with collected_warnings():  # they come up again in the measurement
         check = make_plan(specs, "stochastic", fields, seeds, seed)
     if how.is_parallel:
         check_portable(check)
-    if folder := how.folder:
-        with open_store(folder, resume=False):
-            pass  # a folder that is taken is refused now, and not after the search
-    recipes = {check.manifest.cells[at].agent: job.recipe for at, job in check.jobs.items()}
-    prototypes, failures = _prototypes(recipes, specs, game, runs)
+    settings, folder = _settings(specs, game, options), how.folder
+    searched = earlier_search(folder, settings, how.resume) if folder else None
+    prototypes, built_once, failures = prototypes_for(check, game, runs)
 
     searches = {label: Search(game, generations, runs, seed) for label in prototypes}
-    each_agent = (
-        Search(game, generations, runs, seed).planned_runs() + runs + len(prototypes) * seeds
-    )
+    each_agent = Search(game, generations, runs, seed).planned_runs() + runs + len(searches) * seeds
     clock = _Clock(each_agent, len(prototypes), how.workers, progress)
-    arena = Arena(prototypes, how.workers, clock.hear)
+    if searched is None:
+        searched = _search(Arena(prototypes, how.workers, clock.hear), searches, runs, failures)
+        if folder:
+            save_search(folder, settings, searched)
+
+    tables = {found_for(label): _replay(each) for label, each in searched.sequences.items()}
+    players = {
+        label: built_once.get(label, spec)
+        for label, spec in specs.items()
+        if label not in searched.failures
+    }
+    start = (
+        Snippet(command)
+        if command
+        else python_snippet("attack", given, **asked, **options._asdict())
+    )
+    plan = make_plan(players, tables, fields, seeds, seed, "expected")
+    plan = plan.started_by(start, {"agent": specs})
+    if folder:
+        write_sequences(searched.findings, folder)
+        measurement = Measurement(game, asked["decision_set"], seeds, seed, imports)
+        replays = {
+            label: measurement.snippet(label, specs[label], folder / name, label in built_once)
+            for label, name in table_names(searched.findings).items()
+        }
+        plan = Plan(replace(plan.manifest, replays=replays), plan.jobs)
+    results = run_plan(plan, how, clock.hear_of_measurement)
+    found = Findings(searched.findings, results, searched.failures)
+    if folder:
+        write_page(found, folder)
+    return found
+
+
+def _settings(specs: dict[str, Any], game: Game, options: AttackOptions) -> dict[str, str]:
+    """What a resume must ask for again."""
+    search = {"generations": options.generations, "runs": options.runs, "seed": options.seed}
+    agents = {label: label for label in specs} | spec_texts(specs)
+    settings = {"the game": game, "the choice of agents": agents, **search}
+    return {name: str(value) for name, value in settings.items()}
+
+
+def _search(
+    arena: Arena, searches: dict[str, Search], runs: int, failures: dict[str, str]
+) -> Searched:
     sequences = arena.run({label: search.steps() for label, search in searches.items()})
     # One agent's sequence may be worse for another than that one's own.
     stacked = np.array(list(sequences.values()))
     outcomes = arena.play({label: searches[label].replay(stacked, runs) for label in sequences})
-    failures |= arena.failures
+    failures = failures | arena.failures
     if not outcomes:
         raise ValueError(f"Every agent failed in the search.\n{next(iter(failures.values()))}")
     findings = {}
     for label, outcome in outcomes.items():
         at = int(sure_regrets(outcome.regrets).argmax())
         findings[label] = Finding(list(sequences)[at], stacked[at], outcome.choices[at].copy())
-
-    from agents.benchmark.worst.page import write_page, write_sequences
-
-    if folder:
-        write_sequences(findings, folder)
-    tables = {found_for(label): _replay(each) for label, each in sequences.items()}
-    budget = f"generations={generations}, runs={runs}, seeds={seeds}, seed={seed}"
-    command = command or f"attack({list(specs)}, {repr(game)[5:-1]}, {budget})"
-    players = {label: spec for label, spec in specs.items() if label not in failures}
-    plan = make_plan(players, tables, fields, seeds, seed, "expected", command)
-    results = run_plan(plan, how, clock.hear_of_measurement)
-    found = Findings(findings, results, failures)
-    if folder:
-        write_page(found, folder)
-    return found
+    return Searched(sequences, findings, failures)
 
 
 def _replay(losses: Floats) -> Replay:
@@ -168,41 +197,6 @@ def _replay(losses: Floats) -> Replay:
         replay = Replay(losses)
     replay.warnings.clear()
     return replay
-
-
-def _prototypes(
-    recipes: dict[str, Recipe], specs: dict[str, Any], game: Game, runs: int
-) -> tuple[dict[str, Agent], dict[str, str]]:
-    """The agents to copy, and the tracebacks of those that cannot be built."""
-    prototypes, failures = {}, {}
-    for label, recipe in recipes.items():
-        try:
-            with collected_warnings():
-                agent = recipe.build(env := env_for(game), 0)
-                prototypes[label] = with_its_wrappers(agent, env)
-        except Exception:
-            failures[label] = traceback.format_exc()
-            continue
-        if agent._build_once and env_info(agent).own_spaces:
-            specs[label] = agent  # or an agent that pretrains would train on the sequence itself
-        per_run = footprint(agent) + game.delay * agent._footprint()
-        if (most := MAX_FLOATS // per_run) < runs and agent._can_batch_():
-            raise _too_large(f"{runs:,} copies of {label}", most, "fewer items")
-    return prototypes, failures
-
-
-def _require_room(game: Game, runs: int, agents: int) -> None:
-    if (most := MAX_FLOATS // (ARRAYS * agents * game.horizon * game.n)) < runs:
-        what = f"{runs:,} sequences of {game.horizon:,} x {game.n:,} losses for each agent"
-        raise _too_large(what, most, "a shorter horizon, fewer items, or one agent at a time")
-
-
-def _too_large(what: str, most_runs: int, other_ways: str) -> ValueError:
-    cure = f"Pass at most runs={most_runs} (--runs), or take" if most_runs >= LEAST_RUNS else "Take"
-    return ValueError(
-        f"The search would hold {what}, which is over its limit of {MAX_FLOATS * 8 // 2**30} GiB. "
-        f"{cure} {other_ways}."
-    )
 
 
 class _Clock:

@@ -48,6 +48,7 @@ class Search:
             # Regret may have a heavy tail, so luck would pick the parents from one trial.
             shortlist = np.argsort(-first.regrets.mean(1), kind="stable")[:SHORTLIST]
             second = yield self.replay(first.losses[shortlist], self.runs // 2)
+            del first  # or it is held while the next generation plays
             order = np.argsort(-(merits := sure_regrets(second.regrets)), kind="stable")
             finalists.append((merits[order[0]], second.losses[order[0]].copy()))
             finalists = sorted(finalists, key=lambda each: -each[0])[:FINALISTS]

@@ -71,7 +71,10 @@ def play_trial(prototype: Agent, trial: Trial) -> Outcome:
         regrets = run_game(envs, copies, seeds, "expected", False).regret.reshape(-1, trial.copies)
     # A single copy both steers and scores. That is right if all copies would play alike.
     first_scorer = 0 if trial.thresholds is None else trial.copies // 2
-    return Outcome(regrets[:, first_scorer:], pusher.losses, pusher.choices)
+    outcome = Outcome(regrets[:, first_scorer:], pusher.losses, pusher.choices)
+    # The pusher is part of a cycle, which would keep them until the collector's next pass.
+    del pusher.trial, pusher.losses, pusher.choices
+    return outcome
 
 
 class _Copies(Agent):

@@ -20,10 +20,8 @@ def test_the_command_hands_over_tables_that_bench_replays(command, project):
     assert code == 0
     assert "lower bound on the worst case" in printed
     assert "Played" in progress
-    replay = re.search(
-        r"hypercube-olo (bench .*) \.\.\.", (project / "found/attack.html").read_text()
-    )
-    assert command("", *shlex.split(replay[1]), "tracker", "--out", "again")[0] == 0
+    (replay,) = re.findall("hypercube-olo (bench .*)", (project / "found/attack.html").read_text())
+    assert command("", *shlex.split(replay), "--out", "again")[0] == 0
     reported = pd.read_csv("found/worst.csv").regret_mean.item()
     for folder in ("found", "again"):
         assert load_results(folder).summary().regret_mean.item() == pytest.approx(reported, 1e-12)

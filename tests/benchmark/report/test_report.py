@@ -83,6 +83,14 @@ def test_the_page_in_a_browser(browser, hostile, tmp_path, width):
     assert [float(mean), float(low), float(high)] == pytest.approx(paired, rel=0.005)
 
 
+@pytest.mark.parametrize("width", [800, 1000, 1100, 1400])
+def test_no_table_is_clipped(browser, hostile, width):
+    page = browser.new_page(viewport={"width": width, "height": 800})
+    page.goto((hostile[0] / "report.html").as_uri())
+    hidden = "boxes => boxes.map(each => each.scrollWidth - each.clientWidth)"
+    assert set(page.locator("html, .scroll").evaluate_all(hidden)) == {0}
+
+
 def test_labels_stay_text_in_figures(hostile):
     svg = ElementTree.parse(hostile[0] / "figures/regret-1.svg")
     texts = {each.text for each in svg.iter("{http://www.w3.org/2000/svg}text")}
