@@ -3,11 +3,14 @@
 from typing import TYPE_CHECKING, Any
 
 from agents.benchmark.analysis.options import Panel, panels_along
-from agents.benchmark.analysis.records import Failure, Manifest, Piece
+from agents.benchmark.analysis.records import Failure, Manifest, Piece, Problem
 from agents.benchmark.analysis.regrets import SIZES, RegretBoard
+from agents.benchmark.analysis.scores import scored_problems, unclear_problems
 from agents.benchmark.analysis.sizes import why_no_growth
+from agents.benchmark.printout import rankings
 from hypercube_env.legacy.pickles import Upgradable
-from hypercube_env.messages import counted, notify
+from hypercube_env.messages import counted, listing, notify
+from hypercube_env.options import one_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,9 +51,27 @@ class Results(Upgradable):
         """The cells in which an agent or an adversary raised, with the traceback."""
         return _frames().failures(self._board)
 
-    def differences(self) -> "pd.DataFrame":
-        """One row per cell: its regret minus that of its game's best agent, paired by seed."""
-        return _frames().differences(self._board)
+    def differences(self, against: str | None = None) -> "pd.DataFrame":
+        """One row per cell: its regret minus that of its game's best agent, paired by seed.
+
+        With ``against``, it is each other agent minus the one of that label. The table then has
+        the ``p_value`` of a paired t-test, and ``p_holm``, which is corrected over all its rows.
+        """
+        if against is None:
+            return _frames().differences(self._board)
+        agent = one_of("agent", against, self._board.manifest.grid()["agent"])
+        return _frames().differences_against(self._board, agent)
+
+    def scores(self) -> "pd.DataFrame":
+        """The suite's score, 1 - regret / uniform play's, for each cell and "overall".
+
+        It needs ``uniform`` among the agents. It is NaN where that has no clear regret.
+        """
+        if not scored_problems(self._board):
+            raise ValueError('A score is relative to uniform play. Add "uniform" to the agents.')
+        if unclear := unclear_problems(self._board):
+            notify(_no_score(self._board, unclear))
+        return _frames().scores(self._board)
 
     def growth(self) -> "pd.DataFrame":
         """The fitted exponent of each agent's mean regret, in ``n`` and in ``horizon``."""
@@ -64,11 +85,14 @@ class Results(Upgradable):
             notify(reason)
         return frame
 
-    def to_latex(self) -> str:
-        """A ``tabular`` of mean regrets with the best in bold. It needs the package booktabs."""
+    def to_latex(self, ties: bool = False) -> str:
+        """A ``tabular`` of mean regrets with the best in bold. It needs the package booktabs.
+
+        With ``ties``, those that a paired t-test cannot tell from the best are in bold too.
+        """
         from agents.benchmark.report.latex import latex_table
 
-        return latex_table(self._board)
+        return latex_table(self._board, ties)
 
     def plot(self, *, x: str | None = None, **columns: Any) -> "Figure":
         """Mean regret over time, with 95% bands: one panel for each adversary and game.
@@ -86,10 +110,9 @@ class Results(Upgradable):
             return option_plots.against(board, x, _all_panels(board, x), style.SCREEN)
 
     def __repr__(self) -> str:
-        table = self.summary().drop(columns="warnings")
-        table["agent"] = [score.label for score in self._board.scores]
-        shown = table.to_string(index=False) if len(table) else "No cell has results."
-        return "\n".join([shown, *self._board.scale_notes(), *self._board.notes()])
+        from agents.benchmark.screen import as_string
+
+        return as_string(rankings(self._board))
 
     def _repr_html_(self) -> str:
         from agents.benchmark.report.page import notebook_view
@@ -100,6 +123,19 @@ class Results(Upgradable):
 def board_of(results: Results) -> RegretBoard:
     """What the report and the command line read."""
     return results._board
+
+
+def _no_score(board: RegretBoard, unclear: list[Problem]) -> str:
+    adversaries = listing(dict.fromkeys(problem.adversary for problem in unclear))
+    way_on = (
+        'Pass measure="dynamic", as the suite does.'
+        if board.measure.fixed
+        else "No subset is better than another there, so leave that game out."
+    )
+    return (
+        f"Uniform play's {board.measure.name} is not clearly above 0 against {adversaries}. So the "
+        f"scores there and overall are NaN. {way_on}"
+    )
 
 
 def _all_panels(board: RegretBoard, axis: str) -> list[Panel]:

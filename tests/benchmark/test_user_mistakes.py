@@ -145,7 +145,7 @@ def test_prices_that_are_played_as_losses_draw_a_warning():
 
 def test_printed_results_and_latex_show_a_tables_scale():
     results = compare("ftl", {"mine": ("replay", {"source": [[4.0], [-2.0]]})}, seeds=1)
-    assert "mine has the scale 4." in repr(results)
+    assert "full feedback, scale 4\n" in repr(results)
     assert "mine has the scale 4." in results.to_latex()
 
 

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from agents.benchmark.analysis.options import option_names, option_of
+from agents.benchmark.analysis.records import Cell
 from agents.benchmark.analysis.regrets import SIZES, CellRegrets, RegretBoard, growth_of
-from agents.benchmark.analysis.statistics import estimate
+from agents.benchmark.analysis.scores import OVERALL, scored_problems, scores_in
+from agents.benchmark.analysis.statistics import estimate, holm
 from hypercube_env.arrays import Array
-from hypercube_env.game import OPTIONAL
+from hypercube_env.game import DEFAULTS, OPTIONAL
 
 
 def summary(board: RegretBoard) -> pd.DataFrame:
@@ -67,6 +69,41 @@ def differences(board: RegretBoard) -> pd.DataFrame:
         for each in (best, *others)
     ]
     return _frame(board, rows, "best", "difference", "ci_low", "ci_high")
+
+
+def differences_against(board: RegretBoard, agent: str) -> pd.DataFrame:
+    theirs = {each.cell.problem: each for each in board.scores if each.cell.agent == agent}
+
+    def compared(score: CellRegrets) -> list[Any]:
+        other = theirs.get(score.cell.problem)
+        gap = other and score.gap_to(other)
+        return [*gap, score.p_value_against(other)] if other and gap else [np.nan] * 4
+
+    others = [each for each in board.scores if each.cell.agent != agent]
+    numbers = np.array(list(map(compared, others))).reshape(-1, 4)
+    rows = [
+        (each.cell, agent, *values, corrected)
+        for each, values, corrected in zip(others, numbers, holm(numbers[:, -1]), strict=True)
+    ]
+    return _frame(board, rows, "against", "difference", "ci_low", "ci_high", "p_value", "p_holm")
+
+
+def scores(board: RegretBoard) -> pd.DataFrame:
+    problems = scored_problems(board)
+    rows = [
+        (Cell(agent, problem or problems[0]), *score)
+        for agent, own in scores_in(board, problems).items()
+        for problem, score in own.items()
+    ]
+    frame = _frame(board, rows, "score", "ci_low", "ci_high")
+    is_overall = frame.index % (len(problems) + 1) == 0
+    # An overall row keeps only those fields of the game that all problems share.
+    for field in frame.columns.intersection(list(DEFAULTS)):
+        if frame[field].nunique(dropna=False) > 1:
+            values = frame[field].astype("Int64") if frame[field].dtype == int else frame[field]
+            frame[field] = values.mask(is_overall)
+    frame.loc[is_overall, "adversary"] = OVERALL
+    return frame
 
 
 def growth(board: RegretBoard) -> pd.DataFrame:

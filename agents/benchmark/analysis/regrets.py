@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from agents.benchmark.analysis.records import Cell, Failure, Manifest, Piece, Problem, error_in
-from agents.benchmark.analysis.statistics import Estimate, estimate, growth
+from agents.benchmark.analysis.statistics import Estimate, estimate, growth, paired_p_value
 from agents.benchmark.measures import MEASURES, Measure
 from agents.core.specs.labels import field_values
 from hypercube_env.arrays import Array, Floats
@@ -61,8 +61,15 @@ class CellRegrets:
 
     def gap_to(self, other: "CellRegrets") -> Estimate | None:
         """How much more regret this has, run by run, on the seeds that both have finished."""
+        mine, theirs = self._paired_with(other)
+        return estimate(mine - theirs) if len(mine) else None
+
+    def p_value_against(self, other: "CellRegrets") -> float:
+        return paired_p_value(*self._paired_with(other))
+
+    def _paired_with(self, other: "CellRegrets") -> tuple[Floats, Floats]:
         _, mine, theirs = np.intersect1d(self.seeds, other.seeds, return_indices=True)
-        return estimate(self.regrets[mine] - other.regrets[theirs]) if len(mine) else None
+        return self.regrets[mine], other.regrets[theirs]
 
 
 class RegretBoard:

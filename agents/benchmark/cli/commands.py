@@ -29,14 +29,13 @@ from agents.benchmark.cli.terminal import (
     show_findings,
     show_results,
     show_scores,
-    show_table,
 )
 from agents.benchmark.files import require_new_file, write_atomically
 from agents.benchmark.formatting import shell_line
 from agents.benchmark.results import board_of
 from agents.benchmark.scoring.card import Card
 from agents.benchmark.scoring.run import suite_plan
-from agents.benchmark.screen import progress_bar, progress_lines, say
+from agents.benchmark.screen import progress_bar, progress_lines, say, show_table
 from agents.benchmark.sweep.execution import Execution
 from agents.benchmark.sweep.store import load_results
 from agents.benchmark.worst.saved import has_search, load_findings

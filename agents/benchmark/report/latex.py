@@ -12,6 +12,7 @@ from hypercube_env.game import describe
 
 HEAD = r"% Written by hypercube-olo. It needs \usepackage{booktabs}."
 MOST_COLUMNS = 4
+LEVEL = 0.05
 
 _ESCAPES = {
     **{character: f"\\{character}" for character in "_&%#${}"},
@@ -31,7 +32,7 @@ _ESCAPES = {
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
 
 
-def latex_table(board: RegretBoard) -> str:
+def latex_table(board: RegretBoard, ties: bool = False) -> str:
     """A block of rows for each game, with a column for each of a few adversaries."""
     rankings, games = board.rankings(), defaultdict(list)
     for problem in rankings:
@@ -50,8 +51,10 @@ def latex_table(board: RegretBoard) -> str:
     for at, problems in enumerate(blocks):
         setting = describe(with_set_renamed(problems[0].game, _set_name))
         lines += [r"\midrule" if at else r"\toprule", across(rf"\emph{{{setting}}}")]
-        lines += _block(board, {problem: rankings[problem] for problem in problems})
+        lines += _block(board, {problem: rankings[problem] for problem in problems}, ties)
     notes = [rf"Mean {board.measure.name} $\pm$ half its 95\% interval."]
+    if ties:
+        notes.append(rf"Bold: the best, and its ties (paired $t$-test, $p \ge {LEVEL}$).")
     notes += [escaped(line) for note in board.scale_notes() for line in wrapped(note, 48)]
     if any(map(board.warnings_of, board.scores)):
         notes.append(r"$^\dagger$ Has a warning: see the report.")
@@ -83,9 +86,14 @@ def _set_name(name: str) -> str:
     return escaped(printable(name if len(name) <= 48 else f"{name[:45]}..."))
 
 
-def _block(board: RegretBoard, rankings: dict[Problem, list[CellRegrets]]) -> list[str]:
+def _block(board: RegretBoard, rankings: dict[Problem, list[CellRegrets]], ties: bool) -> list[str]:
     columns = [
-        {each.cell.agent: _entry(each, scores[0], bool(board.warnings_of(each))) for each in scores}
+        {
+            each.cell.agent: _entry(
+                each, _is_bold(each, scores[0], ties), bool(board.warnings_of(each))
+            )
+            for each in scores
+        }
         for scores in rankings.values()
     ]
     agents = [each for each in board.manifest.grid()["agent"] if any(each in c for c in columns)]
@@ -101,7 +109,14 @@ def _label(label: str, width: int, side: str) -> str:
     return rf"\begin{{tabular}}[t]{{@{{}}{side}@{{}}}}{lines}\end{{tabular}}" if rest else first
 
 
-def _entry(score: CellRegrets, best: CellRegrets, warned: bool) -> str:
+def _is_bold(score: CellRegrets, best: CellRegrets, ties: bool) -> bool:
+    """One seed gives a p-value of NaN, and tells no two agents apart."""
+    if ties and not score.p_value_against(best) < LEVEL:
+        return True
+    return math.isclose(score.regret.mean, best.regret.mean, rel_tol=1e-9, abs_tol=1e-12)
+
+
+def _entry(score: CellRegrets, is_bold: bool, warned: bool) -> str:
     """To the second digit of the interval, or to the mean's fourth if that comes first."""
     mean, _, high = map(float, score.regret)
     half = high - mean
@@ -115,7 +130,6 @@ def _entry(score: CellRegrets, best: CellRegrets, warned: bool) -> str:
     def shown(value: float) -> str:
         return f"{value:z,.{decimals}f}".replace(",", "{,}")
 
-    is_best = math.isclose(mean, best.regret.mean, rel_tol=1e-9, abs_tol=1e-12)
-    text = rf"\mathbf{{{shown(mean)}}}" if is_best else shown(mean)
+    text = rf"\mathbf{{{shown(mean)}}}" if is_bold else shown(mean)
     text += rf" \pm {shown(half)}" if has_spread(score.regret) else ""
     return f"${text}^\\dagger$" if warned else f"${text}$"

@@ -2,13 +2,16 @@
 
 import base64
 import functools
+import math
 from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
-from agents.benchmark.analysis.records import Manifest, Snippet
+from agents.benchmark.analysis.records import Manifest, Problem, Snippet
 from agents.benchmark.analysis.regrets import RegretBoard
+from agents.benchmark.analysis.scores import scored_problems, scores_in
+from agents.benchmark.analysis.statistics import Estimate
 from agents.benchmark.formatting import (
     bound_text,
     describe_table,
@@ -48,18 +51,27 @@ def render(template: str, **values: Any) -> str:
 
 
 def _rankings(board: RegretBoard) -> dict[str, Any]:
+    problems = scored_problems(board)
+    table = scores_in(board, problems) if problems else {}
+
+    def defined(problem: Problem | None) -> dict[str, Estimate]:
+        scores = {agent: own[problem] for agent, own in table.items() if problem in own}
+        return {agent: score for agent, score in scores.items() if math.isfinite(score.mean)}
+
     sections = [
         {
             "title": problem.adversary,
             "setting": board.setting(problem),
             "name": curves_name(board, problem),
             "scores": scores,
+            "relative": defined(problem),
             "best_subset": board.best_subset(problem),
         }
         for problem, scores in board.rankings().items()
     ]
     return {
         "sections": sections,
+        "overall": defined(None) if len(problems) > 1 else {},
         "styles": agent_styles(board),
         "notes": board.notes(),
         "measure": board.measure,

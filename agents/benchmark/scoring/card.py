@@ -1,16 +1,14 @@
 """From the suite's regrets to scores."""
 
-import functools
-from collections import defaultdict
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from agents.benchmark.analysis.regrets import MARK, RegretBoard
-from agents.benchmark.analysis.statistics import Estimate, estimate
+from agents.benchmark.analysis.scores import OVERALL, scores_in
+from agents.benchmark.analysis.statistics import Estimate
+from agents.benchmark.formatting import margin_text, score_text
+from agents.benchmark.printout import Line, Printout, Table, as_notes
 from agents.benchmark.results import Results, board_of
 from agents.benchmark.scoring.scenarios import SCENARIOS, VERSION
-from hypercube_env.arrays import Floats
 from hypercube_env.messages import counted
 
 if TYPE_CHECKING:
@@ -18,9 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 BUILT_IN = " (built in)"  # after a name of ours that the user has given to another agent
-OVERALL = "overall"
 
-Table = dict[str, dict[str, Estimate]]
+ByScenario = dict[str, dict[str, Estimate]]
 
 
 class Card:
@@ -59,34 +56,44 @@ class Card:
         return heatmap(labelled_table(board_of(self.results)), subtitle(board_of(self.results)))
 
     def __repr__(self) -> str:
-        import pandas as pd
+        from agents.benchmark.screen import as_string
 
-        board = board_of(self.results)
-        means = {
-            agent: {scenario: score.mean for scenario, score in scores.items()}
-            for agent, scores in labelled_table(board).items()
-        }
-        return "\n".join([pd.DataFrame(means).T.round(2).to_string(), *suite_notes(board)])
+        return as_string(scores_printout(board_of(self.results)))
 
+    def _repr_html_(self) -> str:
+        from agents.benchmark.report.page import render
 
-def score_table(board: RegretBoard) -> Table:
-    agents = board.manifest.grid()["agent"]
-    yardstick = "uniform" + BUILT_IN if "uniform" + BUILT_IN in agents else "uniform"
-    regrets: dict[str, dict[str, Floats]] = defaultdict(
-        lambda: defaultdict(functools.partial(np.full, board.manifest.seeds, np.nan))
-    )
-    for each in board.scores:
-        if len(each.seeds) == board.manifest.seeds:
-            regrets[each.cell.agent][each.cell.problem.adversary] = each.regrets
-    table = {}
-    for agent in agents:
-        runs = {name: 1 - regrets[agent][name] / regrets[yardstick][name] for name in played(board)}
-        runs = {OVERALL: np.mean(list(runs.values()), axis=0), **runs}
-        table[agent] = {name: estimate(scores) for name, scores in runs.items()}
-    return dict(sorted(table.items(), key=lambda row: np.nan_to_num(-row[1][OVERALL].mean, nan=9)))
+        return render("printout.html", parts=scores_printout(board_of(self.results)))
 
 
-def labelled_table(board: RegretBoard) -> Table:
+def scores_printout(board: RegretBoard) -> Printout:
+    """A column for each agent."""
+    table = labelled_table(board)
+    rows = [
+        [
+            name,
+            *(f"{score_text(own[name].mean)} {margin_text(own[name])}" for own in table.values()),
+        ]
+        for name in next(iter(table.values()))
+    ]
+    return [
+        Line(f"Suite {subtitle(board)}: scores with half their 95% intervals", "bold"),
+        Line("A score is 1 - dynamic regret / uniform play's: 0 for coin flips, and at most 1."),
+        Table(["scenario", *table], rows, splits=True),
+        *as_notes(suite_notes(board)),
+    ]
+
+
+def score_table(board: RegretBoard) -> ByScenario:
+    problems = {problem.adversary: problem for problem in board.manifest.problems()}
+    scores = scores_in(board, [problems[name] for name in played(board)])
+    return {
+        agent: {problem.adversary if problem else OVERALL: each for problem, each in own.items()}
+        for agent, own in scores.items()
+    }
+
+
+def labelled_table(board: RegretBoard) -> ByScenario:
     """With a mark on each agent that has a warning, and on an overall score of fewer scenarios."""
     warned = {each.cell.agent for each in board.scores if each.warnings}
     overall = f"{OVERALL} ({share})" if (share := _share(board)) else OVERALL

@@ -4,9 +4,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from agents.benchmark.analysis.records import error_in
 from agents.benchmark.analysis.regrets import CellRegrets
+from agents.benchmark.formatting import bound_text, interval, number
+from agents.benchmark.printout import Line, Printout, Table, as_notes
 from agents.benchmark.results import Results, board_of
 from hypercube_env.arrays import Floats
-from hypercube_env.game import Game
+from hypercube_env.game import Game, describe
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,7 +64,27 @@ class Findings:
         return attack_figure(cases)
 
     def __repr__(self) -> str:
-        return "\n".join([self.summary().to_string(index=False), LOWER_BOUND, *notes_of(self)])
+        from agents.benchmark.screen import as_string
+
+        return as_string(findings_printout(self))
+
+    def _repr_html_(self) -> str:
+        from agents.benchmark.report.page import render
+
+        return render("printout.html", parts=findings_printout(self))
+
+
+def findings_printout(found: Findings) -> Printout:
+    rows = [
+        [score.label, number(score.regret.mean), interval(score.regret), bound_text(score)]
+        for score, _ in worst_cells(found)
+    ]
+    return [
+        Line(f"The worst cases that were found: {describe(game_in(found))}", "bold"),
+        Table(["agent", "expected regret", "95% interval", "bound"], rows),
+        Line(LOWER_BOUND),
+        *as_notes(notes_of(found)),
+    ]
 
 
 def worst_cells(found: Findings) -> list[tuple[CellRegrets, Finding]]:
