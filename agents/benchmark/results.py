@@ -75,15 +75,10 @@ class Results(Upgradable):
 
     def growth(self) -> "pd.DataFrame":
         """The fitted exponent of each agent's mean regret, in ``n`` and in ``horizon``."""
-        frame = _frames().growth(self._board)
-        reasons = [text for axis in SIZES if (text := why_no_growth(self._board, axis))]
-        if frame.empty and not reasons:
-            reasons = [
-                "growth() needs finished games of several sizes. Pass a list as n or horizon."
-            ]
-        for reason in reasons:
-            notify(reason)
-        return frame
+        for axis in SIZES:
+            if reason := why_no_growth(self._board, axis):
+                notify(reason)
+        return _frames().growth(self._board)
 
     def to_latex(self, ties: bool = False) -> str:
         """A ``tabular`` of mean regrets with the best in bold. It needs the package booktabs.

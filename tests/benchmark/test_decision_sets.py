@@ -143,5 +143,3 @@ def test_sets_of_growing_size_say_why_they_have_no_growth():
         assert set(results.growth().axis) == {"horizon"}
     with pytest.warns(Notice, match="differ in n alone: the decision_set changes"):
         results.plot(x="n")
-    with pytest.warns(Notice, match="several sizes"):
-        assert compare("ftl", horizon=4, seeds=2).growth().empty

@@ -95,7 +95,7 @@ class _Writer:
 
     def options(self, options: Mapping[str, object], role: str = "") -> list[str]:
         return [
-            f"{name}={self.value(each, f'as {name} {role}'.strip())}"
+            f"{name}={self.value(each, f'as {name}= {role}'.strip())}"
             for name, each in options.items()
         ]
 
@@ -124,7 +124,7 @@ class _Writer:
                 )
             case dict():
                 pairs = (
-                    f"{self.value(key, role)}: {self.value(each, f'as {key} {role}')}"
+                    f"{self.value(key, role)}: {self.value(each, f'as {key}= {role}')}"
                     for key, each in value.items()
                 )
                 return f"{{{', '.join(pairs)}}}"

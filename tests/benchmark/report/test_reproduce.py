@@ -115,7 +115,7 @@ def test_what_no_text_can_stand_for_is_asked_for(run):
     assert regrets(run(again, given_1=build, given_2=table, given_3=PATHS)) == regrets(first)
     page = text_of("o/report.html")
     assert "given_1 to the <lambda> that was given for 'ftl'" in page
-    assert "given_2 to the DataFrame that was given as source for 'mine'" in page
+    assert "given_2 to the DataFrame that was given as source= for 'mine'" in page
     assert f"given_3 to the {PATHS} that was given as decision_set" in page
 
 
