@@ -18,6 +18,7 @@ from agents.core.rounds.decision import Decision, Round
 from agents.core.specs.registry import register_agent
 from agents.d_lints import DiscountedLinTS
 from agents.exp2 import Exp2
+from agents.experiment import Experiment
 from agents.fixed_share import FixedShare
 from agents.ftl import FTL
 from agents.ftpl import FTPL
@@ -34,6 +35,7 @@ from agents.thompson import Thompson
 from agents.tracker import Tracker
 from agents.tsallis import Tsallis
 from agents.tsallis_inf import TsallisINF
+from agents.tuner import Tuner
 from agents.uniform import Uniform
 from hypercube_env.legacy.paths import keep_old_paths
 from hypercube_env.options import UnplayableError
@@ -53,6 +55,7 @@ __all__ = [
     "Decision",
     "DiscountedLinTS",
     "Exp2",
+    "Experiment",
     "FixedShare",
     "Hybrid",
     "Learner",
@@ -69,6 +72,7 @@ __all__ = [
     "Tsallis",
     "TsallisINF",
     "TunedLearner",
+    "Tuner",
     "Uniform",
     "UnplayableError",
     "check_agent",

@@ -10,7 +10,7 @@ _RETIRED = ("_sample", "_sample_k", "_explore", "_explored", "_chances_to_see")
 # These names were free in an earlier release, so a user's own of that name takes their place.
 LATER_AGENTS = (
     *("blend", "tsallis-inf", "hybrid", "comb-ucb", "sac", "td3", "tracker", "sw-klucb"),
-    *("glr-klucb", "bold", "blocks", "shield", "lin-ucb", "d-lints"),
+    *("glr-klucb", "bold", "blocks", "shield", "lin-ucb", "d-lints", "tuner"),
 )
 LATER_ADVERSARIES = (
     *("steady", "corrupted", "phased", "mix", "piecewise", "generated"),

@@ -31,7 +31,7 @@ FULL_AGENTS = [
     "fixed-share",
 ]
 BANDIT_AGENTS = ["tracker", "uniform", "polyexp", "tsallis", "thompson"]
-OBJECTIVE_AGENTS = ["tracker", "uniform", "thompson"]
+OBJECTIVE_AGENTS = ["tuner", "tracker", "uniform", "thompson"]
 AGENTS_WITH_K = {
     "full": ["tracker", "blend", "uniform", "ftl", "polyexp", "ftrl"],
     "semi-bandit": ["tracker", "uniform", "polyexp", "hybrid", "comb-ucb", "thompson"],

@@ -20,8 +20,8 @@ from hypercube_env.options import one_of
 
 # On the suite, the first four play as PolyExp does, and the others as Tsallis-INF.
 _REPEATS = ("exp2", "omd", "ftrl", "ftpl", "bold", "blocks")
-# These play only if they are named. LinUCB would take over an hour.
-_ON_REQUEST = ("shield", "lin-ucb")
+# These play only if they are named. LinUCB would take over an hour, and Tuner minutes.
+_ON_REQUEST = ("shield", "lin-ucb", "tuner")
 
 
 def suite(

@@ -39,7 +39,7 @@ def prototypes_for(
 
 
 def require_room(game: Game, runs: int, agents: int) -> None:
-    per_run = ARRAYS * agents * (game.horizon + GENES_PER_ITEM) * game.n
+    per_run = ARRAYS * agents * max(game.horizon, GENES_PER_ITEM) * game.n
     if (most := MAX_FLOATS // per_run) < runs:
         size = f"{game.horizon:,} x {game.n:,}"
         what = f"{runs:,} sequences of {size} losses and their genes for each agent"

@@ -47,6 +47,7 @@ AGENTS = Registry(
         "shield": "agents:Shield",
         "lin-ucb": "agents:LinUCB",
         "d-lints": "agents:DiscountedLinTS",
+        "tuner": "agents:Tuner",
         "ppo": "agents.core.specs.registry:ppo",
         "a2c": "agents.core.specs.registry:a2c",
         "dqn": "agents.core.specs.registry:dqn",

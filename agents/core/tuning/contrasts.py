@@ -1,0 +1,36 @@
+"""By how much one subset's total differs from another's, with an interval that can be trusted."""
+
+import numpy as np
+
+from agents.core.tuning.model import TotalModel
+from agents.core.tuning.regression import posterior
+from hypercube_env.arrays import Array, Floats, total
+
+LEVEL = 0.95
+# The priors that play well shrink the effect of an item that is seldom tried. So here the items'
+# priors have so many times their variance.
+WIDER_PRIOR = 16
+# Tuner stops trying an item after bad luck, which then stays in its mean. In simulations, plain
+# intervals left out an effect of 0 in up to 16% of the cases. They are so many times as wide.
+WIDER_INTERVAL = 1.25
+# The noise is unknown until the fit leaves so many degrees of freedom.
+LEAST_FREEDOM = 3
+
+
+def contrasts(model: TotalModel, others: Array, bits: Array) -> tuple[Floats, Floats]:
+    """The total of each of the ``others`` minus that of ``bits``, and half its interval.
+
+    ``others`` has several subsets for each run. The interval is Student's.
+    """
+    from scipy.special import stdtrit
+
+    terms, sums, count = model.terms, model.base.sums(), model.base.count
+    prior = model.prior * np.where(np.arange(terms.size) < terms.n, WIDER_PRIOR, 1)
+    fit = posterior(sums[model.best_speed(sums, prior), model.runs], prior, count)
+    freedom = count - total(1 - total(fit.root**2) / prior)
+    knows_noise = model.is_ready & (freedom >= LEAST_FREEDOM)
+    quantile = stdtrit(np.where(knows_noise, freedom, np.nan), (1 + LEVEL) / 2)
+
+    differences = terms.of(others) - terms.of(bits)[:, None]
+    deviations = np.sqrt(fit.noise[:, None] * fit.variance_of(differences))
+    return total(differences * fit.mean[:, None]), WIDER_INTERVAL * quantile[:, None] * deviations
