@@ -10,6 +10,7 @@ from hypercube_env.adversaries import AdversarySpec, Options, make_adversary
 from hypercube_env.adversaries.base import game_against
 from hypercube_env.arrays import Array
 from hypercube_env.game import Domain, Feedback, Game, fields_of, named_fields
+from hypercube_env.messages import listing, notify
 from hypercube_env.options import integer
 from hypercube_env.referee import Referee, Refereed
 from hypercube_env.rendering.recording import RENDER_MODES
@@ -70,13 +71,15 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
         opponent = make_adversary(adversary, adversary_kwargs)
         self._referee = Referee((), opponent, game_against(opponent, asked), render_mode)
         self.game = self._referee.game
-        self.render_mode = render_mode
+        # Gymnasium's vector environments write into the metadata, so each has its own.
+        self.render_mode, self.metadata = render_mode, dict(self.metadata)
         self.action_space = self.game.subsets.space()
         self.observation_space = observation_space(self.game)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Array, dict[str, Any]]:
+        warn_of_options(options)
         super().reset(seed=None if seed is None else integer("seed", seed, low=0))
         return self._referee.start([self.np_random]), self._referee.info(np.float64(0))
 
@@ -91,6 +94,14 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
 
     def render(self) -> Any:
         return self._referee.render(0)
+
+
+def warn_of_options(options: Options | None) -> None:
+    if ignored := [name for name in options or () if name != "reset_mask"]:
+        notify(
+            f"reset ignores the options {listing(map(repr, ignored))}. A game and its adversary "
+            "are set in gym.make. For another adversary in each episode, use mix."
+        )
 
 
 def env_for(game: Game, adversary: AdversarySpec = "stochastic") -> HypercubeEnv:

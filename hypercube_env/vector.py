@@ -9,7 +9,7 @@ from gymnasium.vector.utils import batch_space
 from hypercube_env.adversaries import AdversarySpec, Options, make_adversary
 from hypercube_env.adversaries.base import game_against
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.env import HypercubeEnv
+from hypercube_env.env import HypercubeEnv, warn_of_options
 from hypercube_env.game import Domain, Feedback, Game, fields_of, named_fields
 from hypercube_env.options import integer
 from hypercube_env.referee import Referee, Refereed
@@ -73,6 +73,7 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
             raise ValueError(
                 f"The rows play in lockstep, so reset_mask cannot split them. {USE_SYNC}"
             )
+        warn_of_options(options)
         # Gymnasium marks a generator that was assigned with the seed -1.
         assigned = self._np_random_seed == -1 and self._np_random not in self._rngs[:1]
         if seed is None and (assigned or not self._rngs):

@@ -1,6 +1,7 @@
 """One of several adversaries in each episode, so that a policy trains on more than one kind."""
 
 import hashlib
+import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any, cast
 
@@ -8,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hypercube_env.adversaries import is_pair, make_adversary
-from hypercube_env.adversaries.base import Adversary, ObliviousAdversary, game_against
+from hypercube_env.adversaries.base import Adversary, ObliviousAdversary, components, game_against
+from hypercube_env.adversaries.measured import Measured
 from hypercube_env.adversaries.objective import Objective, means_of, total_of
 from hypercube_env.adversaries.objective_feed import checked_best
 from hypercube_env.adversaries.replay import Replay
@@ -36,6 +38,7 @@ class Mix(Adversary):
         given = [1] * len(of) if weights is None else weights
         shares = [weight and positive("A weight other than 0", weight) for weight in given]
         self.weights = np.divide(shares, positive("The sum of the weights", sum(shares)))
+        _check_names(self._parts_)
         if len(kinds := {isinstance(each, Objective) for each in self._parts_}) > 1:
             raise ValueError(
                 "A mix takes only objectives, or none, as their regrets are counted in other ways."
@@ -144,6 +147,27 @@ def table_facts(adversary: Adversary, games: Sequence[Game]) -> dict[str, Any] |
         "first_items": list(map(either, zip(*(t["first_items"] for t in tables), strict=True))),
         "dates": either(each["dates"] for each in tables) or None,
     }
+
+
+def _check_names(parts: Sequence[Adversary]) -> None:
+    """Tables meet by position, so an item with a name must have one position in all of them."""
+    tables = [names for part in parts for each in components(part) if (names := item_names(each))]
+    for first, other in itertools.combinations(tables, 2):
+        places = {name: at for at, name in enumerate(first)}
+        if moved := [name for at, name in enumerate(other) if places.get(name, at) != at]:
+            fault = f"The tables of a mix have {listing(map(repr, moved))} in different places."
+            if set(first) == set(other):
+                raise ValueError(
+                    f"{fault} Give each table its columns in one order, with columns=."
+                )
+            notify(f"{fault} An agent knows an item only by its place.")
+
+
+def item_names(adversary: Adversary) -> list[str] | None:
+    """Those of a table."""
+    if isinstance(adversary, Measured):
+        return list(adversary.table.space.items)
+    return list(adversary.table.items) if isinstance(adversary, Replay) else None
 
 
 def _drawn(adversary: Adversary) -> list[Adversary]:

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from hypercube_env import Game
+from hypercube_env import Game, Notice
 from hypercube_env.game import DEFAULTS, GameFields
 from hypercube_env.rules import is_observation_space
 from tests.helpers import ADVERSARY_OPTIONS, ID, MODES, losses_of, make, make_vec, python, vertices
@@ -214,3 +214,16 @@ def test_every_way_to_ask_for_a_game_hands_on_each_field():
     for asked in (fields, {"domain": "signed"}, {"decision_set": "at-most(k=2)"}):
         assert make(**asked).unwrapped.game == make_vec(2, **asked).unwrapped.game == Game(**asked)
     assert list(GameFields.__annotations__) == list(DEFAULTS)
+
+
+@pytest.mark.parametrize("build", [make, lambda: make_vec(2), lambda: make_vec(2, "sync")])
+def test_options_of_a_reset_draw_a_warning(build):
+    with pytest.warns(Notice, match="reset ignores the options 'adversary'"):
+        build().reset(options={"adversary": "switching"})
+
+
+def test_what_is_written_into_one_environments_metadata_stays_there():
+    make().unwrapped.metadata["autoreset_mode"] = (
+        "NextStep"  # as Gymnasium 1.1's SyncVectorEnv does
+    )
+    assert "autoreset_mode" not in make().metadata

@@ -1,11 +1,11 @@
 """One of several adversaries in each episode."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from agents.benchmark import compare, load_results
-from hypercube_env import Adversary, Game, ObliviousAdversary, check_adversary
-from hypercube_env.messages import Notice
+from hypercube_env import Adversary, Game, Notice, ObliviousAdversary, check_adversary
 from tests.helpers import TABLE, make, make_vec
 
 
@@ -117,3 +117,16 @@ def test_scales_that_differ_draw_a_warning_that_is_stored(tmp_path, monkeypatch,
     stored = load_results(tmp_path)
     assert set(stored.runs().scale) == {1}
     assert stored.summary().warnings.tolist() == [str(each.message) for each in caught]
+
+
+def test_tables_must_have_their_items_in_the_same_places():
+    def mix(*names):
+        tables = [pd.DataFrame([[0.5, -1], [0.25, -1]], columns=each) for each in names]
+        of = [("replay", {"source": table}) for table in tables]
+        return make(adversary="mix", adversary_kwargs={"of": of})
+
+    assert mix(["ash", "oak"], ["ash", "elm"]).unwrapped.game.n == 2
+    with pytest.raises(ValueError, match=r"'oak', 'ash' in different places.* with columns="):
+        mix(["ash", "oak"], ["oak", "ash"])
+    with pytest.warns(Notice, match="'ash' in different places"):
+        mix(["ash", "oak"], ["elm", "ash"])
