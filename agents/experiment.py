@@ -113,7 +113,7 @@ class Experiment:
         The columns are ``option``, ``value``, ``effect``, ``ci_low``, ``ci_high`` and ``trials``.
         The intervals are 95% ones under Tuner's model, widened for the way in which it picks
         trials. They are NaN for a value that was never tried, and until there are enough trials
-        to tell the noise.
+        to tell the noise. An outcome that was taken for a timeout counts as no try.
         """
         import pandas as pd
 
@@ -125,7 +125,7 @@ class Experiment:
             self._tuner._model, space.bits_of(others)[None], space.bits_of(best)[None]
         )
         trials, names = np.array([self._counts[at][to] for at, to in changes]), list(space.values)
-        effect, half = np.where(trials > 0, np.concatenate(found), np.nan)
+        effect, half = np.concatenate(found)
         effect = SIGNS[self.direction] * effect + 0.0
         values = pd.Series([space.values[names[at]][to] for at, to in changes], dtype=object)
         rows = {"option": [names[at] for at, _ in changes], "value": values, "effect": effect}

@@ -121,6 +121,8 @@ class Tuner(Learner):
     def _with_opening(self, bits: Array, uniforms: Array) -> Array:
         """Until the model has a scale and each item a try, play what has been played too rarely."""
         model, untried = self._model, self._proposed + self._model.chosen == 0
+        if model.t < model.first_rounds:  # a second try tells a large effect from a timeout
+            untried |= (model.chosen == 1) & (model.limited[1] == 1) & (self._proposed <= 1)
         is_ready = model.is_ready & (model.t >= OPENING_ROUNDS)
         if is_ready.all() and not untried.any():
             return bits

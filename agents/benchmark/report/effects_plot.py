@@ -32,10 +32,12 @@ def effects_figure(
     ]
     some = f"The {len(rows)} largest effects" if len(rows) < len(effects) else "Effects"
     better = "lower" if direction == "minimize" else "higher"
-    meaning = f"change in the outcome ({better} is better), with its 95% interval"
-    label_axes(axes, f"{some} of leaving the best, after {counted(told, 'trial')}", "", meaning, "")
+    meaning = f"effect and 95% interval ({better} is better)"
+    label_axes(axes, f"{some} after {counted(told, 'trial')}", "", meaning, "")
     axes.set_yticks(np.arange(len(rows)), labels)
     axes.set_ylim(len(rows) - 0.5, -0.5)
     values = ", ".join(f"{name} = {value}" for name, value in best.items())
-    figure.supxlabel(setting_for_plot(f"The best: {values}", 96), size="small")
+    figure.supxlabel(
+        setting_for_plot(f"Each row changes one option of the best: {values}", 96), size="small"
+    )
     return figure

@@ -20,7 +20,8 @@ LEAST_FREEDOM = 3
 def contrasts(model: TotalModel, others: Array, bits: Array) -> tuple[Floats, Floats]:
     """The total of each of the ``others`` minus that of ``bits``, and half its interval.
 
-    ``others`` has several subsets for each run. The interval is Student's.
+    ``others`` has several subsets for each run. The interval is Student's. What the rounds
+    cannot tell is NaN.
     """
     from scipy.special import stdtrit
 
@@ -33,4 +34,8 @@ def contrasts(model: TotalModel, others: Array, bits: Array) -> tuple[Floats, Fl
 
     differences = terms.of(others) - terms.of(bits)[:, None]
     deviations = np.sqrt(fit.noise[:, None] * fit.variance_of(differences))
-    return total(differences * fit.mean[:, None]), WIDER_INTERVAL * quantile[:, None] * deviations
+    # A limited total says too little. An item needs more whole ones, both with it and without it.
+    is_known = np.all(np.stack([model.t - model.chosen, model.chosen]) > 2 * model.limited, 0)
+    unknown = ((others != bits[:, None]) & ~is_known[:, None]).any(-1)
+    effects = np.where(unknown, np.nan, total(differences * fit.mean[:, None]))
+    return effects, WIDER_INTERVAL * quantile[:, None] * np.where(unknown, np.nan, deviations)

@@ -11,8 +11,9 @@ from agents.core.tuning.regression import Posterior, deviance, posterior
 from agents.core.tuning.terms import Terms
 from hypercube_env.arrays import Array, Floats, dot, total
 
-# So many first rounds are kept. Each new one has them judged and fitted again.
-FIRST_ROUNDS = 10
+# The first rounds are kept, and each new one has them judged and fitted again. They are enough to
+# try the rarest item twice, within these limits.
+FIRST_ROUNDS = 10, 64
 # The priors and the speed are fitted again after this share of the rounds so far, or of the memory.
 REFIT_SHARE, REFIT_SHARE_OF_MEMORY = 1 / 5, 1 / 10
 PRIOR_UPDATES = 2
@@ -29,6 +30,7 @@ class TotalModel:
         is_ready: For each run, whether the fit has seen totals differ, and so has a scale.
         exactness: For each run, it nears 1 as the noise vanishes beside the effects.
         chosen: How often each item was chosen in the ``t`` rounds that it has observed.
+        limited: In how many rounds with a limited total each item was left out, and was chosen.
     """
 
     fit: Posterior
@@ -39,19 +41,20 @@ class TotalModel:
         self.terms, self.runs, self.memory = terms, np.arange(runs), memory or math.inf
         self.t, self.chosen, self._varies = 0, np.zeros((runs, terms.n)), np.zeros(runs, bool)
         self.outliers = Outliers(runs)
-        self._first_rows: list[Floats] = []
+        rarest = terms.share.min(initial=1, where=terms.share > 0)
+        self.first_rounds = int(np.clip(2 / rarest + 2, *FIRST_ROUNDS))
+        self._first: list[tuple[Array, Floats]] = []  # their bits and their totals
         self._begin()
         self._refit()
 
     def observe(self, bits: Array, totals: Floats) -> None:
-        row = np.concatenate([self.terms.of(bits), totals[:, None]], 1)
-        if self.t < FIRST_ROUNDS:
-            self._begin_again_with(row)
+        if self.t < self.first_rounds:
+            self._begin_again_with(bits, totals)
         else:
-            self._add(row)
-        self._varies |= totals != self._first_rows[0][:, -1]
+            self._add(bits, totals)
+        self._varies |= totals != self._first[0][1]
         self.t, self.chosen = self.t + 1, self.chosen + bits
-        if self.t <= FIRST_ROUNDS or self.t >= self._next_refit:
+        if self.t <= self.first_rounds or self.t >= self._next_refit:
             self._refit()
 
     def best_speed(self, sums: Floats, prior: Floats) -> Array:
@@ -62,25 +65,31 @@ class TotalModel:
     def _begin(self) -> None:
         self.base = MovingBase(len(self.runs), self.terms.size, math.exp(-1 / self.memory))
         self.prior = first_prior(self.terms, len(self.runs))
+        self.limited = np.zeros((2, *self.chosen.shape))
 
-    def _begin_again_with(self, row: Floats) -> None:
-        self._first_rows.append(row)
-        rows = np.stack(self._first_rows)
-        rows[..., -1] = limited(rows[..., -1].T).T
+    def _begin_again_with(self, bits: Array, totals: Floats) -> None:
+        self._first.append((bits.copy(), totals.copy()))
+        judged = limited(np.stack([each for _, each in self._first], 1)).T
         self._begin()
-        for each in rows:
-            self.base.add(each)
+        for kept, within_limits in zip(self._first, judged, strict=True):
+            self._add_limited(*kept, within_limits)
 
-    def _add(self, row: Floats) -> None:
-        own = self.speed, self.runs
+    def _add(self, bits: Array, totals: Floats) -> None:
+        own, row = (self.speed, self.runs), self._row(bits, totals)
         surprise = row - self.base.level[own]
         error = surprise[:, -1] - dot(surprise[:, :-1], self.fit.mean)
         spread = 1 + self.base.doubt[own] + self.fit.variance_of(surprise[:, None, :-1])[:, 0]
         deviation = np.where(self.is_ready, np.sqrt(self.fit.noise * spread), np.inf)
         excess, jumped = self.outliers.judge(error, deviation)
-        row[:, -1] -= excess
         self.base.forget_level(jumped)
-        self.fit = self.fit.after(self.base.add(row)[own])
+        self.fit = self.fit.after(self._add_limited(bits, totals, totals - excess)[own])
+
+    def _add_limited(self, bits: Array, totals: Floats, within_limits: Floats) -> Floats:
+        self.limited += np.stack([1 - bits, bits]) * (totals != within_limits)[:, None]
+        return self.base.add(self._row(bits, within_limits))
+
+    def _row(self, bits: Array, totals: Floats) -> Floats:
+        return np.concatenate([self.terms.of(bits), totals[:, None]], 1)
 
     def _refit(self) -> None:
         sums, count = self.base.sums(), self.base.count
