@@ -10,7 +10,7 @@ import numpy as np
 
 from agents.adahedge import AdaHedge
 from agents.core.agent import footprint
-from agents.core.bases.inner import copies_for
+from agents.core.bases.inner import copies_inside
 from agents.core.games.supports import require_ability
 from agents.core.learner import Learner
 from agents.core.maths.bounds import proven
@@ -104,7 +104,7 @@ class Blend(Learner):
     def _start(self) -> None:
         seeds = [rng.integers(2**63, size=len(self._prototypes)).tolist() for rng in self._rngs]
         self._members = [
-            copies_for(prototype, list(own), self._zeros().shape[:-1])
+            copies_inside(prototype, list(own), self._zeros().shape[:-1])
             for prototype, *own in zip(self._prototypes, *seeds, strict=True)
         ]
         self._behind = self._zeros(len(self._members))  # C - min C

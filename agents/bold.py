@@ -5,7 +5,7 @@ from collections import deque
 from typing import Any
 
 from agents.core.agent import footprint
-from agents.core.bases.inner import InnerAgent, Outer, inner_prototype
+from agents.core.bases.inner import InnerAgent, Outer, inner_prototype, share_breach
 from agents.core.maths.bounds import proven_with_delay
 from agents.core.rounds.decision import Decision, Round
 from agents.core.specs.labels import AgentSpec, WithOptions
@@ -56,13 +56,17 @@ class BOLD(Outer):
         return None if x is None else self._zeros() + x
 
     def _decide(self) -> Decision:
-        return self._busy[self._take_turn()].decide()
+        copy = self._busy[self._take_turn()]
+        decision = copy.decide()
+        share_breach(self, copy.clones)
+        return decision
 
     def _state_to_keep(self) -> int:
         return self._take_turn()
 
     def _learn(self, last: Round) -> None:
         self._busy[last.kept_state].learn(last)
+        share_breach(self, self._busy[last.kept_state].clones)
         self._free.append(self._busy.pop(last.kept_state))
 
     def _take_turn(self) -> int:

@@ -39,6 +39,7 @@ class DiscountedLinTS(Learner):
     supports = ("k", "decision_set", "delay")
     feedbacks = ("bandit",)
     _on_policy = False
+    _assumes_no_base_ = True
 
     def __init__(self, env: EnvOrGame, seed: Seed = None, *, discount: float | None = None) -> None:
         default = 1 - 1 / (MEMORY * game_of(env).horizon ** 0.5)

@@ -6,12 +6,12 @@ import numpy as np
 
 from agents.core.agent import footprint
 from agents.core.bases.inner import Outer, can_wait, prototype_for
+from agents.core.conditions import OVERRULED
 from agents.core.fallbacks.base import Fallback, Guarded
 from agents.core.fallbacks.full import full_fallback
 from agents.core.fallbacks.partial_cube import BanditAccounts, SemiBanditAccounts
 from agents.core.fallbacks.partial_set import SubsetAccount
 from agents.core.games.supports import require_ability
-from agents.core.guards import OVERRULED, Guards
 from agents.core.maths.bounds import proven
 from agents.core.maths.estimators import as_played
 from agents.core.rounds.decision import Decision, Round
@@ -22,28 +22,6 @@ from hypercube_env.game import FEEDBACKS, EnvOrGame, Game, UnplayableError, game
 from hypercube_env.rules import feedback_kind
 from hypercube_env.runs import normal
 from hypercube_env.seeding import Seed
-
-
-class _ShieldGuards(Guards):
-    """Says when the way in which the shield is played voids its bound."""
-
-    def check_logged_round(self, learner: Any) -> None:
-        if learner.game.feedback != "full":
-            self._warn(
-                learner,
-                "log",
-                "was fed a round that it did not play. The agent in it learns from that round, but "
-                "the bound holds only if each of the shield's actions is played as it is.",
-            )
-
-    def check_lateness(self, learner: Any, lateness: int) -> None:
-        if lateness:
-            self._warn(
-                learner,
-                "late",
-                "got a late answer. It plays on, but its bound needs each answer before the next "
-                "decision. For a bound with late answers, use BOLD(env, of='shield').",
-            )
 
 
 class Shield(Outer):
@@ -72,7 +50,7 @@ class Shield(Outer):
     feedbacks = FEEDBACKS
     # An agent that drew the shield's own random numbers could dodge its exploration.
     _first_seed_offset = 2**31
-    _guards_kind_ = _ShieldGuards
+    _assumes_no_base_ = True
 
     def __init__(
         self, env: EnvOrGame, seed: Seed = None, of: WithOptions[AgentSpec] = "tracker"
@@ -80,7 +58,7 @@ class Shield(Outer):
         self.game = game_of(env)
         _require_protectable(self)
         super().__init__(env, seed, prototype_for(of, env))
-        self._on_policy, self._build_once = True, self._prototype._build_once
+        self._build_once = self._prototype._build_once
 
     @proven
     def regret_bound(self) -> float | None:
@@ -114,7 +92,9 @@ class Shield(Outer):
         return self._inner.hold() if self._inner_waits else None
 
     def _learn(self, last: Round) -> None:
-        if isinstance(last.decision, Guarded):  # another player's round says nothing of the agent
+        # Another player's round says something of the agent only through its probabilities.
+        is_full = self.game.feedback == "full"
+        if isinstance(last.decision, Guarded) or (is_full and last.probabilities is not None):
             self._fallback.observe(last)
         if last.kept_state:
             self._inner.answer(last.kept_state, Round(*last))

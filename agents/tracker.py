@@ -46,6 +46,7 @@ class Tracker(Learner):
     batched = True
     supports = ("k", "decision_set", "delay")
     _on_policy = False
+    _assumes_no_base_ = True
 
     @proven
     def regret_bound(self) -> float | None:

@@ -16,6 +16,7 @@ Array = NDArray[Any]
 ZERO, ONE = np.broadcast_to(0.0, ()), np.broadcast_to(1.0, ())
 # Likewise a type, such as np.int8, into its dtype.
 BOOL, INT8, FLOAT32, FLOAT64 = (np.dtype(name) for name in ("bool", "int8", "float32", "float64"))
+_FEW = 2048  # values, for which a reduction costs more than a comparison of each
 _FIRST = np.zeros(1, np.intp)
 # NumPy keeps this setting in a context variable. Making it anew costs as much as a small formula.
 with np.errstate(over="ignore", under="ignore"):
@@ -55,6 +56,15 @@ def all_finite(values: Array) -> bool:
     if values.size == 1:
         return math.isfinite(values.item())
     return 0 not in np.isfinite(values).tobytes()
+
+
+def all_within(values: Floats, reach: float) -> bool:
+    """Whether all lie from -reach to reach, which NaN does not."""
+    if values.size == 1:
+        return -reach <= values.item() <= reach
+    if values.size <= _FEW:
+        return 0 not in (abs(values) <= reach).tobytes()
+    return bool(-reach <= values.min() and values.max() <= reach)
 
 
 def falling_sigmoid(z: Floats, out: Floats | None = None) -> Floats:

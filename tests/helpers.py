@@ -37,6 +37,7 @@ ADVERSARY_OPTIONS = {
     if not issubclass(ADVERSARIES.load(name), Objective)
 }
 
+leaves_its_bound = pytest.mark.filterwarnings("ignore:.*Its regret_bound is None")
 fed_a_log = pytest.mark.filterwarnings("ignore:.*a round that it did not play")
 
 

@@ -16,6 +16,7 @@ from agents.core.traits import traits_of
 from hypercube_env.checks.outcome import passes
 from hypercube_env.game import batch_of, game_of
 from hypercube_env.options import one_of
+from hypercube_env.referee import plays_an_objective
 from hypercube_env.seeding import Seed
 
 T = TypeVar("T")
@@ -43,12 +44,13 @@ def seat(env: Env, agent: Agent, seed: Seed) -> tuple[Env, Player]:
         raise ValueError(
             f"The agent was built for {agent.game}, but this is {game_of(env)}. Build it from env."
         )
-    batch = batch_of(env)
+    batch, is_linear = batch_of(env), not plays_an_objective(env)
     if batch != agent._run_shape_ and agent._can_batch_() and not isinstance(agent, Learner):
         agent = clone(agent, seed, batch)  # a frozen policy, which fits any number of runs
     env = agent._fit_env(env)
     if agent._run_shape_ == batch:
         agent.reset(seed)
+        agent._take_seat_(is_linear)
         return env, agent
     if agent._run_shape_:
         raise ValueError(
@@ -56,7 +58,10 @@ def seat(env: Env, agent: Agent, seed: Seed) -> tuple[Env, Player]:
             "have. Build it from env."
         )
     agent.close()
-    return env, Clones.of(agent, batch[0], seed)
+    copies = Clones.of(agent, batch[0], seed)
+    for each in copies.agents:
+        each._take_seat_(is_linear)
+    return env, copies
 
 
 def reseated_if_rows_mix(play: Playing[T]) -> Playing[T]:

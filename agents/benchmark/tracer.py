@@ -14,7 +14,7 @@ from agents.core.games.environment import wrapper_names
 from agents.core.maths.estimators import as_played
 from agents.shield import Shield
 from hypercube_env.adversaries.base import require_expectations
-from hypercube_env.adversaries.measured import Measured
+from hypercube_env.adversaries.mix import item_names
 from hypercube_env.adversaries.objective import Objective
 from hypercube_env.adversaries.replay import Replay
 from hypercube_env.arrays import Array, Floats
@@ -91,12 +91,9 @@ class Tracer:
         return np.stack(rounds, self.rewards.ndim - 1)
 
     def _items_and_dates(self) -> tuple[list[str] | None, Array | None]:
-        if isinstance(self.adversary, Measured):
-            return list(self.adversary.table.space.items), None
-        if not isinstance(self.adversary, Replay):
-            return None, None
-        items, times = list(self.adversary.table.items), self.adversary.table.times
-        return items, None if times is None else times[: self.game.horizon].copy()
+        times = self.adversary.table.times if isinstance(self.adversary, Replay) else None
+        dates = None if times is None else times[: self.game.horizon].copy()
+        return item_names(self.adversary), dates
 
     def _can_ask_for_means(self) -> bool:
         try:

@@ -146,6 +146,9 @@ class Agent(ExactlyK, Upgradable, ABC):
     def _can_batch_(self) -> bool:
         return False
 
+    def _take_seat_(self, is_linear: bool) -> None:
+        """Hear, after the reset, whether the game of ``play`` has linear losses."""
+
     def _played_with_(self) -> Floats | None:
         """The marginals of the last action, if it is certain that it was drawn with them."""
         return None

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from agents.core.agent import env_info
-from agents.core.flag import Flag
+from agents.core.base_watch import BaseWatch
+from agents.core.conditions import NO_BOUND, OVERRULED, Conditions
 from agents.core.rounds.decision import Decision, Round, is_lazy
 from agents.core.traits import traits_of
 from hypercube_env.arrays import Floats
@@ -20,18 +21,31 @@ CONTRADICTIONS = 10
 # If so many rounds show losses of only one sign, the game's range is taken to be too wide.
 WATCHED_ROUNDS = 200
 
-# While this is raised, an agent takes it as no mistake if another action than its own was played.
-OVERRULED = Flag("overruled")
+_HAS_A_BASE = (
+    "So the totals seem to have a base that no choice avoids. It assumes that they have none, and "
+    "may learn the wrong subset. For run times, error rates and conversions, use agents.Experiment "
+    "or Tuner."
+)
 
 
-class Guards:
+class Guards(Conditions):
     """One learner's checks. Each takes the ``learner``, and each warning is given once."""
 
     def __init__(self) -> None:
+        super().__init__()
         self._warned: set[str] = set()
         self._contradictions: int | None = 0  # None once a reward has agreed with its observation
         self._signs_seen: set[bool] = set()
         self._watches_items = True  # what an environment shows is checked only now and then
+        self._blind_rounds = 0  # those with a reward, but with nothing to be seen
+        self.base_watch: BaseWatch | None = None
+
+    def begin_game(self, learner: Any) -> None:
+        game, info = learner.game, env_info(learner)
+        # If all subsets have one size, a base is a linear loss like any other.
+        may_harm = learner._assumes_no_base_ and game.feedback == "bandit" and not game.subsets.size
+        watches = may_harm and info.is_linear and not (learner._run_shape_ or self.is_inside)
+        self.breach, self.base_watch = None, BaseWatch(game, info.is_live) if watches else None
 
     def check_decision(self, learner: Any, decision: Any) -> None:
         if not isinstance(decision, Decision):
@@ -60,7 +74,9 @@ class Guards:
                 "subset from another player's log. Tracker and Thompson can learn from logs. If a "
                 "class of yours can too, set _on_policy = False in it. For feedback that comes "
                 "late, use decide().",
+                ends_bound=True,
             )
+        self.check_others_round(learner)
 
     def check_nothing_is_seen(self, learner: Any, seen: Floats) -> None:
         """For the first rounds of a game with a delay."""
@@ -71,6 +87,7 @@ class Guards:
                 f"got an observation in the first {counted(learner.game.delay, 'round')}, before "
                 "any was due. With a delay, update pairs each observation with an earlier action, "
                 "so it may learn the wrong subset. To answer a round of your choice, use decide().",
+                ends_bound=True,
             )
 
     def check_lateness(self, learner: Any, lateness: int) -> None:
@@ -82,8 +99,10 @@ class Guards:
                 "early",
                 f"got an answer sooner than its environment's delay of {game.delay}. What a step "
                 "shows belongs to an earlier round. Use act and update, which pair them.",
+                ends_bound=True,
             )
-        if lateness and game.feedback != "full" and "delay" not in traits_of(learner).supports:
+        can_wait = "delay" in traits_of(learner).supports or traits_of(learner).is_built_in
+        if lateness and game.feedback != "full" and not can_wait:
             self._warn(
                 learner,
                 "late",
@@ -97,10 +116,14 @@ class Guards:
             self._check_signs(learner, last, self._contradictions)
         if self._watches_items or not learner.t % VALIDATED_EVERY:
             self._check_items(learner, last)
+        if self.base_watch and (evidence := self.base_watch.evidence(last)):
+            self.base_watch = None
+            self._warn(learner, "base", f"{evidence}. {_HAS_A_BASE}", ends_bound=True)
 
     def _check_signs(self, learner: Any, last: Round, contradictions: int) -> None:
         """Whether the observation and the reward tell the same story."""
         shown, paid = paid_for(learner.game, last.bits, last.seen), last.paid[..., 0]
+        has_reward = np.any(paid < 0 if learner.game.switch_cost else paid)  # a cost is no reward
         if learner.game.switch_cost:  # the sign of a reward that holds a cost says nothing
             paid = paid * np.isclose(abs(paid), abs(shown))
         agrees = np.any(shown * paid > 0)
@@ -114,6 +137,16 @@ class Guards:
                 "got rewards that contradict its observations in every round so far, so it may "
                 "learn the worst subset. An observation holds losses, and the reward is minus the "
                 "loss of the action. For gains, pass update(action, -gains, action @ gains).",
+                ends_bound=True,
+            )
+        self._blind_rounds += bool(has_reward and not last.seen.any())
+        if self._blind_rounds == CONTRADICTIONS and not agrees:
+            self._warn(
+                learner,
+                "blind",
+                "got observations of 0 beside rewards that are not 0, so it may learn nothing. The "
+                "observation holds the losses. For a total, pass update(action, [loss], -loss).",
+                ends_bound=True,
             )
 
     def _check_items(self, learner: Any, last: Round) -> None:
@@ -152,10 +185,11 @@ class Guards:
         env = env_info(learner).env
         return env is not None and type(env) is not Game
 
-    def _warn(self, learner: Any, topic: str, message: str) -> None:
-        if topic not in self._warned:
+    def _warn(self, learner: Any, topic: str, message: str, ends_bound: bool = False) -> None:
+        lost_bound = ends_bound and self._loses_bound(learner, message)
+        if lost_bound or topic not in self._warned:
             self._warned.add(topic)
-            notify(f"{type(learner).__name__} {message}")
+            notify(f"{type(learner).__name__} {message} {NO_BOUND * lost_bound}".strip())
 
 
 def too_large(learner: Any) -> MemoryError:

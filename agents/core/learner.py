@@ -45,13 +45,13 @@ class Learner(Agent, PerRun):
     _on_policy = True
 
     _tuned_to_range_ = False
-    _guards_kind_ = Guards
+    _assumes_no_base_ = False
 
     def __init__(self, env: EnvOrGame, seed: Seed = None) -> None:
         require_property(type(self), "probabilities")
         warn_of_retired_methods(self)
         self._rngs: list[np.random.Generator] = []
-        self._guards_, self._converts_ = self._guards_kind_(), False
+        self._guards_, self._converts_ = Guards(), False
         super().__init__(env, seed)
         if not (traits_of(self).has_sampler or traits_of(self).own_act):
             require_ability(self, "marginals")
@@ -63,6 +63,7 @@ class Learner(Agent, PerRun):
         super().reset()
         self._draws_ = Learner._kept_stream(self, uniform)
         self._ledger_, self.t = Ledger(self.game.delay), 0
+        self._guards_.begin_game(self)
         try:
             self._start()
         except AttributeError as error:
@@ -74,6 +75,7 @@ class Learner(Agent, PerRun):
     # A round: act opens it, _wait_ may put it aside, and _answer_ hands it to _learn.
 
     def act(self, obs: Any = None) -> Bits:
+        self._guards_.check_turn(self)
         try:
             decision = self._decide()
         except MemoryError as error:
@@ -99,7 +101,7 @@ class Learner(Agent, PerRun):
 
     def update(self, action: Any, obs: Any, reward: Any) -> None:
         game, ledger, guards = self.game, self._ledger_, self._guards_
-        seen, paid = read_feedback(game, self._run_shape_, obs, reward)
+        seen, paid, is_small = read_feedback(game, self._run_shape_, obs, reward)
         record: PendingRound | None = (
             None  # of the round that is answered, unless it is the open one
         )
@@ -114,7 +116,9 @@ class Learner(Agent, PerRun):
         # This is faster than Round(...).
         last = tuple.__new__(Round, (record.bits.copy() if record else bits, seen, paid))
         guards.check_feedback(self, last)
-        self._answer_(without_costs(game, last) if game.delay or game.switch_cost else last, record)
+        last = without_costs(game, last) if game.delay or game.switch_cost else last
+        guards.check_answer(self, last, is_small)
+        self._answer_(last, record)
 
     def _wait_(self, bits: Any = None) -> PendingRound:
         """End the round without its feedback. ``bits`` were played, or else its own decision."""
@@ -177,6 +181,11 @@ class Learner(Agent, PerRun):
     def _fit_env(self, env: Any) -> Any:
         require_own_spaces(self, env)
         return env
+
+    def _take_seat_(self, is_linear: bool) -> None:
+        self._guards_.base_watch = None
+        if not is_linear:
+            self._guards_.end_bound(self, "plays an objective, for which no bound is proven.")
 
     def _learn_as_adviser_(self, last: Round, probabilities: Floats) -> None:
         if traits_of(self).own_update:

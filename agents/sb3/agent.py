@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from agents.core.conditions import OVERRULED
 from agents.core.frozen.global_generators import PrivateGenerators
 from agents.core.games.environment import wrappers_of
-from agents.core.guards import OVERRULED
 from agents.sb3.actions import action_space
 from agents.sb3.frozen import FrozenPlayer, FrozenPolicy
 from agents.sb3.live import LivePlayer, RelayEnv

@@ -67,7 +67,7 @@ class TrainedModel(Agent):
 
     def update(self, action: Any, obs: Any, reward: Any) -> None:
         bits = read_action(self.game, action, self._run_shape_)
-        seen, _ = read_feedback(self.game, self._run_shape_, obs, reward)
+        seen, *_ = read_feedback(self.game, self._run_shape_, obs, reward)
         self._note(bits, reward)
         self._summary.add(bits, seen)
         self._action = None

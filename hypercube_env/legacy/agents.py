@@ -1,5 +1,7 @@
 """Upgrades for pickled agents and their parts."""
 
+import math
+
 import numpy as np
 
 from agents.core.copies.batching import Clones
@@ -9,7 +11,6 @@ from agents.core.tracking.feedback import feedback_for
 from agents.core.tracking.foresight import Foresight
 from agents.core.tracking.hypotheses import SuddenChanges
 from agents.core.tracking.tries import LeastTries, Tries
-from agents.shield import _ShieldGuards
 from agents.tracker import fallback_for
 from hypercube_env.legacy.pickles import State, added, renamed, upgrades
 from hypercube_env.runs import Draws
@@ -24,7 +25,8 @@ renamed("Unwrapped", _prototype="_model")
 renamed("Blend", _prototypes="_models")
 renamed("_Seat", prototype="model")
 renamed("Tracker", _loss_model="_model")
-added("EnvInfo", is_linear=True)
+added("EnvInfo", is_linear=True, is_live=False)
+added("Guards", breach=None, base_watch=None, is_inside=False, _takes_logs=False, _blind_rounds=0)
 added("Learner", _converts_=False)
 added("TunedLearner", _eta_played_=None)
 added("PolyExp", _is_comband=False)
@@ -44,13 +46,20 @@ added("Predictor", saw_the_end=False, saw_zeros=False, reset_takes_a_step=False)
 def _learner(state: State) -> None:
     """Up to 0.4, a learner itself had the fields of its ledger."""
     if "_guards_" not in state:
-        state["_guards_"] = _ShieldGuards() if "_inner_waits" in state else Guards()
+        state["_guards_"] = Guards()
     if "_ledger_" not in state:
         state["_ledger_"] = ledger = Ledger(0)
         ledger._decision = state.pop("_decision_", None)
         ledger._action = state.pop("_action_", state.get("_played"))
         ledger._waiting = state.pop("_waiting_", 0)
         ledger._line, ledger._handed_out = state.pop("_queue_", None), state.pop("_open_", None)
+
+
+@upgrades("OpenDecisions")
+def _open_decisions(state: State) -> None:
+    """Up to 0.5 it did not know their rounds, so they count as never overdue."""
+    if "ids" in state:
+        state["rounds"] = dict.fromkeys(state.pop("ids"), math.inf)
 
 
 @upgrades("PolyExp")

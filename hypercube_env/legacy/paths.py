@@ -63,6 +63,7 @@ MOVED = {
     "agents.sb3.isolation": "agents.core.frozen.global_generators",
     "agents.sb3.live.StandIn": "agents.sb3.live:RelayEnv",
     "agents.sb3.wrapped": "agents.sb3.agent",
+    "agents.shield._ShieldGuards": "agents.core.guards:Guards",
     "agents.tuned": "agents.core.bases.tuned_learner",
     "agents.worst": "agents.core.maths.worst_case",
     "hypercube_env.adversaries.feed": "hypercube_env.adversaries.loss_feed",

@@ -15,7 +15,16 @@ from agents.core.maths.tsallis_entropy import tsallis_minimiser
 from agents.minimax import game_value
 from hypercube_env import Game
 from tests.agents.signs import BANDIT, SEMI_BANDIT
-from tests.helpers import TABLE, feed, losses_of, make, make_vec, regret_per_item, vertices
+from tests.helpers import (
+    TABLE,
+    feed,
+    leaves_its_bound,
+    losses_of,
+    make,
+    make_vec,
+    regret_per_item,
+    vertices,
+)
 
 sequences = arrays(float, st.tuples(st.integers(1, 40), st.just(3)), elements=st.floats(-1, 1))
 
@@ -46,6 +55,7 @@ def test_adahedge_has_its_known_values():
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1e-3, 1e6])
+@leaves_its_bound
 def test_adahedge_needs_no_scale_or_horizon(scale):
     late = np.vstack([np.zeros((3, 5)), scale * TABLE])
     np.testing.assert_allclose(feed(AdaHedge(Game(5, 1)), late)[3:], feed(AdaHedge(Game(5)), TABLE))

@@ -6,10 +6,10 @@ import re
 import numpy as np
 import pytest
 
-from agents import Agent, PolyExp, Tracker, Uniform, check_agent
+from agents import Agent, PolyExp, Tracker, Tuner, Uniform, check_agent
 from agents.benchmark import play
 from hypercube_env import Game
-from tests.helpers import LEARNERS, MODES, PLAYABLE, fed_a_log, make, make_vec
+from tests.helpers import LEARNERS, MODES, PLAYABLE, fed_a_log, leaves_its_bound, make, make_vec
 
 each_playable = pytest.mark.parametrize(("name", "domain", "feedback"), PLAYABLE)
 
@@ -32,6 +32,11 @@ def advance(env, agent, rounds):
     return np.array(trace)
 
 
+def beliefs(agent):
+    """Tuner states no probabilities."""
+    return agent.recommend() if isinstance(agent, Tuner) else agent.probabilities
+
+
 def begun(name, domain, feedback):
     env = make(**game(domain, feedback))
     agent = LEARNERS[name](env, seed=1)
@@ -50,10 +55,11 @@ def test_a_row_is_the_single_run_to_the_last_digit(name, domain, feedback):
     envs, env = make_vec(3, **game(domain, feedback, 9)), make(**game(domain, feedback, 9))
     batch, single = LEARNERS[name](envs), LEARNERS[name](env)
     np.testing.assert_array_equal(play(envs, batch, 5).curve[2], play(env, single, 7).curve)
-    np.testing.assert_array_equal(batch.probabilities[2], single.probabilities)
+    np.testing.assert_array_equal(beliefs(batch)[2], beliefs(single))
 
 
 @each_playable
+@leaves_its_bound
 def test_a_pickle_goes_on_as_the_original_does(name, domain, feedback):
     pair = begun(name, domain, feedback)
     copies = pickle.loads(pickle.dumps(pair))
@@ -72,7 +78,7 @@ def test_bad_rounds_and_a_callers_scribbles_change_nothing(name, domain, feedbac
     ]:
         with pytest.raises(ValueError, match=cause):
             agent.update(action, seen, reward)
-    agent.probabilities[:] = 7
+    beliefs(agent)[:] = 7
     np.testing.assert_array_equal(
         advance(env, agent, 20), advance(*begun(name, domain, feedback), 20)
     )
@@ -93,7 +99,10 @@ def test_logged_rounds_teach_as_played_ones_do(name, domain, feedback):
     np.testing.assert_array_equal(player.probabilities, reader.probabilities)
 
 
-@each_playable
+@pytest.mark.parametrize(
+    ("name", "domain", "feedback"), [each for each in PLAYABLE if each[0] != "tuner"]
+)
+@leaves_its_bound
 def test_actions_have_the_stated_probabilities(name, domain, feedback):
     _, agent = begun(name, domain, feedback)
     gamma = getattr(agent, "gamma", 0)
@@ -103,11 +112,12 @@ def test_actions_have_the_stated_probabilities(name, domain, feedback):
 
 @each_playable
 @fed_a_log
+@leaves_its_bound
 def test_a_log_that_it_would_never_have_played_leaves_it_finite(name, domain, feedback):
     agent = LEARNERS[name](Game(2, 2000, domain, feedback))
     for _ in range(2000):
         agent.update([1, 1], [2.0] if feedback == "bandit" else [1.0, 1.0], -2.0)
-    assert np.all((agent.probabilities >= 0) & (agent.probabilities <= 1))
+    assert np.all((beliefs(agent) >= 0) & (beliefs(agent) <= 1))
 
 
 @pytest.mark.parametrize("name", LEARNERS)

@@ -20,7 +20,7 @@ from tests.helpers import LEARNERS, fed_a_log, make, make_vec
 
 GAMES = {name: (each.points.shape[1], each.spec) for name, each in EXAMPLES.items()}
 GAMES["oracle"] = 4, two_lowest
-ON_ANY = {"tracker", "thompson", "comb-ucb", "ftpl", "ftl", "uniform", "d-lints"}
+ON_ANY = {"tracker", "thompson", "comb-ucb", "ftpl", "ftl", "uniform", "d-lints", "tuner"}
 ON_PATHS = ON_ANY | {"exp2", "lin-ucb", "polyexp", "blend", "shield"}
 ON_GROUPS = ON_PATHS | {"omd", "ftrl", "hybrid"}
 PLAYERS = {
@@ -51,7 +51,7 @@ def test_an_agent_plays_a_batch_as_single_runs_or_is_refused(name, feedback):
     able = {label for label in PLAYERS[name] if feedback in LEARNERS[label].feedbacks}
     if feedback == "bandit":
         with_weights = {"polyexp", "exp2"} if "polyexp" in able else set()
-        able &= {"tracker", "thompson", "uniform", "lin-ucb", "d-lints", *with_weights}
+        able &= {"tracker", "thompson", "uniform", "lin-ucb", "d-lints", "tuner", *with_weights}
     assert played == able
 
 

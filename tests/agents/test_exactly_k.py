@@ -15,12 +15,12 @@ from agents import FTPL, FTRL, OMD, Blend, Exp2, Hybrid, Learner, PolyExp, check
 from agents.benchmark import compare, play
 from hypercube_env import Game
 from tests.agents.river_oracle import rivers_weights
-from tests.helpers import LEARNERS, TABLE, make, make_vec
+from tests.helpers import LEARNERS, TABLE, leaves_its_bound, make, make_vec
 
 FULL = ["polyexp", "exp2", "omd", "ftrl", "ftpl", "ftl", "uniform", "blend", "tracker"]
 SEMI = ["polyexp", "exp2", "omd", "ftrl", "ftpl", "uniform", "hybrid", "comb-ucb", "thompson"]
 SEMI += ["tracker", "sw-klucb", "glr-klucb"]
-BANDIT = ["uniform", "thompson", "tracker", "polyexp", "exp2", "lin-ucb", "d-lints"]
+BANDIT = ["uniform", "thompson", "tracker", "polyexp", "exp2", "lin-ucb", "d-lints", "tuner"]
 ABLE = {"full": [*FULL, "shield"], "semi-bandit": [*SEMI, "shield"], "bandit": BANDIT}
 each_able = pytest.mark.parametrize(
     ("name", "feedback"), [(name, feedback) for feedback, names in ABLE.items() for name in names]
@@ -92,13 +92,14 @@ def test_every_action_has_k_ones(name, feedback, table, k, greedy):
 
 
 @each_able
+@leaves_its_bound
 def test_a_row_is_the_single_run_and_plays_the_probabilities_that_it_states(name, feedback):
     game = {"n": 9, "k": 3, "horizon": 40, "feedback": feedback, "adversary": "steady"}
     envs, env = make_vec(3, **game), make(**game)
     batch, single = LEARNERS[name](envs), LEARNERS[name](env)
     together, alone = play(envs, batch, 5, "expected"), play(env, single, 7, "expected")
     np.testing.assert_array_equal(together.curve[2], alone.curve)
-    if name in ("ftpl", "thompson", "tracker", "shield", "d-lints"):
+    if name in ("ftpl", "thompson", "tracker", "shield", "d-lints", "tuner"):
         assert single.probabilities is None
     else:
         share = np.mean([single.act() for _ in range(1000)], 0)

@@ -73,4 +73,4 @@ def test_a_game_that_is_too_large_is_refused(kind, n, reason):
 
 def test_the_suite_plays_lin_ucb_and_the_shield_only_if_they_are_named():
     agents = suite_plan((), "bandit", 1, 0, True, "noisy").manifest.grid()["agent"]
-    assert {"d-lints", "lin-ucb", "shield"} & set(agents) == {"d-lints"}
+    assert {"d-lints", "lin-ucb", "shield", "tuner"} & set(agents) == {"d-lints"}

@@ -14,7 +14,7 @@ from agents.core.tracking.plain import PlainFallback
 from agents.core.tracking.tries import LeastTries
 from hypercube_env import Game, ObliviousAdversary
 from tests.agents.core.test_release_0_3 import RELEASED
-from tests.helpers import feed, make_vec, regret_per_item
+from tests.helpers import feed, leaves_its_bound, make_vec, regret_per_item
 
 LN2 = math.log(2)
 
@@ -139,6 +139,7 @@ def test_a_run_in_which_the_fallback_never_plays_keeps_its_numbers():
     assert regrets[unaided].tolist() == np.array(was)[unaided].tolist() != []
 
 
+@leaves_its_bound
 def test_another_players_bad_log_does_not_call_in_the_fallback():
     agent = Tracker(Game(3, k=1), seed=0)
     for _ in range(50):

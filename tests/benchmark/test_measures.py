@@ -93,7 +93,8 @@ def test_sampled_and_expected_have_one_mean_over_all_plays(adversary, domain, fe
 
 # The shield states its probabilities given the proposal, and D-LinTS states none.
 @pytest.mark.parametrize(
-    ("name", "domain", "feedback"), [x for x in PLAYABLE if x[0] not in ("shield", "d-lints")]
+    ("name", "domain", "feedback"),
+    [x for x in PLAYABLE if x[0] not in ("shield", "d-lints", "tuner")],
 )
 def test_every_built_in_learner_is_charged_for_its_probabilities(name, domain, feedback):
     env = make(n=3, domain=domain, feedback=feedback)

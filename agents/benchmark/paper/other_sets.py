@@ -7,7 +7,7 @@ import numpy as np
 
 from agents import OMD, Exp2, PolyExp, TunedLearner
 from agents.benchmark.paper.claim import TOLERANCE, Claim
-from agents.core.guards import OVERRULED
+from agents.core.conditions import OVERRULED
 from hypercube_env.arrays import Floats
 from hypercube_env.game import Game
 

@@ -54,6 +54,22 @@ def copies_for(prototype: Agent, seeds: list[int], shape: tuple[int, ...]) -> Cl
     return Clones.of(prototype, len(seeds), seeds)
 
 
+def copies_inside(prototype: Agent, seeds: list[int], shape: tuple[int, ...]) -> Clones:
+    """``copies_for``, to play within another agent."""
+    copies = copies_for(prototype, seeds, shape)
+    for each in copies.agents:
+        if isinstance(each, Learner):
+            each._guards_.is_inside, each._guards_.base_watch = True, None
+    return copies
+
+
+def share_breach(outer: Learner, copies: Clones) -> None:
+    """For an agent whose bound rests on that of these copies."""
+    for each in copies.agents:
+        if isinstance(each, Learner) and (why := each._guards_.breach):
+            outer._guards_.end_bound(outer, f"has a copy of {type(each).__name__} that {why}")
+
+
 class Outer(Learner):
     """Plays through copies of ``_prototype``. The first has this agent's seed, plus an offset."""
 
@@ -67,6 +83,7 @@ class Outer(Learner):
             prototype,
             isinstance(prototype, Learner) and prototype._on_policy,
         )
+        self._assumes_no_base_ |= isinstance(prototype, Learner) and prototype._assumes_no_base_
         self.feedbacks, self._copies = (prototype.game.feedback,), list[InnerAgent]()
         super().__init__(env, seed)
 
@@ -99,7 +116,7 @@ class InnerAgent:
         self.game, self.shape, self.clones = (
             prototype.game,
             shape,
-            copies_for(prototype, seeds, shape),
+            copies_inside(prototype, seeds, shape),
         )
         self.obs = np.zeros((*shape, observation_size(self.game)), np.float32)
 

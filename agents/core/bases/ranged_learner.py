@@ -15,4 +15,4 @@ def cost_range(game: Game) -> tuple[float, float]:
 class RangedLearner(Learner):
     """Its guards warn if a game off the cube seems to have a narrower range than it assumes."""
 
-    _tuned_to_range_ = True
+    _tuned_to_range_ = _assumes_no_base_ = True

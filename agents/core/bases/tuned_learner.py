@@ -44,6 +44,8 @@ class TunedLearner(Learner):
     Both numbers default to the paper's.
     """
 
+    _assumes_no_base_ = True
+
     def __init__(
         self,
         env: EnvOrGame,

@@ -26,7 +26,7 @@ class EnvInfo(Upgradable):
         self.env = env
         self.wrappers = wrapper_names(env)
         self.own_spaces = isinstance(env, Game) or has_own_spaces(env, game)
-        self.is_linear = not plays_an_objective(env)
+        self.is_live, self.is_linear = isinstance(env, Game), not plays_an_objective(env)
         self.reset_takes_a_step = autoreset_mode(env) is AutoresetMode.NEXT_STEP
 
     def with_wrappers(self, env: Any) -> Any:

@@ -19,7 +19,7 @@ class proven:
 
     A subclass reads None, unless it states a bound of its own. So does an agent in a game with a
     delay, one in a game with a cost per switch that it does not list in ``supports``, and one
-    that was built on an objective.
+    that was built on an objective. So does one whose play has left the ``conditions``.
     """
 
     covers_delay = False
@@ -32,7 +32,7 @@ class proven:
 
     def __get__(self, agent: Any, kind: type | None = None) -> float | None:
         applies = agent is not None and kind is self.owner and covers_costs(agent)
-        applies = applies and env_info(agent).is_linear
+        applies = applies and env_info(agent).is_linear and not agent._guards_.breach
         bound = (
             self.bound(agent) if applies and (self.covers_delay or not agent.game.delay) else None
         )

@@ -1,14 +1,13 @@
 """The two values of a learner's round: what it decided, and what it then saw."""
 
 import functools
-import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hypercube_env.arrays import FLOAT64, Bits, Floats, all_finite, item_sums
+from hypercube_env.arrays import FLOAT64, Bits, Floats, all_finite, all_within, item_sums
 from hypercube_env.game import Game
 from hypercube_env.rules import observation_size, paid_for
 
@@ -73,23 +72,24 @@ class Round(_Feedback):
 
 def read_feedback(
     game: Game, batch: tuple[int, ...], obs: Any, reward: Any
-) -> tuple[Floats, Floats]:
-    """What was seen and what was paid, or an error that says what is wrong with them."""
+) -> tuple[Floats, Floats, bool]:
+    """What was seen, what was paid, and whether losses within [-1, 1] could give both."""
     seen, shape = np.asarray(obs, FLOAT64), (*batch, observation_size(game))
     if type(reward) is float:  # as in a single run, for which this is faster
-        paid, is_finite = np.array([-reward]), math.isfinite(reward)
+        paid, is_small = np.array([-reward]), -game.n <= reward <= game.n
     else:
         paid = -np.asarray(reward, FLOAT64)[..., None]
-        is_finite = all_finite(paid)
+        is_small = all_within(paid, game.n)
     if seen.shape != shape or paid.shape[:-1] != batch:
         raise ValueError(
             f"Under {game.feedback} feedback, update takes an observation of shape {shape} and a "
             f"reward of shape {batch}, not {seen.shape} and {paid.shape[:-1]}."
             + (" Pass a total loss as [loss]." if not seen.shape and shape == (1,) else "")
         )
-    if not (is_finite and all_finite(seen)):
+    is_small = is_small and all_within(seen, game.n if game.feedback == "bandit" else 1.0)
+    if not (is_small or (all_finite(paid) and all_finite(seen))):
         raise ValueError("update got a value that is not finite, and learned nothing from it.")
-    return seen, paid
+    return seen, paid, is_small
 
 
 def without_costs(game: Game, last: Round) -> Round:

@@ -7,6 +7,7 @@ import numpy as np
 
 from agents.core.rounds.decision import Decision
 from hypercube_env.arrays import Bits, Floats
+from hypercube_env.legacy.pickles import Upgradable
 
 
 class PendingRound(NamedTuple):
@@ -39,16 +40,16 @@ class OpenDecision(Decision):
         return None if x is None else np.array(x)
 
 
-class OpenDecisions:
+class OpenDecisions(Upgradable):
     """Knows which decisions of one game still wait. It goes by ids, so pickles of them count."""
 
     def __init__(self) -> None:
         self.game_id = uuid.uuid4()
-        self.ids: set[uuid.UUID] = set()
+        self.rounds: dict[uuid.UUID, int] = {}  # of those that wait, oldest first
 
     def open(self, record: PendingRound, round_number: int) -> OpenDecision:
         decision = OpenDecision(record, round_number, self.game_id)
-        self.ids.add(decision._id)
+        self.rounds[decision._id] = round_number
         return decision
 
     def close(self, decision: Decision) -> tuple[PendingRound, int]:
@@ -58,10 +59,10 @@ class OpenDecisions:
                 "before its first decide(). Nothing was learned from it. Hand it to the agent that "
                 "made it, before that agent is reset."
             )
-        if decision._id not in self.ids:
+        if decision._id not in self.rounds:
             raise ValueError(
                 "This decision was answered already, or a copy of the agent made it. Nothing was "
                 "learned from it. Answer each decision once."
             )
-        self.ids.remove(decision._id)
+        del self.rounds[decision._id]
         return decision._record, decision._round

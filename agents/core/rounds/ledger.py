@@ -1,5 +1,6 @@
 """The one owner of a learner's rounds. A round is opened, may wait, and is answered."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -68,3 +69,9 @@ class Ledger:
 
     def rounds_waiting(self) -> int:
         return self._waiting
+
+    def oldest_open(self) -> float:
+        """The number of the first round that was handed out and still waits, or else infinity."""
+        return (
+            next(iter(self._handed_out.rounds.values()), math.inf) if self._handed_out else math.inf
+        )

@@ -10,7 +10,7 @@ from agents.benchmark import play
 from hypercube_env import Game
 from hypercube_env.messages import Notice
 from hypercube_env.rules import feedback_of
-from tests.helpers import LEARNERS, PLAYABLE, make
+from tests.helpers import LEARNERS, PLAYABLE, leaves_its_bound, make
 
 LOSSES = np.random.default_rng(0).integers(-4, 5, (40, 4)) / 4
 
@@ -46,6 +46,7 @@ def test_decisions_in_a_queue_play_as_the_usual_loop_does(name, domain, feedback
         (Tsallis, {"feedback": "semi-bandit"}),
     ],
 )
+@leaves_its_bound
 def test_the_order_of_the_answers_does_not_matter(kind, fields):
     def after(order):
         agent, decisions = kind(Game(4, 100, **fields), 0), []
@@ -97,6 +98,7 @@ def test_a_pickled_agent_takes_its_open_decisions_whatever_their_holder_did_to_t
 
 
 @pytest.mark.parametrize("lateness", [1, 2, 7])
+@leaves_its_bound
 def test_tracker_looks_as_far_ahead_as_its_feedback_is_late(lateness):
     agent, decisions, paid = Tracker(Game(4), 0), [], 0
     for t in range(300):

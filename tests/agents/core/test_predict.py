@@ -7,7 +7,7 @@ from gymnasium.vector import AutoresetMode
 from agents import Agent, Exp2, PolyExp, Thompson, Tsallis, Uniform
 from hypercube_env import Game
 from hypercube_env.messages import Notice
-from tests.helpers import make, make_vec
+from tests.helpers import leaves_its_bound, make, make_vec
 
 SAME_STEP = {"vector_kwargs": {"autoreset_mode": AutoresetMode.SAME_STEP}}
 
@@ -69,12 +69,14 @@ def test_predict_recovers_the_rewards(feedback):
 
 
 @pytest.mark.parametrize("first", [0.0, 0.1])
+@leaves_its_bound
 def test_observations_that_the_game_cannot_give_draw_one_warning(first):
     agent = PolyExp(Game(2, 9), 0)
     later = 0.5 if first else 1.5
     with pytest.warns(Notice, match="VecNormalize") as caught:
         [agent.predict(np.full(2, value)) for value in (first, later, later)]
-    assert len(caught) == 1
+    assert sum("VecNormalize" in str(each.message) for each in caught) == 1
+    assert len(caught) == 1 + (later > 1)  # a loss outside the range also ends the bound
 
 
 def feed_a_log(agent):

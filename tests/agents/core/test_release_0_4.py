@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from tests.agents.core.test_release_0_2 import play_on
+from tests.helpers import leaves_its_bound
 
 FILE = Path(__file__).parent / "pickles/release_0_4.pkl.gz"
 RELEASED = pickle.loads(gzip.decompress(FILE.read_bytes()))
@@ -32,6 +33,7 @@ def test_a_game_goes_on_as_it_would_have(game):
 
 
 @pytest.mark.parametrize("game", RELEASED["live"], ids=str)
+@leaves_its_bound
 def test_open_decisions_can_be_answered_in_any_order(game):
     pickled, actions = RELEASED["live"][game]
     agent, decisions = pickle.loads(pickled)

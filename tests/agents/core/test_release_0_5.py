@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from tests.agents.core.test_release_0_2 import play_on
+from tests.helpers import leaves_its_bound
 
 FILE = Path(__file__).parent / "pickles/release_0_5.pkl.gz"
 RELEASED = pickle.loads(gzip.decompress(FILE.read_bytes()))
@@ -57,6 +58,7 @@ def test_the_adversarys_seat_goes_on(player):
 
 
 @pytest.mark.parametrize("agent", RELEASED["unplayed"])
+@leaves_its_bound
 def test_an_agent_that_never_played_has_its_bound_and_its_actions(agent):
     pickled, bound, actions = RELEASED["unplayed"][agent]
     agent = pickle.loads(pickled)

@@ -179,13 +179,16 @@ def test_live_play_and_a_pickle_give_the_loops_actions(fields):
 @pytest.mark.parametrize("of", ["tracker", Stubborn])
 def test_it_says_what_voids_its_bound(of):
     shield = Shield(Game(2, feedback="semi-bandit"), 0, of)
-    first, second = shield.decide(), shield.decide()
-    with pytest.warns(Notice, match="bound needs each answer before the next"):
-        shield.update(first, [0, 0], 0.0)
+    first = shield.decide()
+    with pytest.warns(Notice, match=r"BOLD\(Game\(..., delay=d\), of=...\)"):
+        second = shield.decide()
+    shield.update(first, [0, 0], 0.0)
     shield.update(second, [0, 0], 0.0)
+    assert shield._fallback.t == 2
+    shield.reset()
     with pytest.warns(Notice, match="a round that it did not play"):
         shield.update([1, 1], [0.5, 0.5], -1.0)
-    assert shield._fallback.t == 2
+    assert (shield._fallback.t, shield.regret_bound) == (0, None)
 
 
 @pytest.mark.parametrize(
