@@ -33,7 +33,7 @@ lint: .venv/dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-speed: .venv/dev
+speed: .venv/clients
 	$(BIN)/python perf/speed.py
 
 .venv/demo: pyproject.toml constraints.txt | $(BIN)/python

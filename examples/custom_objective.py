@@ -25,4 +25,4 @@ class Page(Objective):
 
 
 check_adversary("page", n=6, domain="binary")
-print(compare(["tracker", "thompson", "uniform"], "page", n=6, horizon=365, seeds=8))
+print(compare(["tuner", "tracker", "thompson", "uniform"], "page", n=6, horizon=365, seeds=8))

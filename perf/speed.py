@@ -37,6 +37,7 @@ MEASURES = [
     extras.tracker,
     extras.frictions,
     objectives.objectives,
+    objectives.tuner,
     worst_case.search,
     worst_case.shield,
     worst_case.graph_with_cycles,

@@ -30,6 +30,7 @@ def blocks(page, language):
 
 SCRIPTS = {path.name: path.read_text("utf-8") for path in sorted(ROOT.glob("examples/*.py"))}
 OF_RESULTS = SCRIPTS.pop("score_and_worst_case.py")  # it needs the folders of two commands
+del SCRIPTS["tune_against_peers.py"]  # it needs the extra clients, and runs in their tests
 SCRIPTS |= {page.name: code for page in PAGES if (code := "\n".join(blocks(page, "python")))}
 
 
