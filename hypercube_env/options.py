@@ -12,7 +12,16 @@ Name = TypeVar("Name", bound=str)
 
 
 class UnplayableError(ValueError):
-    """Each choice is valid, but they do not go together. A benchmark skips such a cell."""
+    """Each choice is valid, but they do not go together. A benchmark skips such a cell.
+
+    Raise it while your agent is built, with the reason as its message. The benchmark shows that
+    reason. Any other error fails the cell.
+
+    >>> from hypercube_env import Game
+    >>> Game(n=3, domain="signed", feedback="semi-bandit")
+    Traceback (most recent call last):
+    hypercube_env.options.UnplayableError: ...
+    """
 
 
 def integer(name: str, value: object, low: int = 1, high: float = math.inf) -> int:
