@@ -1,4 +1,23 @@
-"""Players for ``HypercubeOLO-v0``. RL baselines are in ``agents.sb3``."""
+"""Players for ``HypercubeOLO-v0``, and the base classes for players of your own.
+
+Build an agent from an environment or a ``Game``. In each round, call ``act`` and then ``update``.
+``Tracker`` is the first choice for linear losses. For totals with a base, such as run times or
+conversion rates, take ``Experiment`` or ``Tuner``. RL baselines are in ``agents.sb3``, and
+``agents.benchmark`` plays and compares agents.
+
+In the formulas, n is the number of items, T the horizon and t the round. X is the action, and x
+the probability that each of its bits is 1. A round's losses are l, and their sum so far is L.
+Bounds are on expected regret on the binary cube, and they double on the signed cube.
+With k = 1 the two kinds of partial feedback are the same, so an agent for one also plays the other.
+
+>>> from hypercube_env import Game
+>>> agent = PolyExp(Game(n=2, horizon=100), seed=0)
+>>> for _ in range(100):
+...     action = agent.act()
+...     agent.update(action, [-1.0, 1.0], action @ [1.0, -1.0])
+>>> agent.probabilities.round(2)
+array([1., 0.])
+"""
 
 import gymnasium
 

@@ -12,12 +12,17 @@ from hypercube_env.arrays import Floats
 class AdaHedge(Learner):
     """Exponential weights that need no tuning, horizon or scale.
 
-    Each item has its own rate, which falls as the item's mixability gap D grows: the amount by
-    which the expected loss has exceeded the mix loss M.
+    Each item has its own rate, which falls as the item's mixability gap D grows. That is the amount
+    by which the expected loss has exceeded the mix loss M::
 
         eta = ln2 / D,   x = 1 / (1 + exp(eta L)),   D += x l - (M(L + l) - M(L))
 
-    It follows the leader while that works, and turns cautious when it does not.
+    It follows the leader while that works, and turns cautious when it does not. For losses in
+    [-1, 1], ``regret_bound`` is its authors' n (sqrt(T ln2) + (4/3) ln2 + 2).
+
+    Args:
+        env: An environment, a vector environment or a ``Game``, with full feedback.
+        seed: Seeds the agent's own random stream.
 
     >>> from hypercube_env import Game
     >>> agent = AdaHedge(Game(n=2), seed=0)

@@ -34,20 +34,34 @@ MEMORIES = (1, 4, 16, 64, 256, 1024)
 class Blend(Learner):
     """The weighted mean of several agents' probabilities. On the cube it needs no tuning.
 
-    The weights are AdaHedge over the K members. With c the members' losses in a round, C their
-    sums, and M(C) = -ln(sum of prior exp(-eta C)) / eta,
+    The weights are AdaHedge over the K members. Let c be the members' losses in a round, C their
+    sums, and M(C) = -ln(sum of prior exp(-eta C)) / eta. Then::
 
         w is proportional to prior exp(-eta C),   eta = ln K / D,   D += w . c - (M(C + c) - M(C))
 
-    Its regret is at most any member's plus (1 + ln(1 / prior) / ln K) D. With a cost per switch,
-    a member also pays for each move of its probabilities, and D counts Blend's own moves.
+    Its regret is at most any member's plus (1 + ln(1 / prior) / ln K) D, where D is at most
+    n (sqrt(T ln K) / 2 + (2/3) ln K + 1). Off the cube, replace n by the most items in which two
+    subsets differ. ``regret_bound`` is the least of these sums, over the members that have a bound.
+    It is None in a game with a delay or a cost per switch. With a cost, a member also pays for each
+    move of its probabilities, and D counts Blend's own moves.
+
+    It has nine members by default, with these priors:
+
+    - ``ftl``, 1/2: the best subset so far.
+    - ``adahedge``, 1/4: a cautious strategy with a proven bound. With ``k``, ``ftrl`` takes its
+      place, and on a decision set ``polyexp``. Those two are tuned to the horizon and to losses in
+      [-1, 1], so there Blend depends on both.
+    - ``memory-1``, ``memory-4``, ..., ``memory-1024``, 1/28 each: the best subset over about that
+      many recent rounds.
+    - ``contrarian``, 1/28: the opposite of the last round's best subset.
 
     Args:
-        members: Agents that know their probabilities, given as to ``compare``. By default AdaHedge,
-            FTL, the leaders over six spans of memory, and the opposite of the last round's leader.
-            With ``k`` FTRL takes AdaHedge's place, and on a decision set PolyExp. Those two are
-            tuned to the horizon and the scale.
-        prior: Their first weights, as a list or by name. Equal for your own members.
+        env: An environment, a vector environment or a ``Game``, with full feedback.
+        seed: Seeds the agent's own random stream.
+        members: Agents that state their ``probabilities``, given as to ``compare``. The memories
+            and the contrarian exist only inside Blend. To keep them, pass ``["blend", Mine]``.
+        prior: The members' first weights, as a list or as a dict by name. If you pass ``members``
+            without it, the weights start equal.
 
     >>> from hypercube_env import Game
     >>> agent = Blend(Game(n=2), seed=0)
@@ -55,7 +69,7 @@ class Blend(Learner):
     >>> agent.probabilities.round(3), agent.weights["ftl"]
     (array([0.086, 0.914]), 0.5)
 
-    After de Rooij, van Erven, Grünwald and Koolen (2014).
+    The bound follows the argument of de Rooij, van Erven, Grünwald and Koolen (2014), with a prior.
     """
 
     batched = True

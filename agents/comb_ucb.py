@@ -13,9 +13,15 @@ from hypercube_env.arrays import Floats
 class CombUCB(Leader, RangedLearner):
     """The best subset for lower bounds on the mean losses, as published. Unseen items come first.
 
-        bound = mean - w sqrt(1.5 ln t / N),   for an item that was seen N times
+    Let w be the width of the game's ``loss_range``. An item that was seen N times has::
 
-    w is the width of the game's ``loss_range``.
+        bound = mean - w sqrt(1.5 ln t / N)
+
+    It is also known as CUCB and CombUCB1. It assumes fixed means, so it has no ``regret_bound``.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``, with semi-bandit feedback.
+        seed: Seeds the agent's own random stream.
 
     >>> from hypercube_env import Game
     >>> agent = CombUCB(Game(n=2, feedback="semi-bandit"), seed=0)

@@ -20,11 +20,20 @@ MEMORY = 20
 class DiscountedLinTS(Learner):
     """The best subset for a perturbed estimate, from a regression that discounts old rounds.
 
+    With the discount c, and the total y of the action X::
+
         W = c W + X X^T + (1 - c) I,   V = c^2 V + X X^T + (1 - c^2) I,   b = c b + y X
         X = the best subset for W^-1 (b + V^(1/2) z),   with z standard normal
 
-    ``discount`` is c. A round takes O(n^3). No bound is claimed, as Wei and Luo (2021) report a
-    flaw in the proofs of this family.
+    A round takes O(n^3). No bound is claimed, as Wei and Luo (2021) report a flaw in the proofs of
+    this family. The authors' code begins with n random rounds, and assumes actions of length at
+    most 1. Ours has no such rounds, and does not scale its actions.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``, with bandit feedback and at most
+            2,000 items.
+        seed: Seeds the agent's own random stream.
+        discount: c. The default is 1 - 1 / (20 sqrt(T)), which was chosen on generated games.
 
     >>> from hypercube_env import Game
     >>> agent = DiscountedLinTS(Game(n=2, feedback="bandit"), seed=0, discount=0.9)

@@ -22,11 +22,20 @@ MAX_N, MAX_WAITING = 22, 2**27
 class Exp2(TunedLearner):
     """Exponential weights with an explicit weight for each of the 2^n subsets.
 
+    With L the summed losses, it draws the subset X from::
+
         p(X) is proportional to exp(-eta X . L)
 
     It never uses that p factors: it samples a vertex from p, builds P = E[X X^T] from p, and solves
-    densely. The arguments are PolyExp's. Under full feedback the default eta is that of its own
-    theorem, sqrt(n) times smaller. Off the cube it lists the subsets, and has PolyExp's eta.
+    densely. That makes it the reference for the fast agents, and limits it to n = 22 on the cube.
+    Off the cube it lists the legal subsets.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``.
+        seed: Seeds the agent's own random stream.
+        eta: The learning rate. By default ``PolyExp``'s, except under full feedback on the cube.
+            There its own theorem has a rate sqrt(n) times smaller, and a bound that much larger.
+        gamma: The probability of a uniform action. By default as for ``PolyExp``.
 
     >>> from hypercube_env import Game
     >>> agent = Exp2(Game(n=3), seed=0, eta=1.0)

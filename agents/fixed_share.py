@@ -17,13 +17,20 @@ class FixedShare(Learner):
     """Exponential weights that track a best subset with up to ``switches`` changes per item.
 
     After each exponential update v, a share a of the weight changes sides, so that no choice is
-    ever given up for good. With m switches,
+    ever given up for good. With m switches::
 
         x = a + (1 - 2a) v,   a = m / (T - 1),   eta = sqrt(8 C / T)
         C = ln2 - m ln a - (T - 1 - m) ln(1 - a)
 
-    ``regret_bound``, sqrt(T C / 2) per item, holds against every such plan, and so against the best
-    fixed subset.
+    This is exponential weights over all plans, with a prior that gives each plan with at most m
+    switches a weight of at least exp(-C). So its regret per item is at most C / eta + eta T / 8,
+    which is sqrt(T C / 2). ``regret_bound`` is n times that. It holds against every such plan, and
+    so against the best fixed subset.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``, with full feedback.
+        seed: Seeds the agent's own random stream.
+        switches: m, the number of changes per item that it is tuned for.
 
     >>> from hypercube_env import Game
     >>> agent = FixedShare(Game(n=1, horizon=101), seed=0, switches=5)

@@ -19,10 +19,21 @@ _TINY = np.finfo(np.float64).tiny
 class FTPL(TunedLearner):
     """Follow the perturbed leader: the best vertex so far, after fresh noise is added.
 
+    For the summed losses L, and noise v with the CDF F::
+
         X = argmin over {0, 1}^n of  (eta L + v) . X,   so that   x = F(-eta L)
 
-    The arguments are PolyExp's, and ``distribution``: the law of the noise v, with CDF F, as a
-    ``scipy.stats`` distribution or its name. With logistic noise on the cube, it is PolyExp.
+    With logistic noise on the cube it is PolyExp, and only then has it a ``regret_bound``.
+    Off the cube its ``probabilities`` are None.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``.
+        seed: Seeds the agent's own random stream.
+        distribution: The law of the noise. It is a ``scipy.stats`` distribution, such as
+            ``stats.t(df=3)``, or the name of one that needs no parameters. Off the cube, partial
+            feedback needs a continuous one.
+        eta: The learning rate. On the cube, its default is ``PolyExp``'s.
+        gamma: The probability of a uniform action. By default as for ``PolyExp``.
 
     >>> from hypercube_env import Game
     >>> agent = FTPL(Game(n=3), seed=0, distribution="norm", eta=1.0)

@@ -20,15 +20,28 @@ class GLRKLUCB(RangedLearner):
     """klUCB that restarts an item when a test finds a change in it. It was published for k = 1.
 
     An item's index is the largest q with N kl(mean, q) <= bonus ln(t - tau), over the N rewards
-    since its last restart tau. For Y ``changes``, it restarts when some split s has
+    since its last restart tau. The item restarts when some split s has::
 
         s kl(mean before, mean) + (N - s) kl(mean after, mean) > ln(3 N^1.5 sqrt(n Y T))
 
-    A share 0.05 sqrt(n Y ln T / T) of the rounds is given to each of the items in turn.
+    A share 0.05 sqrt(n Y ln T / T) of the rounds is given to each of the items in turn. It is tuned
+    to the game's ``loss_range``, and has no ``regret_bound``. In any game without k = 1 it is our
+    extension.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``, with semi-bandit feedback. The
+            horizon may be up to 200,000, and the agent refuses to play past it.
+        seed: Seeds the agent's own random stream.
+        changes: Y, the number of changes that it expects.
+        bonus: Multiplies its optimism. Besson's thesis plays ``bonus=3``.
 
     >>> from hypercube_env import Game
-    >>> GLRKLUCB(Game(n=2, feedback="bandit", k=1, loss_range=(-1, 0))).probabilities
-    array([0.5, 0.5])
+    >>> agent = GLRKLUCB(Game(n=2, feedback="semi-bandit", k=1, loss_range=(-1, 0)), seed=0)
+    >>> for _ in range(20):
+    ...     agent.update([1, 0], [-0.9, 0.0], 0.9)
+    ...     agent.update([0, 1], [0.0, -0.1], 0.1)
+    >>> agent.probabilities
+    array([1., 0.])
 
     Besson, Kaufmann, Maillard and Seznec, "Efficient Change-Point Detection for Tackling
     Piecewise-Stationary Bandits", with the tuning of Besson's thesis.

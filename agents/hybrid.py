@@ -16,11 +16,17 @@ _NEWTON_STEPS = 5
 class Hybrid(RangedLearner):
     """FTRL with a hybrid regulariser, as published. Its bound has no stated constant.
 
+    With L the summed estimates of the losses::
+
         x = argmin of  L . x / sqrt(t) + sum of -sqrt(x) + (1 - x) ln(1 - x)
         L += (l + 1) X / x - 1
 
     A narrower ``loss_range`` is stretched to the width of [-1, 1]. The weight of the regulariser's
-    second term stays 1, which the authors lower for k above n / 2.
+    second term stays 1, which the authors lower for k above n / 2. ``regret_bound`` is None.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``, with semi-bandit feedback.
+        seed: Seeds the agent's own random stream.
 
     >>> from hypercube_env import Game
     >>> Hybrid(Game(n=2, feedback="semi-bandit"), seed=0).probabilities.round(3)

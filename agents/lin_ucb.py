@@ -21,12 +21,19 @@ TIED = 1e-9
 class LinUCB(RangedLearner):
     """The subset with the least lower bound on its mean loss. It is also known as OFUL.
 
+    With y the total of the action X, and lambda = 1 and delta = 1 / T in its authors' terms::
+
         X = argmin of  X . theta - beta sqrt(X^T V^-1 X),   V = I + sum of X X^T
         beta = S + R sqrt(2 ln T + n ln(1 + t s / n)),   theta = V^-1 (sum of y X)
 
-    So lambda = 1 and delta = 1 / T. A subset has at most s items. With losses from a to b, the
-    means have a norm of at most S = sqrt(n) max(|a|, |b|), and a total y has the noise
-    R = s (b - a) / 2. ``bonus`` multiplies beta. It lists all C subsets, so a round takes O(Cn).
+    A subset has at most s items. With a ``loss_range`` from a to b, the means have a norm of at
+    most S = sqrt(n) max(abs(a), abs(b)), and a total has the noise R = s (b - a) / 2. It lists all
+    C subsets, so a round takes O(Cn). It assumes fixed means, so it has no ``regret_bound``.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``, with bandit feedback.
+        seed: Seeds the agent's own random stream.
+        bonus: Multiplies beta, and so its optimism.
 
     >>> from hypercube_env import Game
     >>> agent = LinUCB(Game(n=2, feedback="bandit"), bonus=0.1)

@@ -21,12 +21,18 @@ class Minimax(Learner):
     """Cover's strategy, whose worst case is the least that any agent can have.
 
     It chooses an item with the probability that the item ends up in the best subset, if the m
-    rounds after this one are coin flips. With B ~ Binomial(m, 1/2),
+    rounds after this one are coin flips. With B ~ Binomial(m, 1/2)::
 
         x = E clip((1 - L + m) / 2 - B, 0, 1)
 
     Its expected regret is exactly V(T) per item on every sequence of -1 and +1, the easy ones too,
-    and no more on any other.
+    and no more on any other. V(T) is the value of the game, and ``regret_bound`` is n V(T)::
+
+        V(T) = T C(T - 1, floor((T - 1) / 2)) / 2^T,   which is about sqrt(T / (2 pi))
+
+    Args:
+        env: An environment, a vector environment or a ``Game``, with full feedback.
+        seed: Seeds the agent's own random stream.
 
     >>> from hypercube_env import Game
     >>> round(Minimax(Game(n=1, horizon=12), seed=0).regret_bound, 9)

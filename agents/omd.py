@@ -10,13 +10,23 @@ from hypercube_env.arrays import Floats
 class OMD(RegularizedLearner):
     """Online mirror descent: a step in the dual space, then a Bregman projection.
 
+    For the regulariser R and a round's losses l::
+
         R'(y) = R'(x) - eta l,   x <- the point of [0, 1]^n nearest to y in R's divergence
 
     For a separable R the projection clips R'(y) to the range of R' on [0, 1]. We keep R'(x), since
     x itself would round to 0 or 1 and stick there. With ``k`` it first shifts all items alike.
 
-    The arguments are PolyExp's, and ``regularizer``: "entropy", "euclidean" or a ``Regularizer``.
-    With entropy the projection never bites, and this is PolyExp. Otherwise it forgets the excess:
+    With entropy on the cube the projection never bites, and this is PolyExp. With the Euclidean
+    regulariser it forgets what the projection cuts off, as the third loss in the example shows.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``.
+        seed: Seeds the agent's own random stream.
+        regularizer: R, as "entropy", "euclidean" or an instance of your own ``Regularizer``.
+            Only entropy has a ``regret_bound``.
+        eta: The learning rate. On the cube, its default is ``PolyExp``'s.
+        gamma: The probability of a uniform action. By default as for ``PolyExp``.
 
     >>> from hypercube_env import Game
     >>> agent = OMD(Game(n=1), seed=0, regularizer="euclidean", eta=0.25)

@@ -13,7 +13,7 @@ from hypercube_env.runs import uniform
 class PolyExp(TunedLearner):
     """Exponential weights over all 2^n subsets, in O(n) per round.
 
-    Under linear losses the weights factor into one coin per item. With L the summed losses,
+    Under linear losses the weights factor into one coin per item. With L the summed losses::
 
         x = 1 / (1 + exp(eta L))
 
@@ -21,11 +21,27 @@ class PolyExp(TunedLearner):
     It stays exact on other decision sets that have such a recursion, as with ``k`` in O(nk).
     Under bandit feedback it is then ComBand, which solves for the estimate in O(n^3).
 
+    With k = 1 and full feedback it is Hedge, with a rate that is tuned to the horizon. With k = 1
+    and partial feedback it is Exp3, in the form that estimates losses and adds no uniform play.
+
+    On the binary cube, with no delay and no cost per switch, the defaults and their bounds are::
+
+        feedback      eta                     gamma        regret_bound
+        full          sqrt(ln2 / T)           0            2 n sqrt(T ln2)
+        semi-bandit   sqrt(ln2 / T) / 2       0            3.25 n sqrt(T ln2)
+        bandit        sqrt(ln2 / (9 n^2 T))   4 n^2 eta    6 n^2 sqrt(T ln2)
+
+    The row for semi-bandit feedback is ours, and the others are the paper's. On the signed cube the
+    default ``eta`` is halved, ``gamma`` stays, and the bound doubles. With any other values than
+    the defaults, ``regret_bound`` is None. docs/decision-sets.md and docs/delay-and-costs.md have
+    the defaults of the other games.
+
     Args:
         env: An environment, a vector environment or a ``Game``.
         seed: Seeds the agent's own random stream.
-        eta: The learning rate. By default the paper's.
-        gamma: The probability of a uniform action. By default the paper's, for bandit feedback.
+        eta: The learning rate.
+        gamma: The probability of a uniform action. Under bandit feedback it must be above 0. Its
+            default would exceed 1 there when T < 1.23 n^2, and is then capped, with a warning.
 
     >>> from hypercube_env import Game
     >>> agent = PolyExp(Game(n=3), seed=0, eta=1.0)

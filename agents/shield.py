@@ -29,7 +29,22 @@ class Shield(Outer):
 
     It keeps an unbiased estimate of the agent's regret. Under partial feedback it changes a few of
     the agent's proposals, so that no round can take the estimate far past an allowance. While the
-    allowance is spent, exponential weights play. So the bound holds whatever the agent does.
+    allowance is spent, exponential weights play. So the bound holds whatever the agent does. The
+    agent and its wrappers are told each round as it was played. On the cube, ``regret_bound`` is::
+
+        full          n (2 sqrt(T ln2) + 4)
+        semi-bandit   n (4 sqrt(T) + 3.25 sqrt(T ln2))
+        bandit        6 n^2 sqrt(T ln2)
+
+    Under partial feedback the bound needs an oblivious adversary. With a cost per switch there is
+    none. docs/shield.md has the bounds on other sets, and all proofs.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``, with no delay. A decision set needs
+            exponential weights. Off the cube, bandit feedback needs subsets of at most one item.
+        seed: Seeds the shield's random stream, and the agent's.
+        of: The agent to protect, in any form that ``compare`` takes. For a trained model, pass
+            ``lambda env: SB3Agent.from_model(model, env, batched=True)``.
 
     Attributes:
         took_over: For each item, whether the proven learner chose its bit of the latest action.
@@ -41,8 +56,6 @@ class Shield(Outer):
     >>> shield = Shield(env, of="ftl")  # alone, it has a regret of 500 here
     >>> round(play(env, shield, measure="expected").regret), round(shield.regret_bound)
     (28, 57)
-
-    docs/shield.md has the bounds and their proofs.
     """
 
     batched = True

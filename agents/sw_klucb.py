@@ -17,7 +17,14 @@ class SlidingWindowKLUCB(RangedLearner):
     """klUCB on the last ``window`` rounds alone. It was published for k = 1.
 
     An item's index is the largest q with N kl(mean, q) <= ln min(t, window), over the N rewards
-    that it gave in the window. For Y ``changes``, the default window is 2 sqrt(T ln T / Y).
+    that it gave in the window. It is tuned to the game's ``loss_range``, and has no
+    ``regret_bound``. In any game without k = 1 it is our extension.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``, with semi-bandit feedback.
+        seed: Seeds the agent's own random stream.
+        changes: Y, the number of changes that it expects. It only sets the default window.
+        window: The number of rounds that it remembers. By default 2 sqrt(T ln T / Y).
 
     >>> from hypercube_env import Game
     >>> SlidingWindowKLUCB(Game(n=3, horizon=5000, feedback="bandit", k=1)).window

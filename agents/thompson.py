@@ -18,8 +18,14 @@ class Thompson(RangedLearner):
 
     With the game's ``loss_range`` mapped to [-1, 1], each mean has the prior N(0, 1), and each loss
     is taken to have variance 1, the most it can. Under semi-bandit feedback the items stay
-    independent. Under bandit feedback this is Bayesian linear regression, at O(n^2) per round. It
-    assumes fixed means, and can do worse than coin flips when they change.
+    independent. That is CTS, with a Gaussian prior in place of a Beta one. Under bandit feedback
+    this is Bayesian linear regression, at O(n^2) per round and for up to 2,000 items.
+
+    It assumes fixed means, and can do worse than coin flips when they change. It has no bound.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``, with partial feedback.
+        seed: Seeds the agent's own random stream.
 
     >>> from hypercube_env import Game
     >>> agent = Thompson(Game(n=2, feedback="semi-bandit"), seed=0)

@@ -24,16 +24,30 @@ class Tracker(Learner):
     """Thompson sampling from a model in which the mean losses may jump or drift.
 
     Kalman filters, one for each way in which the means may change, are weighted by how well they
-    predict. They give each item's next loss a mean m and a deviation s, and the agent plays
+    predict. They give each item's next loss a mean m and a deviation s, and the agent plays::
 
         X = the best subset for m + s z,   with z standard normal
 
-    Under semi-bandit feedback z is cut off at 0, as only choosing an item tells more about it.
-    Under any partial feedback, an item that has been chosen too rarely is taken regardless.
-    Under full feedback a proven learner takes over while it is doing badly, which gives it a bound.
-    Off the cube, a plain learner does so under semi-bandit feedback.
-    With a cost per switch, z moves slowly, and each item's last bit is favoured.
-    It needs no horizon, scale or tuning, and takes O(n) per round.
+    It needs no horizon, scale or tuning, and takes O(n) per round. It adapts this rule to the game:
+
+    - Under semi-bandit feedback z is cut off at 0, as only choosing an item tells more about it.
+    - Under any partial feedback, an item that has been chosen too rarely is taken regardless.
+    - Under full feedback, a proven learner takes over while the model is doing badly.
+    - Off the cube under semi-bandit feedback, choices that follow the last round can fall into step
+      with a short cycle of losses. So plain Thompson sampling takes over while it does clearly
+      better. That fallback has no bound, and it is off under a delay or a cost per switch.
+    - With a cost per switch, z moves slowly, and each item's last bit is favoured.
+
+    Under full feedback ``regret_bound`` is the shield's, which is n (2 sqrt(T ln2) + 4) on the
+    cube. It is None with a delay, with a cost per switch, and on a set without exponential weights,
+    such as matchings. Off the cube its ``probabilities`` are None.
+
+    Under bandit feedback it assumes that a total is the sum of the chosen items' losses. For totals
+    with a base, such as run times, take ``Tuner``.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``.
+        seed: Seeds the agent's own random stream.
 
     >>> from hypercube_env import Game
     >>> agent = Tracker(Game(n=2), seed=0)

@@ -18,7 +18,7 @@ LEAST_REACH = 10
 class Tsallis(Learner):
     """Our self-tuned variant of Tsallis-INF. ``TsallisINF`` is the published algorithm.
 
-    It plays the x that minimises u x / 2 - sqrt(x) - sqrt(1 - x), which explores enough by itself:
+    It plays the x that minimises u x / 2 - sqrt(x) - sqrt(1 - x), which explores enough by itself::
 
         bandit:       r = y - b,   L += r (X - x) / (x (1 - x)),   W += r^2,   u = L / (2 sqrt(W))
         semi-bandit:  L += l X / x,   W = t mean(l^2),   u = L / sqrt(W)
@@ -27,7 +27,11 @@ class Tsallis(Learner):
     The running mean b takes out what is common to all actions, and W makes the agent blind to the
     scale of the losses. Under semi-bandit feedback L is also clipped, so that old evidence cannot
     outweigh a change for long. All three are our own additions, so no bound is claimed.
-    ``rate`` multiplies u.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``, with partial feedback.
+        seed: Seeds the agent's own random stream.
+        rate: Multiplies u, and so the self-tuned learning rate.
 
     >>> from hypercube_env import Game
     >>> agent = Tsallis(Game(n=2, feedback="bandit"), seed=0)

@@ -19,13 +19,22 @@ class TsallisINF(RangedLearner):
     """Tsallis-INF as published, with the estimator of reduced variance.
 
     Each bit is a bandit with two arms. Its loss y in [0, 1] is (1 + l X) / 2, or (total + n) / 2n
-    under bandit feedback. For an arm with probability w, and eta = 4 / sqrt(t),
+    under bandit feedback. For an arm with probability w, and eta = 4 / sqrt(t)::
 
         L += [played] (y - B) / w + B,   B = 1/2 if w >= eta^2, else 0
         x = argmin of  eta (L_1 - L_0) x / 4 - sqrt(x) - sqrt(1 - x)
 
     With k = 1 there is one bandit, whose arms are the items: x = 4 / (eta (L - z))^2, for the z at
     which these add up to 1. A narrower ``loss_range`` is stretched to [0, 1].
+
+    On the cube, ``regret_bound`` is 2n (2 sqrt(2T) + 28 ln T + 16) under semi-bandit feedback, and
+    n times that under bandit feedback. The paper prints 20 ln T. A transcription of its proof gives
+    28, so we take that.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``, with partial feedback. It plays on
+            the whole cube, or with k = 1.
+        seed: Seeds the agent's own random stream.
 
     >>> from hypercube_env import Game
     >>> agent = TsallisINF(Game(n=2, feedback="semi-bandit"), seed=0)
@@ -46,7 +55,6 @@ class TsallisINF(RangedLearner):
     def regret_bound(self) -> float | None:
         if not self.game.subsets.independent:
             return None
-        # The paper prints 20 ln T. A transcription of its proof gives 28, so we take that.
         n, rounds = self.game.n, self.game.horizon
         per_bandit = 2 * math.sqrt(2 * rounds) + 28 * math.log(rounds) + 16
         low, high = cost_range(self.game)

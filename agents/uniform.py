@@ -8,7 +8,18 @@ from hypercube_env.runs import uniform
 
 
 class Uniform(Learner):
-    """All subsets are equally likely. An agent that cannot beat it has learned nothing."""
+    """All subsets are equally likely. An agent that cannot beat it has learned nothing.
+
+    On a set that has only your oracle, it plays the best subset for random losses.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``.
+        seed: Seeds the agent's own random stream.
+
+    >>> from hypercube_env import Game
+    >>> Uniform(Game(n=4, k=1), seed=0).probabilities
+    array([0.25, 0.25, 0.25, 0.25])
+    """
 
     batched = True
     supports = ("k", "decision_set", "delay")

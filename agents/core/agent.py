@@ -32,17 +32,44 @@ FOR_POLICIES = (
 class Agent(ExactlyK, Upgradable, ABC):
     """A player. Write ``act`` and ``update`` for one run, and set up all state in ``reset``.
 
-    ``self.game`` is the game, and ``self.rng`` a generator that is independent of the
-    environment's. The constructor ends by calling ``reset``.
+    The constructor ends by calling ``reset``. Draw random numbers only from ``self.rng``. On a
+    vector environment, ``play`` gives each row its own copy of the agent. An agent that knows each
+    item's probability is better written as a ``Learner``.
+
+    A subclass may also override these hooks:
+
+    - ``_footprint()``: about how many floats one run needs. A benchmark sizes its batches by this.
+    - ``_fit_env(env)``: returns the environment to play on, or raises if it cannot play there.
+    - ``_brings_wrappers``: set it to True if ``_fit_env`` adds wrappers on purpose.
+    - ``_build_once``: set it to True if building the agent is slow. All runs of a benchmark's cell
+      then share one.
+    - ``_bound_needs_oblivious``: set it to True if the bound needs an oblivious adversary even
+      under full feedback.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``.
+        seed: Seeds the agent's own random stream.
 
     Attributes:
-        feedbacks: The kinds of feedback that the class can learn from.
-        supports: The optional fields of a game that it can play, such as ``"k"``. A subclass does
-            not inherit this. Any agent may play with a ``"switch_cost"``, and lists that only if
-            its bound covers the costs.
-        probabilities: The probability that each bit is 1 now, if the agent knows it.
+        game: The ``Game`` that the agent was built for.
+        feedbacks: The kinds of feedback that the class can learn from. By default all three.
+        supports: The optional fields of a game that it can play: ``"k"``, ``"decision_set"`` and
+            ``"delay"``. A subclass does not inherit this. Any agent may play with a
+            ``"switch_cost"``, and lists that only if its bound covers the costs.
+        probabilities: The probability that each bit is 1 now, or None if the agent does not know.
         regret_bound: A proven bound on expected regret for this game and tuning, else None.
             Under partial feedback, or with a cost per switch, it needs an oblivious adversary.
+            A built-in agent's becomes None, with a warning, once play leaves its conditions.
+
+    >>> class Copycat(Agent):
+    ...     feedbacks = ("full",)
+    ...     def act(self, obs):
+    ...         return obs < 0  # the best subset of the last round
+    ...     def update(self, action, obs, reward):
+    ...         pass
+    >>> from hypercube_env import Game
+    >>> Copycat(Game(n=2), seed=0).act(np.array([-1.0, 1.0]))
+    array([ True, False])
     """
 
     feedbacks: Sequence[str] = FEEDBACKS
@@ -82,7 +109,7 @@ class Agent(ExactlyK, Upgradable, ABC):
 
     @functools.cached_property
     def rng(self) -> np.random.Generator:
-        """The agent's own random generator, which ``reset`` sets."""
+        """The agent's generator. It is independent of the environment's, even on the same seed."""
         raise AttributeError(
             f"{type(self).__name__} has no rng yet. Begin its reset with super().reset(seed)."
         )
@@ -95,11 +122,17 @@ class Agent(ExactlyK, Upgradable, ABC):
 
     @abstractmethod
     def act(self, obs: Any) -> Any:
-        """The action for this round: ``n`` bits."""
+        """The action for this round, as ``n`` bits. ``obs`` is the latest observation."""
 
     @abstractmethod
     def update(self, action: Any, obs: Any, reward: Any) -> None:
-        """Learn from an action, and from the observation and reward that followed it."""
+        """Learn from an action, and from the observation and reward that followed it.
+
+        Args:
+            action: The bits that were played.
+            obs: The losses that the feedback shows. Under bandit feedback it is ``[total]``.
+            reward: Minus the action's total loss.
+        """
 
     def predict(
         self,
@@ -108,11 +141,17 @@ class Agent(ExactlyK, Upgradable, ABC):
         episode_start: Any = None,
         deterministic: bool = False,
     ) -> tuple[Array, Any]:
-        """Stable-Baselines3's interface, for one observation or a batch.
+        """Stable-Baselines3's interface. Each call learns from the answer to the call before.
 
-        Each call learns from the observation that answers the call before, and ``episode_start``
-        begins a new game. ``deterministic`` is ignored: an online learner that stops sampling is
-        follow-the-leader, and has no guarantee.
+        Args:
+            observation: One observation, or a batch of them.
+            state: It is handed back as it is.
+            episode_start: Whether a new game begins, for each row of a batch.
+            deterministic: It is ignored. An online learner that stops sampling is
+                follow-the-leader, and has no guarantee.
+
+        Returns:
+            The action or actions, and ``state``.
         """
         predictor = self._predictor_ or Predictor(env_info(self).reset_takes_a_step)
         try:

@@ -53,14 +53,34 @@ _ONE_GAME = (
 
 
 def check_agent(agent: WithOptions[AgentSpec], game: EnvOrGame | None = None) -> None:
-    """Play short games, and raise a ``ValueError`` that names any fault.
+    """Play short games, and raise an error that names any fault of an agent.
 
-    It finds actions or probabilities that are wrong, random numbers that ignore the seed, state
-    that survives a reset, and batched code that mixes its runs. ``agent`` is anything that
-    ``compare`` takes. Without a ``game`` or an environment, it tries both domains, each feedback
-    that the agent accepts, and the fields that it ``supports``.
+    It finds these faults:
+
+    - Actions or probabilities of a wrong shape, or outside their range.
+    - Probabilities that are far from what the agent draws.
+    - Use of a global random generator, or other random numbers that ignore the seed.
+    - State that survives a reset.
+    - Batched code that mixes its runs.
+
+    Args:
+        agent: An agent in any form that ``compare`` takes.
+        game: The one ``Game`` or environment to play, for an agent that plays only some. By
+            default it plays both cubes, with each feedback that the agent accepts. If the class
+            ``supports`` them, it also plays with ``k``, on two decision sets, with a delay, and
+            with a cost per switch. An agent that is already built plays its own game.
+
+    Returns:
+        None, if it finds no fault.
+
+    Raises:
+        ValueError: If it finds a fault.
+        UnplayableError: If the agent refuses all of the games.
 
     >>> check_agent("tsallis")
+    >>> check_agent("ftl", Game(n=3, feedback="bandit"))
+    Traceback (most recent call last):
+    hypercube_env.options.UnplayableError: FTL needs full feedback...
     """
     recipe, who = make_recipe(agent), f"The agent {label_of(agent)!r}"
     if game is None and isinstance(recipe.source, Agent):

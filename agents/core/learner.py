@@ -32,13 +32,53 @@ from hypercube_env.seeding import Seed, agent_rng, run_generators
 class Learner(Agent, PerRun):
     """An agent that knows its probabilities. Write ``_start``, ``probabilities`` and ``_learn``.
 
-    Keep the items on the last axis, make state with ``_zeros``, and draw with ``_uniform`` or
-    ``_normal``. Then set ``batched = True``, and the same code plays all runs of a batch at once.
+    ``_start()`` sets up the state, and the constructor ends by calling it. The base class draws
+    each action from ``probabilities``. ``_learn(last)`` takes in a ``Round``.
     To play with ``k``, a ``decision_set`` or a ``delay``, list that in ``supports``.
+
+    Keep the items on the last axis, and make state and random numbers with the helpers below. Then
+    set ``batched = True``, and the same code plays all runs of a batch at once.
+
+    - ``_zeros()``, ``_uniform()`` and ``_normal()`` give one number for each item and run. For
+      another shape per run, pass it, as in ``_zeros(1)``.
+    - ``_stream(sampler, size=n)`` makes a stream. Its ``next()`` gives one round's numbers, drawn
+      by ``sampler(rng, shape)``.
+    - ``_kept_stream(sampler, size=n)`` makes a stream that repeats its first numbers, if switches
+      cost and feedback is full. In all other games it is a ``_stream``.
+    - ``_rngs`` has the random generators, one for each run.
+    - ``_rounds_played()`` counts the rounds before this one, whether or not their feedback came.
+
+    A subclass may also override these hooks, and those of ``Agent``:
+
+    - ``_decide()`` returns this round's ``Decision``, if the agent draws in a way of its own.
+    - ``_state_to_keep()`` returns what ``_learn`` will need of this round's state, if feedback is
+      late. It comes back as ``last.kept_state``. Several built-in agents use this hook. In a
+      subclass of one, keep what the parent returns too, and put that back into ``last.kept_state``
+      before you call the parent's ``_learn``.
+    - ``_on_policy``: set it to False if the agent can learn from logs of partial feedback.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``.
+        seed: Seeds the agent's own random stream. With the seed s, row i of a batch draws what a
+            single agent with the seed s + i draws.
 
     Attributes:
         batched: A subclass does not inherit this, as it may be written for one run.
         t: The number of rounds that it has learned from.
+
+    >>> class Greedy(Learner):
+    ...     def _start(self):
+    ...         self.sums = self._zeros()
+    ...     @property
+    ...     def probabilities(self):
+    ...         return np.where(self.sums < 0, 1.0, 0.05)
+    ...     def _learn(self, last):
+    ...         self.sums += last.seen
+    >>> from hypercube_env import Game
+    >>> agent = Greedy(Game(n=2), seed=0)
+    >>> agent.update(agent.act(), [-1.0, 1.0], 0.0)
+    >>> agent.probabilities
+    array([1.  , 0.05])
     """
 
     # Whether it weights partial feedback by its own probabilities, and so cannot learn from logs.
@@ -57,6 +97,7 @@ class Learner(Agent, PerRun):
             require_ability(self, "marginals")
 
     def reset(self, seed: Seed = None) -> None:
+        """Forget everything, and call ``_start``. Without a seed, the random stream goes on."""
         (runs,) = self._run_shape_ or (1,)
         self._rngs = self._rngs_ = run_generators(seed, runs, self._rngs, agent_rng)
         self.rng, self._streams_ = self._rngs[0], {}
@@ -75,6 +116,7 @@ class Learner(Agent, PerRun):
     # A round: act opens it, _wait_ may put it aside, and _answer_ hands it to _learn.
 
     def act(self, obs: Any = None) -> Bits:
+        """The action for this round, as ``n`` bits. ``obs`` is not read, and may be left out."""
         self._guards_.check_turn(self)
         try:
             decision = self._decide()
@@ -100,6 +142,13 @@ class Learner(Agent, PerRun):
         return self._ledger_.hand_out(self._wait_(), round_number)
 
     def update(self, action: Any, obs: Any, reward: Any) -> None:
+        """Learn from a round. A value that is not finite is refused, and changes nothing.
+
+        Args:
+            action: The bits that were played, or a ``Decision`` from ``decide``.
+            obs: The losses that the feedback shows. Under bandit feedback it is ``[total]``.
+            reward: Minus the action's total loss.
+        """
         game, ledger, guards = self.game, self._ledger_, self._guards_
         seen, paid, is_small = read_feedback(game, self._run_shape_, obs, reward)
         record: PendingRound | None = (

@@ -15,7 +15,17 @@ _BISECTIONS = 53
 
 
 class Regularizer(ABC):
-    """A strictly convex function on [0, 1], known by its derivative."""
+    """A strictly convex function R of one probability, for ``OMD`` and ``FTRL``.
+
+    It is known by its derivative, so write only ``gradient``. ``argmin`` is then found by
+    bisection. If you know a closed form, override ``argmin`` too.
+
+    >>> class LogBarrier(Regularizer):
+    ...     def gradient(self, x):
+    ...         return 1 / (1 - x) - 1 / x
+    >>> LogBarrier().argmin(np.array([0.0, 1.5])).round(3)
+    array([0.5  , 0.333])
+    """
 
     @abstractmethod
     def gradient(self, x: Floats) -> Floats:

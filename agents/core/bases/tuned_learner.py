@@ -40,8 +40,35 @@ class Exploration(Decision):
 class TunedLearner(Learner):
     """A learner with a rate ``eta``, which plays uniformly with probability ``gamma``.
 
-    A subclass is handed an estimate of each round's losses in ``_step``, whatever the feedback.
-    Both numbers default to the paper's.
+    Write ``_start``, ``probabilities`` and ``_step(estimate)``. ``_step`` is handed an estimate of
+    each round's losses, so one rule plays under every feedback:
+
+    - Under full feedback, it is the loss vector itself.
+    - Under semi-bandit feedback, it is weighted by importance.
+    - Under bandit feedback, it is the paper's O(n) estimate, which needs the whole cube.
+
+    On the signed cube the estimate is doubled, so the same code plays both cubes. To change the
+    default rate, override ``_theorem()``. It returns a pair: the default ``eta`` on the binary
+    cube, and its bound or None. Results show a bound only if the class states ``regret_bound``.
+
+    Args:
+        env: An environment, a vector environment or a ``Game``.
+        seed: Seeds the agent's own random stream.
+        eta: The learning rate. On the cube, its default is ``PolyExp``'s.
+        gamma: The probability of a uniform action. By default as for ``PolyExp``.
+
+    >>> class Linear(TunedLearner):
+    ...     def _start(self):
+    ...         self.sums = self._zeros()
+    ...     @property
+    ...     def probabilities(self):
+    ...         return np.clip(0.5 - self.eta * self.sums, 0.01, 0.99)
+    ...     def _step(self, estimate):
+    ...         self.sums += estimate
+    >>> agent = Linear(Game(n=2), seed=0, eta=0.1)
+    >>> agent.update([0, 0], [1.0, -1.0], 0.0)
+    >>> agent.probabilities
+    array([0.4, 0.6])
     """
 
     _assumes_no_base_ = True

@@ -27,18 +27,21 @@ from hypercube_env.seeding import Seed, run_seeds
 class Policy(Agent):
     """A policy that was trained elsewhere, or written by hand. It is copied, and learns nothing.
 
-    Each game starts from a fresh copy. What it draws, from its own generators or from the global
-    ones of Python, NumPy and torch, follows the game's seed. docs/rl.md has the copy's limits.
+    Each game starts from a fresh copy, with its torch modules in evaluation mode. What it draws,
+    from its own generators or from the global ones of Python, NumPy and torch, follows the game's
+    seed. Keep a network, a generator or a memory in the policy's closure or attributes, as the copy
+    does not reach every global. docs/rl.md has the copy's limits.
 
     Args:
         env: An environment or a ``Game``. The policy takes its wrappers along.
         function: From one observation to one action. A torch module is given a tensor, and
-            anything else an array.
+            anything else an array. Either may return NumPy or torch values.
         seed: Seeds the policy's sampling.
         wrappers: More wrappers to play behind, innermost first. For a vector ``env``, all of them.
-        batched: Whether the function takes and returns arrays with a leading axis of runs. A
-            policy that samples then draws other numbers.
+        batched: Whether the function takes and returns arrays with a leading axis of 16 runs. The
+            rows must not depend on each other. A policy that samples then draws other numbers.
         with_rng: Call ``function(obs, rng)``, with a NumPy generator that follows the game's seed.
+            Use it for any other source of randomness, such as a JAX key.
 
     >>> from agents.benchmark import play
     >>> from hypercube_env.wrappers import History
@@ -89,6 +92,7 @@ class Policy(Agent):
         super().__init__(game, seed)
 
     def reset(self, seed: Seed = None) -> None:
+        """Start from a fresh copy of the policy. Without a seed, the random stream goes on."""
         seeds = run_seeds(seed, math.prod(self._run_shape_))
         super().reset(seeds[0])
         self._generators = PrivateGenerators(int(self.rng.integers(2**32)))
@@ -102,9 +106,11 @@ class Policy(Agent):
             self._playing = self._frozen.fresh(self._generators.seed)
 
     def act(self, obs: Any) -> Any:
+        """The function's action for ``obs``, an observation of the wrapped environment."""
         return self._playing(obs) if self._block_size else self._act_with(self._playing, obs)
 
     def update(self, action: Any, obs: Any, reward: Any) -> None:
+        """Does nothing, as the policy is frozen."""
         pass
 
     def predict(

@@ -20,8 +20,16 @@ class WorstCase(NamedTuple):
 def worst_case(horizon: int, eta: float | None = None) -> WorstCase:
     """PolyExp's largest expected regret per item over all losses of -1 and +1, and their sequence.
 
-    It is for full feedback on the binary cube, and takes O(horizon^2) time. ``eta`` defaults to the
-    paper's. For the signed cube, pass twice the agent's eta and double the regret.
+    It is for full feedback on the binary cube. For the signed cube, pass twice the agent's eta and
+    double the regret. The result is exact, and comes from backward induction in O(horizon^2) time.
+    Losses between -1 and +1 can be a little worse, and ``attack`` tries those too.
+
+    Args:
+        horizon: The number of rounds, up to 50,000.
+        eta: The learning rate. By default the paper's, sqrt(ln2 / horizon).
+
+    Returns:
+        A named pair of the ``regret``, and the ``losses`` that attain it, one for each round.
 
     >>> round(worst_case(1000).regret, 3)
     29.028

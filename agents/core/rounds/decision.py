@@ -15,8 +15,15 @@ from hypercube_env.rules import observation_size, paid_for
 class Decision:
     """An action, and the marginal probability with which each of its bits was drawn.
 
-    With no ``probabilities``, the measures of regret charge the agent for its action. Costly ones
-    can be given as a function of no arguments, which is called when they are first read.
+    A ``Learner`` returns one from ``_decide``. Exploration, the loss estimates and the measures of
+    regret all read the probabilities from there. ``Learner.decide`` hands one out for live use.
+
+    Args:
+        bits: The action. It is kept as ``bits``.
+        probabilities: For each item, the probability that its bit was 1. With None, the measures
+            charge the agent for its action. Costly ones can be given as a function of no
+            arguments, which is called when they are first read. That can be after ``_learn``, so
+            the function must not use state that ``_learn`` changes.
 
     >>> Decision([True, False], lambda: np.array([0.9, 0.2])).probabilities
     array([0.9, 0.2])
@@ -33,6 +40,7 @@ class Decision:
 
     @functools.cached_property
     def probabilities(self) -> Floats | None:
+        """The marginals that the bits were drawn with, or None if the agent stated none."""
         return self._compute()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -51,9 +59,23 @@ class _Feedback(NamedTuple):
 
 
 class Round(_Feedback):
-    """One round as the player knows it. It unpacks as ``bits, seen, paid``.
+    """One round as the player knows it. ``Learner._learn`` gets it as ``last``.
 
-    ``paid`` has a last axis of length 1, so that it broadcasts over the items.
+    It unpacks as ``bits, seen, paid``.
+
+    Args:
+        bits: The action.
+        seen: The observation. Under bandit feedback it holds only the total loss.
+        paid: The total loss, without any cost per switch. Its last axis has length 1, so that it
+            broadcasts over the items.
+
+    Attributes:
+        decision: The ``Decision`` that the round was played with. The learner sets it.
+        kept_state: What the learner's ``_state_to_keep`` returned in that round.
+
+    >>> last = Round(np.array([1, 0]), np.array([0.5, -1.0]), np.array([0.5]))
+    >>> last.paid * last.bits
+    array([0.5, 0. ])
     """
 
     decision: Decision

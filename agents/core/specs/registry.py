@@ -59,7 +59,27 @@ AGENTS = Registry(
 
 
 def register_agent(name: str) -> Callable[[T], T]:
-    """A decorator that names a subclass of ``Agent``, or a function from ``env`` to an agent."""
+    """A decorator that names a subclass of ``Agent``, or a function from ``env`` to an agent.
+
+    Benchmarks then find the agent by that name, also with options, as in ``"mine(eta=0.1)"``.
+
+    Args:
+        name: Letters, digits, "-", "_" and ".". Choose one that no built-in agent has. A name that
+            you gave to something else before is replaced, with a warning.
+
+    Returns:
+        The decorator, which hands back its class or function unchanged.
+
+    >>> from agents import PolyExp, Shield
+    >>> from hypercube_env import Game
+    >>> @register_agent("hasty")
+    ... def hasty(env):
+    ...     return PolyExp(env, eta=1.0)
+    >>> shield = Shield(Game(n=1), seed=0, of="hasty")
+    >>> shield.update([0], [0.5], 0.0)
+    >>> shield.probabilities.round(3)
+    array([0.378])
+    """
     return AGENTS.register(name)
 
 
