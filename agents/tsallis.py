@@ -46,6 +46,7 @@ class Tsallis(Learner):
     batched = True
     supports = ("delay",)
     feedbacks = ("bandit", "semi-bandit")
+    rate = 1.0
 
     def __init__(self, env: EnvOrGame, seed: Seed = None, *, rate: float = 1.0) -> None:
         self.rate = positive("rate", rate)

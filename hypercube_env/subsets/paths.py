@@ -18,6 +18,7 @@ from hypercube_env.subsets.base import ABILITIES, SLACK, Uniforms, nan_for_nan
 from hypercube_env.subsets.edges import (
     SOURCE,
     TARGET,
+    Edge,
     misplaced,
     numbered,
     read_edges,
@@ -44,6 +45,8 @@ class Paths(PlayableSet, Upgradable):
 
     Takimoto and Warmuth (2003), "Path Kernels and Multiplicative Updates".
     """
+
+    edges: Sequence[Edge] = ()
 
     def __init__(
         self, edges: Any, source: Hashable, target: Hashable, directed: bool | None = None
@@ -82,6 +85,8 @@ class Paths(PlayableSet, Upgradable):
         extra = so_far[graph.tails] + columns + to_go[graph.heads] - to_go[SOURCE]
         extra[~graph.on_a_path] = np.inf
         return np.maximum(self._rows(extra, np.minimum, np.inf), 0.0).reshape(losses.shape)
+
+    surcharges = reduced_costs  # its released name
 
     def misnamed(self, names: Sequence[str]) -> str | None:
         if (right := misplaced(names, self.edges, self._directed)) is None:
