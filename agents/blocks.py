@@ -30,10 +30,23 @@ class _Block:
 class Blocks(Outer):
     """Holds each action of the agent ``of`` for ``length`` rounds, and shows it their mean.
 
-    With a cost c per switch, the default length is (c^2 T)^(1/3), and at least 1. It balances the
-    cost of T / length switches against the regret of learning that much more slowly. Under a
-    delay, an agent that cannot wait for its feedback plays through ``BOLD``. In live use, a block
-    whose missing answers are long overdue counts with the answers that it has.
+    So the agent switches less often. Under a delay, an agent that cannot wait for its feedback
+    plays through ``BOLD``. No bound is claimed.
+
+    In live use, it waits for a block's missing answers twice as long as any answer has taken so
+    far, and at least for two blocks. Then the block counts with the answers that it has, and a
+    later one is ignored.
+
+    Args:
+        env: An environment or a ``Game``.
+        seed: Seeds the random stream of the agent inside.
+        of: The agent inside, in any form that ``compare`` takes. It needs to know nothing of
+            delays or costs. The default needs partial feedback, so under full feedback you must
+            name one. An RL baseline with ``pretrain`` trains against ``stochastic`` here, whatever
+            the game's adversary is.
+        length: The number of rounds in a block. With a cost c per switch, the default is
+            (c^2 T)^(1/3), and at least 1. That balances the cost of T / length switches against
+            the regret of learning that much more slowly.
 
     >>> from hypercube_env import Game
     >>> Blocks(Game(horizon=8000, feedback="semi-bandit", switch_cost=1)).length
@@ -67,6 +80,7 @@ class Blocks(Outer):
 
     @property
     def probabilities(self) -> Any:
+        """Within a block, the bits that it holds. Before a new one, those of the agent inside."""
         block = self._running()
         return 1.0 * block.record.bits if block else self._inner.clones.probabilities
 

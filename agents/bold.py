@@ -19,7 +19,18 @@ class BOLD(Outer):
 
     With a delay of d, that makes d + 1 copies of the agent ``of``, which take turns. Each is built
     for T / (d + 1) rounds, and never meets a delay. Against an oblivious adversary, the regret is
-    at most d + 1 times a copy's. In live use it adds a copy whenever all of them wait.
+    at most d + 1 times a copy's.
+
+    In live use it adds a copy whenever all of them wait. So it is a poor choice if some answers
+    never come. Each such answer takes a whole copy out of play, and that copy keeps up to 300 KB.
+
+    Args:
+        env: An environment or a ``Game``.
+        seed: Seeds the random streams of the copies.
+        of: The agent to copy, in any form that ``compare`` takes. It needs to know nothing of
+            delays. The default needs partial feedback, so under full feedback you must name one.
+            An RL baseline with ``pretrain`` trains against ``stochastic`` here, whatever the
+            game's adversary is.
 
     >>> from hypercube_env import Game
     >>> round(BOLD(Game(n=1, horizon=36, delay=2), of="minimax").regret_bound, 9)
@@ -41,6 +52,7 @@ class BOLD(Outer):
 
     @proven_with_delay
     def regret_bound(self) -> float | None:
+        """The bound of one copy times d + 1, or None if a copy has no bound."""
         bound = self._prototype.regret_bound
         return bound and (self.game.delay + 1) * bound / edge_length(self.game)
 
@@ -50,6 +62,7 @@ class BOLD(Outer):
 
     @property
     def probabilities(self) -> Any:
+        """Those of the copy whose turn it is, or None if it states none."""
         if copy := self._busy.get(self._rounds_played()) or (self._free and self._free[0]):
             return copy.clones.probabilities
         x = self._prototype.probabilities  # a new copy is next

@@ -1,4 +1,15 @@
-"""Online linear optimisation on the hypercube. Importing this registers its ids with Gymnasium."""
+"""Online linear optimisation on the hypercube. Importing this registers its ids with Gymnasium.
+
+Each round, a player picks a subset of n items and pays the sum of their losses. ``gym.make`` takes
+the fields of ``Game``, and also ``adversary``, ``adversary_kwargs`` and ``render_mode``.
+
+>>> import gymnasium as gym
+>>> env = gym.make("HypercubeOLO-v0", n=3, adversary="anti-leader")
+>>> _ = env.reset(seed=0)
+>>> observation, reward, terminated, truncated, info = env.step([1, 0, 1])
+>>> observation, reward
+(array([0.5, 0.5, 0.5], dtype=float32), -1.0)
+"""
 
 import gymnasium
 from gymnasium.envs.registration import WrapperSpec

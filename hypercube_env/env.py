@@ -21,26 +21,18 @@ from hypercube_env.subsets import SetSpec
 class HypercubeEnv(gym.Env[Array, Any], Refereed):
     """Each round the player picks a subset of ``n`` items and pays the sum of their losses.
 
-    ## Action Space
-    ``MultiBinary(n)``. On the signed cube bit 0 plays -1, and -1 and +1 are taken as they read.
-    With ``k``, an action has exactly k ones. With a ``decision_set``, it is one of its subsets.
+    This is the class behind ``gym.make("HypercubeOLO-v0")``. Its attribute ``game`` is the
+    ``Game``. ``step`` describes the actions, the observations and the rewards.
 
-    ## Observation Space
-    Zeros after a reset. Then the last loss vector (``full``), the last total loss (``bandit``),
-    or the last losses of the chosen items with 0 elsewhere (``semi-bandit``).
-
-    ## Rewards
-    Minus the round's loss. ``info["regret"]`` is the total loss so far minus that of the best
-    fixed subset. With a ``delay``, observations and rewards come that many rounds late, and the
-    last step pays what is outstanding. A ``switch_cost`` is paid at once for each bit that flips.
-
-    ## Episode End
-    ``terminated`` after ``horizon`` rounds.
-
-    ## Arguments
-    ``n`` and ``horizon`` default to 8 and 1,000, or to the size of a replayed table. ``adversary``
-    is a name, ``"module:attr"``, a class, an instance or a function. ``loss_range`` is (-1, 1),
-    unless the adversary sets it. ``feedback`` is full, or bandit against an ``Objective``.
+    Args:
+        n, horizon, domain, feedback, k, loss_range, decision_set, delay, switch_cost: The fields
+            of ``Game``. The adversary may set those that you leave out. A table sets ``n`` and
+            ``horizon``, and an ``Objective`` makes the feedback ``"bandit"``.
+        adversary: Who chooses the losses. It is a name such as ``"switching(switches=9)"``,
+            ``"module:attr"``, a subclass or an instance of ``Adversary``, or a function of
+            ``(game, t, last_action, rng)``.
+        adversary_kwargs: The adversary's options.
+        render_mode: ``"rgb_array"`` or ``"ansi"``. See ``render``.
 
     >>> env = gym.make("HypercubeOLO-v0", n=3, adversary="anti-leader")
     >>> _ = env.reset(seed=0)
@@ -79,11 +71,32 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Array, dict[str, Any]]:
+        """Begin a game, and return an observation of zeros and the info.
+
+        Args:
+            seed: Seeds the adversary. Without one, its random stream goes on.
+            options: They are ignored, with a warning. A game is set in ``gym.make``.
+        """
         warn_of_options(options)
         super().reset(seed=None if seed is None else integer("seed", seed, low=0))
         return self._referee.start([self.np_random]), self._referee.info(np.float64(0))
 
     def step(self, action: Any) -> tuple[Array, float, bool, bool, dict[str, Any]]:
+        """Play one round.
+
+        Args:
+            action: A bit for each item. On the signed cube bit 0 plays -1, and a vector of -1 and
+                +1 is taken too. An illegal action raises an error, and changes nothing.
+
+        Returns:
+            The observation, the reward, ``terminated``, ``truncated`` and the info.
+
+            The observation has the losses that the feedback shows. The reward is minus the round's
+            loss. With a delay both come late, and the last step pays what is outstanding. A cost
+            per switch is subtracted at once. ``terminated`` is True at the horizon, and
+            ``truncated`` never is. ``info["regret"]`` is the total loss so far, minus that of the
+            best fixed subset.
+        """
         observation, reward, info = self._referee.play(action)
         # An np.float64 is a float that has a dtype, which TorchRL asks for.
         return observation, float(reward), self._referee.over, False, info
@@ -93,6 +106,10 @@ class HypercubeEnv(gym.Env[Array, Any], Refereed):
         return method(self._referee, *arguments)
 
     def render(self) -> Any:
+        """A picture of the last 40 rounds (``"rgb_array"``), or the last one as text (``"ansi"``).
+
+        The picture shows all losses of up to 32 evenly spaced items, whatever the feedback.
+        """
         return self._referee.render(0)
 
 

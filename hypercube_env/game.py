@@ -26,14 +26,34 @@ class _Default(int):
 
 @dataclass(frozen=True)
 class Game:
-    """What both sides know before the first round.
+    """What both sides know before the first round. It does not hold the adversary.
 
-    All losses lie in ``loss_range``, which is within [-1, 1]. Any subset may be played, unless
-    ``k`` fixes its size or a ``decision_set`` says which. A round's feedback comes ``delay`` rounds
-    late, and each bit that differs from the round before costs ``switch_cost``.
+    ``gym.make`` takes the same arguments, and ``env.unwrapped.game`` is the result. An agent can
+    also be built from a ``Game`` alone. A game is frozen: ``dataclasses.replace`` makes another.
+
+    Args:
+        n: The number of items, up to 10,000,000. The default is 8, unless the decision set has its
+            own number.
+        horizon: The number of rounds, T, up to 10^15.
+        domain: ``"binary"`` is the cube {0,1}^n, and ``"signed"`` is the cube {-1,+1}^n.
+            Semi-bandit feedback, ``k`` and ``decision_set`` need the binary cube.
+        feedback: What the player sees after a round. ``"full"`` shows every item's loss,
+            ``"semi-bandit"`` the losses of the chosen items, and ``"bandit"`` only their total.
+        k: Every subset must have exactly this many items, from 1 to n - 1.
+        loss_range: The least and the largest loss of an item, within [-1, 1]. A loss outside the
+            range is an error. For rewards of 0 or 1, pass ``(-1, 0)``.
+        decision_set: Which subsets are legal, in place of ``k``. It is a name such as
+            ``"at-most(k=5)"``, a ``DecisionSet`` such as ``Paths``, or a function from the losses
+            to the bits of the best subset. Without it or ``k``, every subset is legal.
+        delay: A round's feedback comes this many rounds late. It must be below the horizon, and
+            at most 1,000,000. The delay times n may be up to 50,000,000.
+        switch_cost: The cost of each bit that differs from the round before. The first round is
+            free.
 
     >>> Game(n=4, feedback="bandit")
     Game(n=4, horizon=1000, domain='binary', feedback='bandit')
+    >>> Game(decision_set="groups(sizes=[2, 3])").n
+    5
     """
 
     n: int = _Default(8)
@@ -65,7 +85,11 @@ class Game:
 
     @functools.cached_property
     def subsets(self) -> PlayableSet:
-        """The decision set: the subsets that the player may pick."""
+        """The subsets that the player may pick, as a ``DecisionSet``. The whole cube is one too.
+
+        Its ``best(losses, draw=None)`` returns booleans, and takes infinite losses too. To break
+        ties at random, an agent passes its ``self._uniform`` as ``draw``.
+        """
         return _subsets(self)
 
     def __getstate__(self) -> dict[str, Any]:

@@ -28,7 +28,17 @@ _NOT_THE_CALLER = (
 
 
 class Notice(UserWarning):
-    """Something was decided on the user's behalf, and they should know."""
+    """The class of this library's warnings. Something was decided for you, and you should know.
+
+    Filter by this class to silence them, or to turn them into errors.
+
+    >>> import gymnasium as gym
+    >>> env = gym.make("HypercubeOLO-v0")
+    >>> with warnings.catch_warnings(action="error", category=Notice):
+    ...     env.reset(options={"n": 3})
+    Traceback (most recent call last):
+    hypercube_env.messages.Notice: reset ignores the options 'n'. ...
+    """
 
 
 def notify(message: str) -> None:

@@ -1,4 +1,8 @@
-"""Both sides of the game, for PettingZoo. It needs the extra ``multiagent``."""
+"""Both sides of the game, for PettingZoo. It needs the extra ``multiagent``.
+
+The wrappers in ``hypercube_env.wrappers`` do not fit this environment. To train only the player
+against a fixed policy, pass a ``PolicyAdversary`` to ``gym.make``.
+"""
 
 from collections.abc import Mapping
 from typing import Any, Unpack
@@ -33,10 +37,22 @@ BySide = dict[str, Any]
 def parallel_env(
     render_mode: str | None = None, **game: Unpack[GameFields]
 ) -> "HypercubeParallelEnv":
-    """The game with the agents "player" and "adversary". It takes the fields of ``Game``.
+    """The game with the two agents ``"player"`` and ``"adversary"``, who act at the same time.
+
+    The player has the actions and observations of ``HypercubeOLO-v0``. The adversary's action is
+    the round's n losses, and its observation is the one that ``PolicyAdversary`` describes.
 
     The adversary's reward is the round's increase in regret, and the player's is minus that. Under
     partial feedback or a delay that would show hidden losses, so the player has the game's reward.
+    ``state()`` and ``info["regret"]`` depend on hidden losses too, so never give them to the
+    player.
+
+    Args:
+        render_mode: ``"rgb_array"`` or ``"ansi"``, as in ``gym.make``.
+        **game: The fields of ``Game``, such as ``n``, ``horizon`` and ``feedback``.
+
+    Returns:
+        A PettingZoo ``ParallelEnv``. Its ``state()`` is the adversary's observation.
 
     >>> env = parallel_env(n=2)
     >>> _ = env.reset(seed=0)

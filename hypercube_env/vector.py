@@ -21,12 +21,26 @@ USE_SYNC = 'Pass vectorization_mode="sync" to make_vec for that.'
 
 
 class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
-    """``num_envs`` games of :class:`HypercubeEnv`, with the same arguments, in one set of arrays.
+    """Many games in one set of arrays. It is the class behind ``gym.make_vec("HypercubeOLO-v0")``.
 
     Row ``i`` after ``reset(seed=s)`` is exactly the single game with seed ``s + i``. The step after
     the last round ignores its action and starts the next games. ``np_random`` and
     ``np_random_seed`` are those of row 0. A generator that you assign seeds all rows at the next
     reset.
+
+    Args:
+        num_envs: The number of games. ``num_envs * max(n * (delay + 1), 4096)`` can be up to 2^28.
+        n, horizon, domain, feedback, k, loss_range, decision_set, delay, switch_cost: The fields
+            of ``Game``.
+        adversary, adversary_kwargs, render_mode: As in ``HypercubeEnv``.
+        max_episode_steps: It is refused if it is below the horizon, and else has no effect.
+        disable_env_checker: It has no effect.
+
+    >>> import gymnasium as gym
+    >>> envs = gym.make_vec("HypercubeOLO-v0", num_envs=2, n=3, adversary="anti-leader")
+    >>> _ = envs.reset(seed=0)
+    >>> envs.step([[1, 0, 0], [1, 1, 1]])[1]
+    array([-0.5, -1.5])
     """
 
     def __init__(
@@ -69,6 +83,13 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
     def reset(
         self, *, seed: Seed = None, options: dict[str, Any] | None = None
     ) -> tuple[Array, dict[str, Any]]:
+        """Begin all games, and return their observations and the info.
+
+        Args:
+            seed: A number s, which gives row i the seed s + i, or a list with a seed for each row.
+            options: A ``reset_mask`` must include every row. Other options are ignored, with a
+                warning.
+        """
         if options and not np.all(options.get("reset_mask", True)):
             raise ValueError(
                 f"The rows play in lockstep, so reset_mask cannot split them. {USE_SYNC}"
@@ -87,6 +108,7 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
         )
 
     def step(self, actions: Any) -> tuple[Array, Floats, Array, Array, dict[str, Any]]:
+        """Play one round of each game. The actions and all results have a row for each game."""
         if self._referee.over:
             observation, info = self.reset()
             return observation, np.zeros(self.num_envs), self._no.copy(), self._no.copy(), info
@@ -95,6 +117,7 @@ class HypercubeVectorEnv(VectorEnv[Any, Any, Any], Refereed):
         return observation, reward, terminated.copy(), self._no.copy(), self._masked(info)
 
     def render(self) -> tuple[Any, ...]:
+        """A tuple with the picture or the text of each game."""
         return tuple(self._referee.render(row) for row in range(self.num_envs))
 
     def _seeds_from_np_random(self) -> Seed:

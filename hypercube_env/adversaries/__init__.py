@@ -52,7 +52,29 @@ ADVERSARIES = Registry(
 
 
 def register_adversary(name: str) -> Callable[[T], T]:
-    """A decorator that names a class, or a function of ``(game, t, last_action, rng)``."""
+    """Give an adversary a name, by which ``gym.make`` and the benchmarks then know it.
+
+    The workers of ``SubprocVecEnv`` and of async vector environments do not know the name. Pass
+    them the object, or ``"module:attr"``. Benchmarks send the names to their workers by themselves.
+
+    Args:
+        name: Letters, digits, ``-``, ``_`` and ``.``. Choose one that is not built in.
+
+    Returns:
+        A decorator for a subclass of ``Adversary``, or for a function of
+        ``(game, t, last_action, rng)`` that returns a round's losses. Further parameters are the
+        adversary's options. The decorator returns the class or the function unchanged.
+
+    >>> import gymnasium as gym
+    >>> @register_adversary("flat")
+    ... def flat(game, t, last_action, rng, level=0.5):
+    ...     return [level] * game.n
+    >>> env = gym.make("HypercubeOLO-v0", n=2, adversary="flat(level=0.25)")
+    >>> _ = env.reset(seed=0)
+    >>> env.step([1, 1])[1]
+    -0.5
+    >>> del ADVERSARIES.added["flat"]  # only so that this example leaves no name behind
+    """
     return ADVERSARIES.register(name)
 
 

@@ -16,15 +16,41 @@ from hypercube_env.runs import PerRun, RunGenerators, declared, definer
 class Adversary(PerRun, ABC):
     """Chooses each round's losses, knowing the player's earlier actions.
 
-    ``self.game`` and ``self.rng`` are set by ``reset``. Draw from ``self.rng`` alone, and set up
-    all state in ``reset``, so that a seed replays the game.
+    A subclass writes ``loss``, and ``observe`` if it watches the player. The arguments of its
+    constructor are its options. Set up all state in ``reset``, and draw from ``self.rng`` alone, so
+    that a seed replays the game. If you pass an instance, each environment plays a deep copy of it.
 
-    With ``batched = True`` in the class's own body, one object plays all runs of a batch. Actions
-    then have the shape ``(runs, n)``, losses may have it, and random numbers come from
-    ``_uniform`` and ``_normal``.
+    **Batches.** With ``batched = True`` in the class's own body, one object plays all runs of a
+    batch. Make state with ``self._zeros()``, and draw with ``self._uniform()`` or
+    ``self._normal()``. Each gives one number for each item and run. Actions then have the shape
+    ``(runs, n)``. Losses have that shape too, or the shape ``(n,)`` if all runs get the same.
 
-    For the measures ``pseudo`` and ``dynamic``, also define ``expected_loss(t)``: the mean of
-    ``loss(t)``, given the past. It is called before ``loss(t)``.
+    **Expected losses.** For the measures ``pseudo`` and ``dynamic``, also define
+    ``expected_loss(t)``. It returns the mean of ``loss(t)``, given the earlier rounds and all that
+    was drawn in ``reset``. It is called before ``loss(t)``. It must draw no random number, and
+    change no state.
+
+    **Fields of the game.** To set fields of the ``Game``, return them from
+    ``_game_fields(asked)``, as in ``{"n": 3, "loss_range": (-1, 0)}``. ``asked`` has the fields
+    that the user gave. It is an error if the user gave another value for a field that you set.
+
+    Attributes:
+        game: The ``Game``, which ``reset`` sets.
+        rng: The run's random generator, which ``reset`` sets.
+
+    >>> import gymnasium as gym
+    >>> class Grudge(Adversary):
+    ...     def reset(self, game, rng):
+    ...         super().reset(game, rng)
+    ...         self.last = np.zeros(game.n)
+    ...     def loss(self, t):
+    ...         return self.last - 0.5
+    ...     def observe(self, action):
+    ...         self.last = action
+    >>> env = gym.make("HypercubeOLO-v0", n=2, adversary=Grudge)
+    >>> _ = env.reset(seed=0), env.step([1, 0])
+    >>> env.step([1, 0])[0]
+    array([ 0.5, -0.5], dtype=float32)
     """
 
     rng: np.random.Generator
@@ -34,7 +60,7 @@ class Adversary(PerRun, ABC):
     _oblivious_ = False  # whether a built-in one ignores the actions that it is shown
 
     def reset(self, game: Game, rng: np.random.Generator) -> None:
-        """Called before each episode. An override calls this first."""
+        """Begin an episode of ``game``, drawing from ``rng``. An override calls this first."""
         self.game = game
         self.rng = rng
         given: Any = rng
@@ -44,7 +70,7 @@ class Adversary(PerRun, ABC):
 
     @abstractmethod
     def loss(self, t: int) -> ArrayLike:
-        """The losses of round ``t``, which counts from 0: shape ``(n,)``, within [-1, 1]."""
+        """The n losses of round ``t``, which counts from 0. They lie in ``game.loss_range``."""
 
     def observe(self, action: Floats) -> None:
         """Called after each round with the point that was played: 0 and 1, or -1 and +1."""
@@ -57,8 +83,21 @@ class Adversary(PerRun, ABC):
 class ObliviousAdversary(Adversary):
     """Never sees the actions, so it is asked for many rounds at once, which is far faster.
 
-    It states its means as ``expected_losses(start, stop)``. If they are settled by ``reset``, and
-    do not depend on its earlier losses, ``fixed_means = True`` lets bounds show under ``pseudo``.
+    A subclass writes ``losses``, and draws from ``self.rng``. It needs no ``batched``.
+
+    It may state its means as ``expected_losses(start, stop)``, under the rules that ``Adversary``
+    gives for ``expected_loss``. If the means are settled by ``reset``, and do not depend on its
+    earlier losses, ``fixed_means = True`` in the class's own body lets bounds show under
+    ``pseudo``.
+
+    >>> import gymnasium as gym
+    >>> class Rising(ObliviousAdversary):
+    ...     def losses(self, start, stop):
+    ...         return np.outer(np.arange(start, stop) / self.game.horizon, np.ones(self.game.n))
+    >>> env = gym.make("HypercubeOLO-v0", n=2, horizon=4, adversary=Rising)
+    >>> _ = env.reset(seed=0), env.step([1, 0])
+    >>> env.step([1, 0])[0]
+    array([0.25, 0.25], dtype=float32)
     """
 
     @abstractmethod
@@ -66,6 +105,7 @@ class ObliviousAdversary(Adversary):
         """The losses of rounds ``start`` to ``stop - 1``: shape ``(stop - start, n)``."""
 
     def loss(self, t: int) -> ArrayLike:
+        """The losses of round ``t`` alone, taken from ``losses``."""
         return np.asarray(self.losses(t, t + 1))[0]
 
 

@@ -40,7 +40,7 @@ class Objective(Adversary):
     >>> env = gym.make("HypercubeOLO-v0", n=2, adversary=Build)
     >>> _ = env.reset(seed=0)
     >>> _, reward, _, _, info = env.step([1, 1])
-    >>> reward, float(info["regret"])
+    >>> reward, round(float(info["regret"]), 9)
     (-0.75, 0.05)
     """
 
@@ -66,6 +66,7 @@ class Objective(Adversary):
         return best_of(self.game, listed_means(self))
 
     def loss(self, t: int) -> ArrayLike:
+        """Raises a ``TypeError``, because an objective has no loss for each item."""
         raise TypeError("An objective has no loss for each item. Call total(t, action).")
 
     expected_loss = loss  # so every measure accepts it, and none calls this

@@ -85,9 +85,13 @@ def loss_space(game: Game) -> spaces.Box:
 class PolicyAdversary(Adversary):
     """A policy from the adversary's seat, as an ordinary adversary.
 
-    ``policy`` takes one observation of ``HypercubeOLO-Adversary-v0``, and returns the losses. For a
-    seed to repeat a game, it must not sample. With ``batched=True`` it takes and returns a row for
-    each run, so that one call serves a whole batch. The rows must not depend on each other.
+    Args:
+        policy: A function from one observation of ``HypercubeOLO-Adversary-v0`` to the round's n
+            losses. For a seed to repeat a game, it must not sample. The observation has 4n + 1
+            numbers. They are the player's last action as -1 and +1, a mean of its recent actions,
+            the summed losses on a fine and on a coarse scale, and the share of rounds left.
+        batched: Whether ``policy`` takes and returns a row for each run, as SB3's ``predict``
+            does. One call then serves a whole batch. The rows must not depend on each other.
 
     >>> import gymnasium as gym
     >>> grudge = PolicyAdversary(lambda obs: obs[:2])  # +1 on what was just chosen, and else -1
@@ -109,10 +113,12 @@ class PolicyAdversary(Adversary):
             self.__class__ = BatchedPolicyAdversary
 
     def reset(self, game: Game, rng: np.random.Generator) -> None:
+        """Begin an episode, in which the policy has seen nothing yet."""
         super().reset(game, rng)
         self._view = AdversaryView(game, self._run_shape_)
 
     def loss(self, t: int) -> ArrayLike:
+        """The policy's answer to the observation before round ``t``."""
         obs = self._view.observation()
         try:
             losses = self.policy(np.atleast_2d(obs) if self._takes_rows else obs)
@@ -124,6 +130,7 @@ class PolicyAdversary(Adversary):
         return self._losses
 
     def observe(self, action: Floats) -> None:
+        """Add the player's action and the round's losses to the next observation."""
         self._view.add(action > 0, np.asarray(self._losses, np.float64))
 
     def _one_per_run(self, losses: Array) -> Array:

@@ -26,12 +26,24 @@ def check_adversary(
     decision_set: SetSpec | None = None,
     domain: Domain | None = None,
 ) -> None:
-    """Play up to 1,000 rounds, and raise a ``ValueError`` that names any fault.
+    """Play up to 1,000 rounds, and raise a ``ValueError`` that names any fault of the adversary.
 
     It finds losses of a wrong shape or range, random numbers that ignore the seed, state that
-    survives a reset, batched code that mixes its runs, and expected losses that do not fit the
-    draws. For an objective, it also tests the best subset. The arguments are ``gym.make``'s.
-    Without a ``domain``, it plays both wherever the game has both.
+    survives a reset, and batched code that mixes its runs. It also finds expected losses that do
+    not fit the draws. That test is statistical, and can miss an error below 0.1. For an objective,
+    it also tests the best subset.
+
+    Args:
+        adversary: A name, a class, an instance or a function, as in ``gym.make``.
+        adversary_kwargs: The adversary's options.
+        n: The number of items. It and the next three have the defaults of ``gym.make``.
+        horizon: The number of rounds in the game.
+        k: The number of items in every subset.
+        decision_set: Which subsets are legal.
+        domain: ``"binary"`` or ``"signed"``. By default it plays both, if the game has both.
+
+    Returns:
+        None, if it finds no fault.
 
     >>> check_adversary(lambda game, t, last_action, rng: np.random.rand(game.n))
     Traceback (most recent call last):

@@ -51,12 +51,31 @@ def nan_for_nan(leader: Callable[[Any, Floats], Any]) -> Callable[[Any, Floats],
 class DecisionSet(ABC):
     """The subsets that a player may pick. A subclass needs only ``best``.
 
-    All else has a default that follows from ``best``, or is an ability that lets more agents play.
+    Pass an instance as ``decision_set``. Its ``best`` is checked before the game, and no other
+    method is. Results know the set by its ``str``. Arrays have the items on their last axis, and
+    may have a row for each run.
+
+    These optional abilities let more agents play:
+
+    - A list of the subsets: ``count`` and ``members``.
+    - Exponential weights: ``softmin`` and ``sample_softmin``.
+    - A draw with given marginals: ``sample``. An item's marginal is its probability to be chosen.
+    - A projection: ``balanced``.
+
+    All other methods have defaults that follow from these and from ``best``.
 
     Attributes:
         n: The number of items. If a subclass does not set it, the game's is taken.
         count: The number of subsets, or infinity where it is unknown or far beyond listing.
         independent: Whether each item can be chosen by itself, as on the cube.
+
+    >>> from hypercube_env import Game
+    >>> class OneItem(DecisionSet):
+    ...     def best(self, losses):
+    ...         return np.arange(losses.shape[-1]) == losses.argmin(-1)[..., None]
+    >>> subsets = Game(n=3, decision_set=OneItem()).subsets
+    >>> subsets.best(np.array([0.5, -1.0, 0.0])), subsets.size
+    (array([False,  True, False]), 1)
     """
 
     n: int
@@ -65,15 +84,22 @@ class DecisionSet(ABC):
 
     @abstractmethod
     def best(self, losses: Floats, /) -> Array:
-        """The bits of a subset of least total loss, for each row of ``losses``."""
+        """The bits of a subset of least total loss, for each row of ``losses``.
+
+        It must be exact for all finite losses, also negative ones and 0.
+        """
 
     # What follows from the oracle. A set may know a faster or a more exact way.
 
     def best_loss(self, losses: Floats) -> Floats:
+        """The total loss of the best subset, for each row of ``losses``."""
         return dot(self.best(losses), losses)
 
     def contains(self, bits: Array) -> Array:
-        """No other subset does as well as a member on losses of -1 for its items, and else +1."""
+        """Whether each row of ``bits`` is one of the subsets.
+
+        No other subset does as well as a member on losses of -1 for its items, and else +1.
+        """
         return (self.best(1.0 - 2.0 * bits) == bits).all(-1)
 
     def check(self, bits: Bits) -> Bits:
@@ -84,19 +110,25 @@ class DecisionSet(ABC):
         return bits
 
     def space(self) -> spaces.MultiBinary:
+        """The action space: a ``MultiBinary`` whose ``sample`` and ``contains`` know the set."""
         return Members(self.n, self)
 
     def uniform(self, uniforms: Floats) -> Array:
-        """A uniform subset. Without exponential weights, it is the best one for random losses."""
+        """A uniformly random subset, from ``uniforms``, which has a number in [0, 1) for each item.
+
+        Without exponential weights, it is the best subset for random losses. The subsets may then
+        differ in probability.
+        """
         if self.lacks("weights"):
             return self.best(uniforms - 0.5)
         return self.sample_softmin(np.zeros_like(uniforms), uniforms)
 
     @nan_for_nan
     def leader(self, losses: Floats) -> Any:
-        """Each item's probability to be in the best subset, with ties shared.
+        """Each item's probability to be in the best subset for ``losses``.
 
-        It is None for a set that cannot draw with given marginals, and so has no use for it.
+        The built-in sets share ties evenly. A row with a loss of NaN gives NaN. The result is None
+        for a set that cannot draw with given marginals, and so has no use for it.
         """
         return None if self.lacks("marginals") else 1.0 * self.best(losses)
 
@@ -128,7 +160,12 @@ class DecisionSet(ABC):
     # The abilities.
 
     def lacks(self, ability: str) -> str | None:
-        """Why the set cannot do one of the ``ABILITIES``, or None if it can."""
+        """Why the set does not have an ability, or None if it has.
+
+        Args:
+            ability: ``"list"``, ``"weights"``, ``"marginals"``, ``"projection"``, or ``"numbers"``
+                for the method ``numbered``.
+        """
         noun, methods = ABILITIES[ability]
         if not all(map(self._defines, methods)):
             return f"The decision set {self} has no {noun}."
@@ -155,11 +192,17 @@ class DecisionSet(ABC):
         self._refuse("weights")
 
     def sample_softmin(self, losses: Floats, uniforms: Floats) -> Array:
-        """A subset X, with a probability proportional to exp(-losses . X)."""
+        """A subset X, with a probability proportional to exp(-losses . X).
+
+        ``uniforms`` has a random number in [0, 1) for each item.
+        """
         self._refuse("weights")
 
     def draw_softmin(self, losses: Floats, uniforms: Floats) -> tuple[Array, Any]:
-        """Such a subset, and the marginals. If they are costly, a function that gives them."""
+        """The results of ``sample_softmin`` and ``softmin``, as a pair.
+
+        If the marginals are costly, a function that gives them stands in their place.
+        """
         return self.sample_softmin(losses, uniforms), lambda: self.softmin(losses)
 
     @functools.cached_property
@@ -168,15 +211,25 @@ class DecisionSet(ABC):
         return self.n
 
     def sample(self, probabilities: Floats, draw: Uniforms) -> Array:
-        """A subset that has each item with its probability, as booleans."""
+        """A subset that has each item with its probability, as booleans.
+
+        Each call of ``draw()`` gives a new uniform number for each item.
+        """
         self._refuse("marginals")
 
     def balanced(self, link: Link, values: Floats) -> Floats:
-        """``values``, shifted by the least that lets ``link`` give marginals that can be played."""
+        """``values``, shifted by the least that lets ``link`` give marginals that can be played.
+
+        ``link`` turns each item's value into a probability. It must fall from 1 to 0 as the value
+        grows.
+        """
         self._refuse("projection")
 
     def project(self, link: Link, values: Floats) -> Floats:
-        """The marginals that ``link`` gives for the balanced ``values``."""
+        """``link(values + c)``, with the shift c that makes these the marginals of a legal draw.
+
+        ``link`` is as in ``balanced``, which finds the shift.
+        """
         return link(self.balanced(link, values))
 
     def __str__(self) -> str:

@@ -31,13 +31,31 @@ from hypercube_env.subsets.playable import PlayableSet, finite
 class Paths(PlayableSet, Upgradable):
     """The paths from ``source`` to ``target`` that visit no node twice. Item i is ``edges[i]``.
 
-    It takes a networkx graph, its ``edges``, or a list of pairs of nodes. Those of a list are
-    one-way, unless ``directed`` is False. A graph with cycles is first unrolled into one without.
-    All then follows from each node's cost to go, which one pass from the target gives:
+    A graph with cycles is first unrolled into one without, and everything stays exact. Such a graph
+    may have 2,000 nodes and unroll into 200,000 arcs. All then follows from each node's cost to go,
+    which one pass from the target gives::
 
         B(v) = the least of  loss(e) + B(head of e),  over the edges e out of v
 
     With a soft minimum in place of the least, these are exponential weights over all paths.
+    Results name the set by a checksum of its edges.
+
+    networkx may list a ``subgraph`` with under half of the nodes in another order in each process.
+    The items then have no fixed order. Such a subgraph draws a warning, unless its nodes are
+    numbers or tuples of numbers. A copy of it has the same fault, and draws no warning. So copy the
+    whole graph, and remove the other nodes.
+
+    Args:
+        edges: A networkx graph of any kind, its ``edges``, or a list of pairs of nodes. There may
+            be 200,000 edges. An undirected edge is one item, in whichever direction it is used.
+        source: The node at which every path starts.
+        target: The node at which every path ends.
+        directed: Whether the edges are one-way. By default those of a list are, and a networkx
+            graph keeps its own kind.
+
+    Attributes:
+        edges: The list of edges, in the order of the items.
+        count: The number of paths, or infinity if there are more than about 2 x 10^17.
 
     >>> paths = Paths([("a", "b"), ("z", "b"), ("a", "z")], "a", "z", directed=False)
     >>> paths.best(np.array([0.5, -1.0, 0.0]))
@@ -71,13 +89,18 @@ class Paths(PlayableSet, Upgradable):
             self.count = int(ways[SOURCE])
 
     def best_loss(self, losses: Floats) -> Floats:
+        """The total loss of the best path, for each row of ``losses``."""
         return self._to_go(self._columns(losses))[SOURCE].reshape(losses.shape[:-1])[()]
 
     def contains(self, bits: Array) -> Array:
-        """Without cycles, the edges are one path if one unit flows through them to the target."""
+        """Whether each row of ``bits`` is a path.
+
+        Without cycles, the edges are one path if one unit flows through them to the target.
+        """
         return self._leak(bits) == 0 if self._graph.items is None else super().contains(bits)
 
     def reduced_costs(self, losses: Floats) -> Floats:
+        """How much more the best path through each edge costs than the best path of all."""
         graph, columns = self._graph, self._columns(losses)
         to_go, so_far = self._to_go(columns), np.zeros((graph.nodes, columns.shape[1]))
         for nodes, edges, tails in graph.forward:
@@ -89,6 +112,7 @@ class Paths(PlayableSet, Upgradable):
     surcharges = reduced_costs  # its released name
 
     def misnamed(self, names: Sequence[str]) -> str | None:
+        """A warning's text if the ``names`` of a table's columns spell the edges out of order."""
         if (right := misplaced(names, self.edges, self._directed)) is None:
             return None
         cure = f"Pass columns={right}." if all(right) else "Put them in that order with columns=."
@@ -99,7 +123,10 @@ class Paths(PlayableSet, Upgradable):
 
     @nan_for_nan
     def leader(self, losses: Floats) -> Any:
-        """The best paths are those on which every edge keeps to the cost to go."""
+        """Each edge's probability to be on the best path, with ties shared. With cycles, None.
+
+        The best paths are those on which every edge keeps to the cost to go.
+        """
         if self.lacks("marginals"):
             return None
         graph, columns = self._graph, self._columns(finite(losses)[0])
@@ -109,7 +136,10 @@ class Paths(PlayableSet, Upgradable):
         return self.softmin(np.where(is_tight, 0.0, no_weight).T).reshape(losses.shape)
 
     def members(self) -> Floats:
-        """A number picks a node's edge by the counts of the paths through its earlier edges."""
+        """All paths, one per row.
+
+        A number picks a node's edge by the counts of the paths through its earlier edges.
+        """
         graph, paths = self._graph, np.arange(self.count, dtype=np.int64)
         ways, before = np.ones(graph.nodes, np.int64), np.zeros(len(graph.tails), np.int64)
         for nodes, edges, heads in graph.backward:
@@ -126,7 +156,10 @@ class Paths(PlayableSet, Upgradable):
 
     @np.errstate(under="ignore")
     def softmin(self, losses: Floats) -> Floats:
-        """One unit flows from the source, and each node splits it by the weights of its edges."""
+        """Each edge's probability under the weights exp(-losses . X) on the paths X.
+
+        One unit flows from the source, and each node splits it by the weights of its edges.
+        """
         columns = self._columns(losses)
         to_go, x = self._to_go(columns, soft=True), np.zeros_like(columns)
         through = np.ones_like(to_go)
@@ -136,14 +169,20 @@ class Paths(PlayableSet, Upgradable):
         return np.minimum(self._rows(x, np.add, 0.0), 1.0, order="C").reshape(losses.shape)
 
     def sample_softmin(self, losses: Floats, uniforms: Floats) -> Array:
-        """An item's edges share its uniform number, as one path meets at most one of them."""
+        """A path X, with a probability proportional to exp(-losses . X).
+
+        An item's edges share its uniform number, as one path meets at most one of them.
+        """
         columns = self._columns(losses)
         onward = columns + self._to_go(columns, soft=True)[self._graph.heads]
         return self._walk(race(onward, self._columns(uniforms))).reshape(losses.shape)
 
     @np.errstate(divide="ignore")
     def sample(self, probabilities: Floats, draw: Uniforms) -> Array:
-        """It leaves each node by an edge in proportion to that edge's probability."""
+        """A path that has each edge with its probability. The graph must have no cycles.
+
+        It leaves each node by an edge in proportion to that edge's probability.
+        """
         if self.lacks("marginals"):
             self._refuse("marginals")
         x = np.clip(probabilities, 0.0, 1.0, dtype=np.float64)

@@ -29,20 +29,75 @@ def read_table(
 ) -> "pd.DataFrame":
     """Read a table from a file as floats, one column per item, oldest row first.
 
-    Dates become the index. Whatever is dropped, reordered or counted as missing draws a warning.
+    You need ``decimal``, ``dayfirst``, ``header``, ``encoding`` and ``items`` only if the reader
+    cannot tell from the file. Whatever is dropped, reordered or counted as missing draws a warning.
 
     Args:
-        path: Text, a workbook, or a Parquet, npy or MATLAB file. It may be compressed.
-        columns: Names, or patterns such as ``"*/Close"``, of the columns to keep.
-        missing: Words or numbers that mean "no value", besides the usual ones.
-        decimal: ``"."`` or ``","``, for a file that does not show which it uses.
-        dayfirst: Whether 01/02/2024 is in February, for a file that does not show it.
-        header: Whether the first row holds names, for a file that does not show it.
-        encoding: The code page of a text file, such as ``"gbk"``, if the guess is wrong.
-        items: Where the items are, for a file that does not show it: in the ``"columns"``, in the
-            ``"rows"``, or in long form, named by the column with this name.
-        rounds: In long form, the column that names the rounds. It need not hold dates.
+        path: CSV, TSV, text in columns, xlsx, xls, ods, npy, MATLAB's .mat, or Parquet, which needs
+            the extra ``parquet``. It may be compressed with gz, bz2 or xz, or be a zip with one
+            table. The content decides the format. Nothing is ever unpickled.
+        columns: The names of the columns to keep, or patterns such as ``"*/Close"``. Columns
+            without names are numbered from ``"0"``.
+        missing: More words or numbers that mean "no value", such as -99.99.
+        decimal: The decimal mark, ``"."`` or ``","``.
+        dayfirst: Whether 01/02/2024 is in February.
+        header: Whether the first row holds names. Pass True if the names are numbers, such as ids.
+        encoding: The code page of a text file, such as ``"gbk"`` or ``"cp1250"``.
+        items: Where the items are: in the ``"columns"`` or in the ``"rows"``. In long form, which
+            has a row for each round and item, give the column that names the items.
+        rounds: In long form, the column that names the rounds. It need not hold dates. Pass
+            ``items`` with it.
         sheet: The name of a workbook's sheet, or its number among the visible ones, from 0.
+
+    Returns:
+        A DataFrame of floats, with NaN for a missing value. Any dates are its index.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "prices.csv")
+    ...     _ = path.write_text("Datum;Gold\\n13.03.2024;1.985,20\\n14.03.2024;1.990,75\\n")
+    ...     frame = read_table(path)
+    >>> float(frame.loc["2024-03-14", "Gold"])
+    1990.75
+
+    The reader understands these forms:
+
+    Encodings
+        UTF-8, UTF-16, UTF-32 and legacy code pages, East Asian ones included.
+    Separators
+        Comma, semicolon, tab, vertical bar or spaces. A quoted cell may span many lines. The
+        exception is when more than eight of those lines look like rows, because they have a value
+        and the table's number of cells.
+    Numbers
+        ``1,234.5``, ``1.234,5``, ``1 234,5``, ``1'234.5``, ``$12``, ``12 €``, ``(12)`` for -12,
+        ``0.43%`` for 0.0043, and columns of volumes such as ``32.88M``. One decimal mark is chosen
+        for the whole file.
+    True and False
+        They are 1 and 0 in a table without columns of numbers. Beside numbers they are dropped as
+        labels, unless ``columns`` names them or has a pattern that matches only them.
+    Missing values
+        Blanks, ``NA``, ``N/A``, ``#N/A``, ``NaN``, ``null``, ``None``, ``-``, ``.``, ``…``, ``?``
+        and the like. In an xls or ods file, error cells such as ``#DIV/0!`` are missing too. A row
+        that has only a date is still a round.
+    Around the table
+        Titles, comments, footers, rows of metadata, empty rows and empty columns are dropped. If a
+        file has several blocks or sheets, the first is read. If it has several MATLAB matrices, the
+        largest is read.
+    Headers
+        A table may have no header, one row of names, or several rows. Several rows are joined into
+        names such as ``MSTR/Close``.
+    Dates
+        ``2024-01-31``, ``31.01.2024``, ``1/31/24``, ``Jan 31, 2024``, ``20240131``, ``202401``,
+        ``2024Q1``, ``2024-W05`` and the like, with or without a time. Month names are known in 32
+        languages. A date may be split over columns. The rows may be in any order, and a table needs
+        no dates. Fiscal years such as ``2012/13`` are not read as dates, so write the first year
+        alone.
+    Dates as numbers
+        Years are read as dates. Unix time is read if it is the first column of numbers, or has a
+        name such as ``timestamp``. A spreadsheet's day numbers are read under a name such as
+        ``date``.
+    Columns that are no items
+        Dates, labels, and row numbers before the first item do not become items.
     """
     from hypercube_env.tables.reader import read_file
     from hypercube_env.tables.settings import Settings

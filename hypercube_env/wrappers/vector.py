@@ -58,11 +58,13 @@ class _Summarising(_NativeWrapper):
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
 
     def reset(self, *, seed: Any = None, options: Any = None) -> tuple[Any, dict[str, Any]]:
+        """Begin all games, with empty summaries."""
         _, info = self.env.reset(seed=seed, options=options)
         self._summary = self._summary_kind(self._game, self._referee.batch)
         return self._summary.features(), info
 
     def step(self, actions: Any) -> Step:
+        """Play one round of each game, and return the new summaries as the observations."""
         observation, reward, terminated, truncated, info = self.env.step(actions)
         if self._referee.t:
             self._summary.add(self._referee.last_bits, observation)
@@ -72,35 +74,69 @@ class _Summarising(_NativeWrapper):
 
 
 class History(_Summarising):
-    """Observe a bounded summary of each game so far."""
+    """Observe a bounded summary of each game so far, as ``hypercube_env.wrappers.History`` does.
+
+    Args:
+        env: A native vector environment, whose observations no other wrapper has changed.
+
+    >>> import gymnasium as gym
+    >>> History(gym.make_vec("HypercubeOLO-v0", 2, n=3)).reset(seed=0)[0].tolist()
+    [[0.0, 0.0, 0.0, 1.0], [0.0, 0.0, 0.0, 1.0]]
+    """
 
     _summary_kind, _space_for = Summary, summary_space
 
 
 class ItemFeatures(_Summarising):
-    """Observe a row for each item of each game, with what was seen at several time scales."""
+    """Observe a row for each item of each game, as ``hypercube_env.wrappers.ItemFeatures`` does.
+
+    Args:
+        env: A native vector environment, whose observations no other wrapper has changed.
+
+    >>> import gymnasium as gym
+    >>> ItemFeatures(gym.make_vec("HypercubeOLO-v0", 2, n=3)).reset(seed=0)[0].shape
+    (2, 3, 17)
+    """
 
     _summary_kind, _space_for = Features, FeatureSpace
 
 
 class DiscreteActions(_NativeWrapper):
-    """One action for each subset."""
+    """One action for each subset, numbered as in ``hypercube_env.wrappers.DiscreteActions``.
+
+    Args:
+        env: A native vector environment with at most 65,536 legal subsets.
+
+    >>> import gymnasium as gym
+    >>> DiscreteActions(gym.make_vec("HypercubeOLO-v0", 2, n=3)).actions([1, 6]).tolist()
+    [[1, 0, 0], [0, 1, 1]]
+    """
 
     def __init__(self, env: VectorEnv[Any, Any, Any]) -> None:
         super().__init__(env, gives_any_bits=True)
         self._act_in(decoding.subset_space(self._game))
 
     def step(self, actions: Any) -> Step:
+        """Play one round, from a subset's number for each game."""
         if self._referee.over:  # this step ignores its actions, and begins the next games
             return self.env.step(actions)
         return self.env.step(self.actions(actions))
 
     def actions(self, actions: Any) -> Bits:
+        """The bits of the subsets with these numbers, with a row for each game."""
         return decoding.subset_bits(self._game, actions, self._referee.batch)
 
 
 class MultiDiscreteActions(_NativeWrapper):
-    """The same actions in the space ``MultiDiscrete([2] * n)``."""
+    """The same actions, in the space ``MultiDiscrete([2] * n)`` for each game.
+
+    Args:
+        env: A native vector environment on the whole cube.
+
+    >>> import gymnasium as gym
+    >>> MultiDiscreteActions(gym.make_vec("HypercubeOLO-v0", 2, n=3)).single_action_space
+    MultiDiscrete([2 2 2])
+    """
 
     def __init__(self, env: VectorEnv[Any, Any, Any]) -> None:
         super().__init__(env, gives_any_bits=True)
@@ -108,7 +144,16 @@ class MultiDiscreteActions(_NativeWrapper):
 
 
 class ContinuousActions(_NativeWrapper):
-    """A score for each item."""
+    """A score for each item of each game, as in ``hypercube_env.wrappers.ContinuousActions``.
+
+    Args:
+        env: A native vector environment, with any decision set.
+
+    >>> import gymnasium as gym
+    >>> envs = ContinuousActions(gym.make_vec("HypercubeOLO-v0", 2, n=2))
+    >>> envs.actions([[0.3, -0.1], [0.5, 0.5]]).tolist()
+    [[1, 0], [1, 1]]
+    """
 
     def __init__(self, env: VectorEnv[Any, Any, Any]) -> None:
         super().__init__(env)
@@ -116,16 +161,19 @@ class ContinuousActions(_NativeWrapper):
         self._ties = decoding.Ties(self._game, self._referee.batch)
 
     def reset(self, *, seed: Seed = None, options: Any = None) -> tuple[Any, dict[str, Any]]:
+        """Begin all games. ``seed`` also seeds the streams that break ties."""
         self._ties.reset(seed)
         return self.env.reset(seed=seed, options=options)  # type: ignore[arg-type]
 
     def step(self, actions: Any) -> Step:
+        """Play one round, from a row of scores for each game."""
         if self._referee.over:
             self._ties.reset(None)
             return self.env.step(actions)
         return self.env.step(self.actions(actions))
 
     def actions(self, actions: Any) -> Bits:
+        """The bits of the subsets that these scores choose, with a row for each game."""
         return decoding.score_bits(self._game, actions, self._ties)
 
 
