@@ -1,4 +1,11 @@
-"""Play one game, compare many, score on the suite, find a worst case, and open stored results."""
+"""Measure agents: in one game, in a grid of games, on the suite, and in their worst case.
+
+- ``play`` plays one game. It returns a ``Run``, which may have a ``Trace`` of every round.
+- ``compare`` plays a grid of games, and returns ``Results``. ``vary`` adds an option's values to
+  the grid, and ``load_results`` opens stored results.
+- ``suite`` scores agents on eleven fixed scenarios, and returns a ``Card``.
+- ``attack`` searches for the losses on which an agent does worst, and returns ``Findings``.
+"""
 
 from agents.benchmark.loop import play
 from agents.benchmark.results import Results

@@ -15,16 +15,26 @@ from hypercube_env.seeding import Seed
 def play(
     env: Env, agent: Agent, seed: Seed = 0, measure: MeasureName = "sampled", trace: bool = False
 ) -> Run:
-    """Reset both with ``seed``, whatever the agent was built with, and play one whole game.
+    """Play one whole game, and measure the agent's regret.
 
-    ``measure`` is "sampled", "expected", "pseudo" or "dynamic". With ``trace``, the result keeps
-    every round. Neither changes what is played.
+    This is the loop that every agent goes through. It never shows ``info`` to the agent.
+
+    Args:
+        env: A Gymnasium environment. A vector environment plays one game in each row.
+        agent: An ``Agent`` that was built for the game of ``env``.
+        seed: Resets both the environment and the agent, whatever seed the agent was built with.
+        measure: Which regret: "sampled", "expected", "pseudo" or "dynamic". It does not change
+            what is played.
+        trace: Whether to keep every round in a ``Trace``. That does not change the play either.
+
+    Returns:
+        A ``Run``, with the final regret and its curve.
 
     >>> import gymnasium as gym
     >>> from agents import FTL
     >>> env = gym.make("HypercubeOLO-v0", n=1, horizon=9, adversary="anti-leader")
-    >>> play(env, FTL(env), seed=0).regret >= 4
-    True
+    >>> play(env, FTL(env), seed=0).regret
+    4.0
     """
     check_before_play(agent, measure)
     return run_game(env, agent, seed, measure, trace)

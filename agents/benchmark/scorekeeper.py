@@ -22,16 +22,24 @@ CURVE_POINTS = 200
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """One game, or one for each row of a vector environment.
+    """What ``play`` returns: the result of one game, or of each row of a vector environment.
 
     Attributes:
-        regret: At the end: a float, or one for each row.
+        regret: The final regret. It is a float, or an array with one for each row.
         rounds: Up to 200 evenly spaced round counts. The last is the horizon.
         curve: The regret after each of ``rounds``, on the last axis.
         seconds: The time spent playing.
-        measure: Which regret it is.
-        trace: Every round, if that was asked for.
+        measure: The name of the measure of regret, such as "sampled".
+        trace: The ``Trace`` of every round, if ``play`` was given ``trace=True``. Otherwise None.
         switches: How many bits flipped, in a game with a cost per switch. Otherwise None.
+
+    >>> import gymnasium as gym
+    >>> from agents import PolyExp
+    >>> from agents.benchmark import play
+    >>> envs = gym.make_vec("HypercubeOLO-v0", 4, horizon=400)
+    >>> run = play(envs, PolyExp(envs), seed=0)
+    >>> run.regret.shape, run.curve.shape, run.rounds[:3].tolist()
+    ((4,), (4, 200), [2, 4, 6])
     """
 
     regret: Any

@@ -17,24 +17,33 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trace:
-    """Comes from ``play(..., trace=True)``. Its arrays have an axis of rounds, after any of runs.
+    """Every round of a game. It comes from ``play(..., trace=True).trace``.
+
+    An array has the shape (T, n), unless another is given below. For a vector environment, each
+    array but ``dates`` has an axis of runs in front.
 
     A model that is to play may take only ``actions``, ``observations`` and ``rewards`` as input,
     and only those of earlier rounds. The others hold what the player did not see.
 
+    ``play`` refuses a trace that could take over 5 GiB. It counts 29 bytes for each run, round and
+    item. A wrapper that widens the observations makes a trace larger than that count.
+
     Attributes:
-        actions: The bits that the game got, after any wrappers.
-        observations: What each step showed the player, behind any wrappers.
-        rewards: Each step's reward, likewise.
+        game: The ``Game`` that was played.
+        measure: The name of the run's measure of regret.
+        actions: The bits that the game got, after any wrappers. On the signed cube, 0 plays -1.
+        observations: The observation that each step returned, behind any wrappers. Its shape is
+            (T, ...). A wrapper's dicts or tuples give a dict or a tuple of such arrays.
+        rewards: The reward that each step returned, behind any wrappers. Its shape is (T,).
         losses: The true losses, whatever the feedback showed of them. None on an objective.
         probabilities: Those that the actions were drawn with, or None if they are not known.
         expected_losses: The means of the losses, or None if the adversary does not state them.
-        items: A table's names of the items, or None.
-        dates: A table's date of each round, or None.
+        items: A list of a table's names of the items, or None.
+        dates: A table's date of each round, of the shape (T,), or None.
         took_over: Where a shield's proven learner played, or None for any other agent.
         explored: Where a shield changed its agent's proposal in order to explore, or None.
-        totals: An objective's total for each round's action, or else None.
-        regrets: On an objective, the regret after each round. Otherwise None.
+        totals: On an objective, each round's total, of the shape (T,). Otherwise None.
+        regrets: On an objective, the regret after each round, of the shape (T,). Otherwise None.
 
     >>> import gymnasium as gym
     >>> from agents import Tracker
@@ -63,14 +72,23 @@ class Trace:
 
     @functools.cached_property
     def best_actions(self) -> Bits | None:
-        """The bits of each round's best subset on the means, or None if those are not known."""
+        """The bits of each round's best subset on the expected losses, or None without those.
+
+        On an objective, every round has the subset that the regret is measured against.
+        """
         if self._best is not None:
             return self._best[..., None, :].repeat(self.game.horizon, -2)
         means = self.expected_losses
         return None if means is None else self.game.subsets.best(means).astype(np.int8)
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each round and item, and in a batch for each run."""
+        """A DataFrame with one row for each round and item, and in a batch for each run.
+
+        Its columns are ``round``, ``item`` and ``action``. Where the trace has them, it also has
+        ``run``, ``date``, ``loss``, ``probability``, ``expected_loss``, ``took_over``,
+        ``explored``, ``total`` and ``regret``. In a game with a cost per switch, the column
+        ``switched`` is 1 where a bit differs from the round before.
+        """
         import pandas as pd
 
         *runs, rounds, n = self.actions.shape
@@ -93,7 +111,11 @@ class Trace:
         return frame.assign(**{name: x.ravel() for name, x in columns.items() if x is not None})
 
     def plot(self, run: int = 0) -> "Figure":
-        """The losses or the totals, the choices, and the regret over time, for one run."""
+        """A matplotlib ``Figure`` of one run: its losses or totals, its choices, and its regret.
+
+        Args:
+            run: The row of a vector environment to draw, counted from 0.
+        """
         from agents.benchmark.report.trace_plot import trace_figure
 
         return trace_figure(self, run)

@@ -1,4 +1,9 @@
-"""Stable-Baselines3's algorithms as agents. It needs the extra ``rl``."""
+"""Train and score models of Stable-Baselines3 (SB3). It needs the extra ``rl``.
+
+- ``SB3Agent`` makes an agent of an SB3 algorithm, or of a model that you have trained.
+- ``SharedPolicy`` is a policy that plays any number of items, and ``train`` trains it.
+- ``make_vec_env`` gives SB3 many games on one set of arrays.
+"""
 
 try:
     import stable_baselines3  # noqa: F401

@@ -31,15 +31,45 @@ class SB3Agent(TrainedModel):
     """A Stable-Baselines3 algorithm that learns while it plays, or is trained first.
 
     Give it the plain environment: it does the work of ``History`` and the action wrappers itself.
+    For a model that you have trained, use ``from_model``.
+
+    By default each game starts from new weights. SB3's own ``learn()`` runs in a thread, one step
+    at a time. So the agent learns only from actions that it chose, and it cannot be pickled in
+    mid-game.
+
+    SB3's defaults suit millions of steps, so these settings take their place:
+
+    - All algorithms: ``device="cpu"``, and any buffer holds at most 100,000 steps.
+    - PPO and RecurrentPPO: ``n_steps=64``, ``batch_size=64``, ``n_epochs=4`` and
+      ``learning_rate=3e-3``.
+    - TRPO: ``n_steps=64`` and ``batch_size=64``.
+    - A2C: ``n_steps=32`` and ``learning_rate=3e-3``.
+    - DQN: ``learning_rate=3e-4``, ``learning_starts=32`` and ``exploration_fraction=0.3``. It gets
+      a new target network after a tenth of the steps, or after 64 if that is fewer.
+    - SAC, TQC and TD3: ``learning_rate=3e-4``, ``learning_starts=32``, ``batch_size=128``,
+      ``train_freq=4``, and two layers of 64 units. SAC and TQC have ``ent_coef=0.02``, and TD3 has
+      action noise of 0.5.
+
+    ``gamma`` is 0. With a delay of d it is 1 - 1 / (4d), and with only a cost per switch it is
+    0.25. In those two games, ``gae_lambda`` is 1.
 
     Args:
         env: An environment. A ``Game`` will do unless it is to pretrain.
-        algorithm: "ppo", "a2c", "dqn", "sac", "td3", or a class such as sb3-contrib's ``TRPO``.
+        algorithm: "ppo", "a2c", "dqn", "sac", "td3", or any class in SB3's style, such as
+            sb3-contrib's ``TRPO`` and ``RecurrentPPO``.
         seed: Seeds the networks, the sampling and any pretraining.
         pretrain: Train for this many steps against the environment's adversary, on seeds that no
             benchmark uses, and then play frozen. Training happens once, when first needed.
         history: Whether the model sees the summary of the game, or only the last observation.
-        **sb3_kwargs: Override our settings of the algorithm.
+        **sb3_kwargs: Go to the algorithm, and override the settings above.
+
+    >>> import gymnasium as gym
+    >>> from agents.benchmark import play
+    >>> env = gym.make("HypercubeOLO-v0", n=2, horizon=40)
+    >>> agent = SB3Agent(env, "a2c", n_steps=8)
+    >>> run = play(env, agent, seed=0)
+    >>> agent.model.n_steps, agent.model.learning_rate, agent.model.gamma
+    (8, 0.003, 0.0)
     """
 
     supports = ("k", "decision_set", "delay")
@@ -85,15 +115,39 @@ class SB3Agent(TrainedModel):
         normalize: Any = None,
         batched: bool = False,
     ) -> "SB3Agent":
-        """Your own trained model as it is now, frozen. ``env`` is wrapped as it was in training.
+        """Make a frozen agent from a copy of a model that you have trained.
 
-        Our own wrappers may be left off, since the model's spaces show them. ``model`` may be the
-        path of a saved one, and ``normalize`` its ``VecNormalize`` or the path of that. Loading
-        either runs code from the file. With ``batched``, one forward pass serves many runs.
-        A model with ``SharedPolicy`` plays any n.
+        Loading a saved model or its statistics runs code from the file. Load only files that you
+        trust.
 
-        A model with masks or behind ``RescaleAction`` needs that wrapper on ``env``, unless the
-        rescaling cannot change any subset. DQN plays its greedy policy, with no random actions.
+        A model may play under other rules than those of its training, if the spaces fit. It then
+        draws a warning. A loaded model knows those rules only if it reads ``ItemFeatures``. A model
+        with ``SharedPolicy`` plays any n. DQN plays its greedy policy, with no random actions.
+
+        Args:
+            model: An SB3 model, or the path of a saved one.
+            env: The environment, in the Gymnasium wrappers that the model was trained behind. Our
+                own wrappers may be left off, since the model's spaces show them. A model with
+                masks needs its wrapper. So does one behind ``RescaleAction``, unless the rescaling
+                cannot change any subset.
+            seed: Seeds the model's sampling.
+            deterministic: Whether it plays its most likely action, in place of drawing one.
+            normalize: The ``VecNormalize`` of the training, or the path of its file. Its
+                statistics are frozen. Pass False if only the rewards were normalised. By default
+                it is taken from ``env`` or from the model. If neither has one, a model that
+                clearly needs it is refused, and a doubtful case draws a warning. A file cannot
+                show whether plain losses were normalised, so that warning may be needless.
+            batched: Whether one forward pass serves many runs in ``play`` and ``compare``. In a
+                loop of your own, ``act`` still takes the observation of one game.
+
+        Returns:
+            An agent that learns nothing while it plays.
+
+        >>> from stable_baselines3 import PPO
+        >>> from agents.sb3 import make_vec_env
+        >>> envs = make_vec_env("HypercubeOLO-MultiDiscrete-v0", 2, n=3)
+        >>> SB3Agent.from_model(PPO("MlpPolicy", envs, seed=0, device="cpu"), envs)
+        SB3Agent(PPO(trained))
         """
         model = model_from(model)
         env, normalize = single_env(env, normalize)
@@ -111,11 +165,13 @@ class SB3Agent(TrainedModel):
         return self._live_model if frozen is None else frozen.model
 
     def reset(self, seed: Seed = None) -> None:
+        """Begin a new game with ``seed``. Only a pretrained or given model keeps its weights."""
         super().reset(seed)
         self._reward = 0.0
         self._trained(self._seed)  # before the clock starts
 
     def close(self) -> None:
+        """Stop the thread in which the model learns. The end of a game does that too."""
         if isinstance(self._player, LivePlayer):
             self._player.close()
 

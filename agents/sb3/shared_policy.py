@@ -21,8 +21,19 @@ class SharedPolicy(ActorCriticPolicy):
 
     One network gives each item's logit. Another gives each item a value, and their sum is the value
     of the state. So permuting the items permutes the probabilities, and the weights fit any n.
-    ``net_arch`` and ``activation_fn`` in ``policy_kwargs`` shape the two networks. Unlike in SB3's
-    own policies, ``ortho_init`` is off by default.
+
+    Pass the class to any on-policy algorithm of SB3. The algorithm gives it the first three
+    arguments, and you may give the others in ``policy_kwargs``.
+
+    Args:
+        observation_space: A row of features for each item. Do not use ``FrameStackObservation``
+            for that, because the policy would take each frame for an item.
+        action_space: ``MultiBinary(n)``, so the game has neither ``k`` nor a decision set.
+        lr_schedule: SB3's schedule of the learning rate.
+        net_arch: The sizes of the hidden layers of both networks, or a dict with "pi" and "vf".
+        activation_fn: The class of the activation between the layers.
+        ortho_init: Whether the first weights are orthogonal, as in SB3's own policies.
+        **options: Go to SB3's ``ActorCriticPolicy``.
 
     >>> from stable_baselines3 import PPO
     >>> from agents.sb3 import make_vec_env

@@ -60,18 +60,33 @@ def train(
     adversary: WithOptions[AdversarySpec] | None = None,
     callback: MaybeCallback = None,
 ) -> PPO:
-    """A PPO model with ``SharedPolicy``, trained from the reward alone on ``generated`` games.
+    """Train a PPO model with ``SharedPolicy``, from the reward alone.
 
-    It plays any n on the cube, through ``SB3Agent.from_model``. The default number of ``steps``
-    takes a few minutes on one core. On one machine, a seed and a number of steps give one model.
+    The games have 300 to 4,900 rounds. They have 1 item under full feedback, 2 under semi-bandit
+    and 4 under bandit feedback. An adversary that sets n keeps it, and a shorter table ends the
+    games early.
 
     Steps come in rollouts of 18,432, with an update after each. An update's learning rate is in
     proportion to the steps that are then left, so a few more steps than one rollout teach little.
     A training of one rollout has the full rate.
 
-    An ``adversary`` takes the place of ``generated``. Unless it sets n, its games have 1 item under
-    full feedback, 2 under semi-bandit and 4 under bandit feedback. ``callback`` is as in SB3's
-    ``learn``, and is called once for every 1,152 steps.
+    Args:
+        feedback: "full", "semi-bandit" or "bandit". The model plays only this feedback.
+        seed: Picks the games and the first weights. On one machine, a seed and a number of steps
+            give one model.
+        steps: The length of the training. By default it is 30 million under full feedback, 20
+            million under semi-bandit and 16 million under bandit feedback.
+        adversary: One adversary, in any form that ``compare`` takes. By default it is
+            ``generated(reacts=True)``. A ``PolicyAdversary`` must be trained for the n above.
+        callback: One of SB3's callbacks, or a list of them. It is called once for every 1,152
+            steps, because so many games run at once. So ``CheckpointCallback(save_freq=1000)``
+            saves every 1,152,000 steps.
+
+    Returns:
+        SB3's ``PPO`` model. Through ``SB3Agent.from_model``, it plays any n on the whole cube.
+
+    >>> train("full", seed=0, steps=1).num_timesteps  # one rollout
+    18432
     """
     screen = Console(stderr=True)
     screen.quiet = not (screen.is_terminal or screen.is_jupyter)

@@ -33,13 +33,23 @@ def make_vec_env(
     wrapper_class: Any = None,
     **kwargs: Any,
 ) -> VecEnv:
-    """What SB3's ``make_vec_env`` gives for one of our ids, on one set of arrays.
-
-    The environment's arguments go in ``env_kwargs``, as there, or are keywords. The statistics of
-    an episode also have its ``regret``. ``wrapper_class`` is one of our wrappers.
+    """Many games for SB3, on one set of arrays. They step as those of SB3's ``make_vec_env`` do.
 
     The default ``render_mode`` is ``"rgb_array"``, as in SB3. To keep the steps fast, the games are
     recorded only from the first ``render()`` on, unless you pass ``render_mode`` yourself.
+
+    Args:
+        env_id: Any of our ids, such as "HypercubeOLO-MultiDiscrete-v0".
+        n_envs: The number of games that are played at once.
+        seed: The seed of the first game. The others count up from it. A model's own ``seed``
+            replaces it.
+        env_kwargs: The environment's arguments, as in SB3.
+        wrapper_class: A class from ``hypercube_env.wrappers``. For wrappers of your own, use SB3's
+            ``make_vec_env``.
+        **kwargs: The environment's arguments, as keywords.
+
+    Returns:
+        An SB3 ``VecEnv``. The statistics of an episode also have its ``regret``.
 
     >>> make_vec_env("HypercubeOLO-MultiDiscrete-v0", 256, seed=0, n=16).reset().shape
     (256, 17)

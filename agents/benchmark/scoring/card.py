@@ -21,22 +21,29 @@ ByScenario = dict[str, dict[str, Estimate]]
 
 
 class Card:
-    """Comes from ``suite``. A run's score is 1 - (its dynamic regret) / (uniform play's).
+    """The scores that ``suite`` returns. It prints as a table, also in a notebook.
 
-    So coin flips score 0, and a player who knows each round's expected losses scores 1.
+    Coin flips score 0, and a player who knows each round's expected losses scores 1.
 
     Attributes:
-        results: The regrets behind the scores.
+        results: The ``Results`` with the dynamic regrets behind the scores.
+
+    >>> from agents.benchmark import suite
+    >>> card = suite(seeds=2, baselines=False, scenarios="noisy")
+    >>> card.scores()[["agent", "scenario", "score"]].values.tolist()
+    [['uniform', 'overall', 0.0], ['uniform', 'noisy', 0.0]]
     """
 
     def __init__(self, results: Results) -> None:
         self.results = results
 
     def scores(self) -> "pd.DataFrame":
-        """Mean scores with 95% intervals, the best agent first.
+        """A DataFrame of the mean scores with their 95% intervals, the best agent first.
 
-        The scenario "overall" is the mean of the others. It is NaN if any of them is missing.
-        If only some scenarios were played, a last column ``scenarios`` says how many.
+        Its columns are ``agent``, ``scenario``, ``score``, ``ci_low`` and ``ci_high``. The scenario
+        "overall" is the mean of the others. It is NaN if any of them was skipped or failed. If only
+        some scenarios were asked for, all agents are averaged over those alone. A last column
+        ``scenarios`` then says how many, as in "10 of 11".
         """
         import pandas as pd
 
@@ -50,7 +57,7 @@ class Card:
         return frame.assign(scenarios=share) if share else frame
 
     def plot(self) -> "Figure":
-        """All agents by all scenarios."""
+        """A matplotlib ``Figure`` with a heat map of all agents in all scenarios."""
         from agents.benchmark.report.heatmap import heatmap
 
         return heatmap(labelled_table(board_of(self.results)), subtitle(board_of(self.results)))

@@ -38,11 +38,30 @@ def suite(
     scenarios: str | Iterable[str] | None = None,
     shield: bool = False,
 ) -> Card:
-    """Score agents on the suite's scenarios, beside the built-in learners.
+    """Score agents on the suite's eleven scenarios, beside the built-in learners.
 
-    The arguments are ``compare``'s. With ``baselines=False`` only uniform play joins them, which
-    the scores are relative to. ``scenarios`` names those to play, in place of all. With
-    ``shield``, each of the ``agents`` also plays behind the shield.
+    A run's score is 1 - (its dynamic regret) / (that of uniform play on the same seed).
+
+    Args:
+        agents: The agents to score, in any form that ``compare`` takes.
+        feedback: "full", "semi-bandit" or "bandit".
+        seeds: The number of runs of each agent in each scenario.
+        seed: Picks the runs. Two values share none.
+        workers: The number of processes. -1 uses every core.
+        scheduler: The address of a Dask scheduler, to run on a cluster instead.
+        out: A folder for the scores, the regrets and their report.
+        resume: Whether to play only what ``out`` lacks.
+        baselines: Whether the built-in learners play too. Uniform always plays, because the
+            scores are relative to it.
+        scenarios: The names of the scenarios to play. By default, all of them.
+        shield: Whether each of the ``agents`` also plays behind the shield.
+
+    Returns:
+        A ``Card`` of the scores.
+
+    >>> card = suite("ftl", seeds=2, baselines=False, scenarios="quiet")
+    >>> card.scores().groupby("agent").score.mean().round(2).to_dict()
+    {'ftl': 1.0, 'uniform': 0.0}
     """
     plan = suite_plan(agents, feedback, seeds, seed, baselines, scenarios, shield=shield)
     card = Card(run_plan(plan, how := Execution(workers, scheduler, out, resume)))

@@ -47,21 +47,43 @@ def compare(
 ) -> Results:
     """Play every agent against every adversary, in every game, on the same seeds.
 
-    A cell that cannot be played is skipped, and one that raises fails alone. Both draw a warning.
+    Each such combination is a cell. A cell that cannot be played is skipped, and one that raises
+    an error fails alone. Both draw a warning.
+
+    Each argument that describes the game is as in ``gym.make``. It takes one value, or a list of
+    values for the grid.
 
     Args:
-        agents: Specs such as ``"polyexp(eta=0.1)"``, classes, instances, or functions from an
-            environment to an agent. A dict gives them labels.
-        adversaries: What ``gym.make`` takes, or pairs of that and its options. Or a dict.
-        n, horizon, domain, feedback, k, loss_range, decision_set, delay, switch_cost: As in
-            ``gym.make``. Lists make a grid.
-        seeds: The number of runs in each cell.
-        seed: Picks the runs. Two values share none.
-        workers: The number of processes. -1 uses every core.
-        scheduler: The address of a Dask scheduler to run on instead.
-        out: A folder for the results and the report.
-        resume: Run only what ``out`` lacks. The grid and the seeds may have grown.
+        agents: One agent or a list of them. An agent is a spec such as ``"polyexp(eta=0.1)"`` or
+            ``"module:attr"``, a class, an instance, or a function from an environment to an
+            agent. It may come in a pair with its options, as in ``(PolyExp, {"eta": 0.1})``.
+            Results label each agent as it was typed. To choose the labels, pass a dict.
+            A function may build its agent behind wrappers, as ``lambda env: Mine(History(env))``
+            does. The agent then plays behind those wrappers.
+        adversaries: Any adversaries that ``gym.make`` takes. Lists, pairs and dicts work as for
+            agents, as in ``{"stocks": ("replay", {"source": frame, "kind": "prices"})}``.
+        n: The number of items. It is 8, unless the adversary or the decision set has its own.
+        horizon: The number of rounds. It is 1,000, unless the adversary has its own.
+        domain: "binary" or "signed".
+        feedback: "full", "semi-bandit" or "bandit". It is "full", unless the adversary has its own.
+        seeds: The number of runs in each cell, up to 1,000,000.
+        seed: Picks the runs. Run i has the seed ``seed * 1_000_000 + i``, so two values share no
+            runs.
+        workers: The number of processes. -1 uses every core. Each sweep starts new workers, which
+            load modules from the disk. If you have edited a module since your process loaded it,
+            the cells that use it fail, and say why.
+        scheduler: The address of a Dask scheduler, to run on a cluster instead.
+        out: A folder for the results and the report. Without it, nothing is written.
+        resume: Whether to play only what ``out`` lacks. The grid and the seeds may have grown.
         measure: Which regret: "sampled", "expected", "pseudo" or "dynamic".
+        k: The number of items in every subset. By default, a subset may have any size.
+        loss_range: The pair of the least and the largest loss.
+        decision_set: Which subsets are legal, such as ``"at-most(k=3)"``.
+        delay: The number of rounds by which feedback is late.
+        switch_cost: The cost of each bit that differs from the round before.
+
+    Returns:
+        The ``Results`` of all cells.
 
     >>> results = compare(["polyexp", "ftl"], "anti-leader", n=4, horizon=100, seeds=8)
     >>> (results.summary().regret_mean < 100).tolist()

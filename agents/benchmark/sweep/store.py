@@ -51,7 +51,21 @@ _TEXTS = ("versions", "warnings")
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
-    """Open what ``compare(out=folder)`` or ``bench --out`` stored, finished or not."""
+    """Open the results that a sweep has stored, whether it is finished or not.
+
+    Args:
+        folder: The folder that was given as ``out``, or as ``--out`` on the command line.
+
+    Returns:
+        The ``Results`` of the runs that are finished.
+
+    >>> from tempfile import TemporaryDirectory
+    >>> from agents.benchmark import compare
+    >>> with TemporaryDirectory() as folder:
+    ...     results = compare("ftl", n=1, horizon=10, seeds=2, out=folder)
+    ...     load_results(folder).runs().equals(results.runs())
+    True
+    """
     store = Store(Path(folder).expanduser())
     manifest = store.read_manifest()
     return Results(manifest, store.read_pieces(manifest), store.read_failures())

@@ -34,12 +34,19 @@ def found_for(agent: str) -> str:
 
 
 class Findings:
-    """Comes from ``attack``.
+    """The worst cases that ``attack`` returns. It prints as a table, also in a notebook.
 
     Attributes:
-        losses: For each agent, the array of the shape (horizon, n) on which it did worst.
+        losses: For each agent's label, the array of the shape (horizon, n) on which it did worst.
+            That sequence may be one that was found for another agent.
         results: The ``Results`` of every agent on every sequence that was found.
-        failures: For each agent that raised an error in the search, the traceback.
+        failures: For each agent that raised an error in the search, the traceback. The other
+            agents keep their results.
+
+    >>> from agents.benchmark import attack
+    >>> found = attack("uniform", n=1, horizon=20, generations=1, runs=16, seeds=2)
+    >>> found.summary().regret_mean.item(), abs(found.losses["uniform"].sum()).item()
+    (10.0, 20.0)
     """
 
     def __init__(
@@ -49,7 +56,11 @@ class Findings:
         self.losses = {agent: each.losses.copy() for agent, each in findings.items()}
 
     def summary(self) -> "pd.DataFrame":
-        """One row per agent: the worst regret that was found, its 95% interval, and the bound."""
+        """A DataFrame with the worst regret that was found for each agent, and its 95% interval.
+
+        Its columns are ``agent``, ``regret_mean``, ``ci_low``, ``ci_high`` and the proven
+        ``bound``.
+        """
         import pandas as pd
 
         rows = [(each.cell.agent, *each.regret, each.cell.bound) for each, _ in worst_cells(self)]
@@ -57,7 +68,7 @@ class Findings:
         return pd.DataFrame(rows, columns=columns).astype({"bound": float})
 
     def plot(self) -> "Figure":
-        """The regrets beside the bounds, and each worst sequence beside the play on it."""
+        """A matplotlib ``Figure`` of the regrets, the bounds, and the play on each sequence."""
         from agents.benchmark.report.attack_plot import attack_figure
 
         cases = [(cell, each.losses, each.choices) for cell, each in worst_cells(self)]

@@ -68,20 +68,25 @@ def attack(
     """Search for the fixed sequence of losses on which each agent has the most expected regret.
 
     The regret that it reports is measured on seeds that had no part in finding or choosing the
-    sequence. So it is a lower bound on the agent's worst case.
+    sequence. It is a lower bound on the worst case, as the search may have missed a worse one.
 
     Args:
         agents: As in ``compare``. Each is a black box to the search.
-        n, horizon, domain, feedback, k, loss_range, decision_set, delay, switch_cost: One game, as
-            in ``gym.make``. n is 2, unless it is given or the decision set has its own.
-        generations: How often the candidates breed.
+        n: The number of items. It is 2, unless the decision set has its own.
+        horizon, domain, feedback, k, loss_range, decision_set, delay, switch_cost: The rest of the
+            game, as in ``compare``. A search has one game, so each takes one value.
+        generations: How often the candidates of the genetic search breed.
         runs: The number of games in a generation.
         seeds: The number of games in the last measurement, for each agent and sequence.
         seed: Picks the search and the games.
         workers: The number of processes. -1 uses every core.
         out: A new folder for the sequences, the results and the report.
         shield: Whether each agent is also attacked behind the shield.
-        resume: Go on from the finished search in ``out``, if it has one.
+        resume: Whether to go on from the finished search in ``out``, if it has one. The agents,
+            the game, ``generations``, ``runs`` and ``seed`` must be the same.
+
+    Returns:
+        The ``Findings``, with each agent's worst sequence and its regret there.
 
     >>> found = attack("ftl", n=1, horizon=100, generations=1, runs=64, seeds=2)
     >>> found.summary().regret_mean.round().item(), found.losses["ftl"].shape

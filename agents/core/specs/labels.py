@@ -50,8 +50,18 @@ def label_of(spec: Any, in_full: bool = False) -> str:
 def vary(spec: Any, **options: object) -> list[tuple[Any, dict[str, Any]]]:
     """An agent or an adversary with each combination of these options' values, for ``compare``.
 
-    >>> [label_of(each) for each in vary("polyexp(gamma=0.1)", eta=[0.5, 2])]
-    ['polyexp(gamma=0.1, eta=0.5)', 'polyexp(gamma=0.1, eta=2)']
+    Args:
+        spec: An agent or an adversary, by name or by class. Any options that it has are kept.
+        **options: For each option, the list of its values. A value may also be an array, a table
+            or a SciPy distribution. Put arrays in a list, even a single one, because a bare array
+            is taken as the list of values. Labels tell such values apart by their content, or by
+            a checksum if they are large.
+
+    Returns:
+        A list of pairs of the agent or the adversary and its options.
+
+    >>> vary("polyexp(gamma=0.1)", eta=[0.5, 2])
+    [('polyexp', {'gamma': 0.1, 'eta': 0.5}), ('polyexp', {'gamma': 0.1, 'eta': 2})]
     """
     fixed: dict[str, Any] = {}
     if is_pair(spec):
