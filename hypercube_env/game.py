@@ -36,7 +36,9 @@ class Game:
             own number.
         horizon: The number of rounds, T, up to 10^15.
         domain: ``"binary"`` is the cube {0,1}^n, and ``"signed"`` is the cube {-1,+1}^n.
-            Semi-bandit feedback, ``k`` and ``decision_set`` need the binary cube.
+            Semi-bandit feedback, ``k`` and ``decision_set`` need the binary cube. Actions are bits
+            on both cubes, and on the signed one bit 0 plays -1. There you may also pass a vector of
+            -1 and +1, but not one that mixes 0 and -1.
         feedback: What the player sees after a round. ``"full"`` shows every item's loss,
             ``"semi-bandit"`` the losses of the chosen items, and ``"bandit"`` only their total.
         k: Every subset must have exactly this many items, from 1 to n - 1.
@@ -44,7 +46,8 @@ class Game:
             range is an error. For rewards of 0 or 1, pass ``(-1, 0)``.
         decision_set: Which subsets are legal, in place of ``k``. It is a name such as
             ``"at-most(k=5)"``, a ``DecisionSet`` such as ``Paths``, or a function from the losses
-            to the bits of the best subset. Without it or ``k``, every subset is legal.
+            to the bits of the best subset. Results know a function by its ``__name__``. Without a
+            set or ``k``, every subset is legal.
         delay: A round's feedback comes this many rounds late. It must be below the horizon, and
             at most 1,000,000. The delay times n may be up to 50,000,000.
         switch_cost: The cost of each bit that differs from the round before. The first round is

@@ -61,7 +61,8 @@ class Objective(Adversary):
     def best_action(self) -> ArrayLike:
         """A legal action with the least expected total. It is called after each ``reset``.
 
-        By default it is found by listing the subsets, of which there may be about a million.
+        By default it is found by listing the subsets, of which there may be 2^20. A game stops with
+        an error once it meets a better action.
         """
         return best_of(self.game, listed_means(self))
 

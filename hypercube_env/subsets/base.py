@@ -51,9 +51,12 @@ def nan_for_nan(leader: Callable[[Any, Floats], Any]) -> Callable[[Any, Floats],
 class DecisionSet(ABC):
     """The subsets that a player may pick. A subclass needs only ``best``.
 
-    Pass an instance as ``decision_set``. Its ``best`` is checked before the game, and no other
-    method is. Results know the set by its ``str``. Arrays have the items on their last axis, and
-    may have a row for each run.
+    Pass an instance as ``decision_set``. Results know the set by its ``str``. Arrays have the items
+    on their last axis, and may have a row for each run.
+
+    Before the game, ``best`` answers about 300 loss vectors, and its answers are compared with each
+    other. An oracle that is a plain function gets the same test. It refuses an oracle that
+    maximises, one that fails on negative losses, and most heuristics. No other method is tested.
 
     These optional abilities let more agents play:
 

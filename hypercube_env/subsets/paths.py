@@ -32,8 +32,10 @@ class Paths(PlayableSet, Upgradable):
     """The paths from ``source`` to ``target`` that visit no node twice. Item i is ``edges[i]``.
 
     A graph with cycles is first unrolled into one without, and everything stays exact. Such a graph
-    may have 2,000 nodes and unroll into 200,000 arcs. All then follows from each node's cost to go,
-    which one pass from the target gives::
+    may have 2,000 nodes and unroll into 200,000 arcs. A larger one is refused within seconds. In
+    that case, keep only the edges that lead closer to the target.
+
+    All follows from each node's cost to go, which one pass from the target gives::
 
         B(v) = the least of  loss(e) + B(head of e),  over the edges e out of v
 

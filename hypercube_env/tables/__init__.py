@@ -52,6 +52,11 @@ def read_table(
     Returns:
         A DataFrame of floats, with NaN for a missing value. Any dates are its index.
 
+    Raises:
+        ValueError: For a word among numbers, a cell such as ``61.0(2.0)``, or an infinite value.
+            Also for a decimal mark, an order of day and month, or a layout that has two likely
+            readings. The message names the fix.
+
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "prices.csv")
@@ -98,6 +103,22 @@ def read_table(
         ``date``.
     Columns that are no items
         Dates, labels, and row numbers before the first item do not become items.
+
+    A table in long form is pivoted, so that each item gets a column:
+
+    - That happens automatically only if the items share dates. Otherwise pass ``items``.
+    - The first name in ``columns`` picks the column of values. Further names can pick items, as in
+      ``["accuracy", "net"]``.
+    - If you pick several columns of values, the items get names such as ``net/accuracy``.
+    - Rounds that are dates or numbers are sorted. Other rounds keep the order in which they first
+      appear.
+    - A row that appears twice counts once.
+    - Two different values for the same round and item are an error. The exception is when
+      ``rounds`` names a column without dates. Such values are then averaged, with a warning.
+
+    A file can have up to 1 GiB, 5,000,000 rows, 100,000 columns and 50,000,000 cells. That also
+    holds after it is unpacked or pivoted. An xlsx or ods file can unpack to 256 MiB. On Linux,
+    reading an xls or ods file may use 1 GiB of memory.
     """
     from hypercube_env.tables.reader import read_file
     from hypercube_env.tables.settings import Settings
