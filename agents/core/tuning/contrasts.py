@@ -11,8 +11,9 @@ LEVEL = 0.95
 # priors have so many times their variance.
 WIDER_PRIOR = 16
 # Tuner stops trying an item after bad luck, which then stays in its mean. In simulations, plain
-# intervals left out an effect of 0 in up to 16% of the cases. They are so many times as wide.
-WIDER_INTERVAL = 1.25
+# intervals left out an effect of 0 in up to 21% of the cases. So they are made wider by this factor.
+# Short experiments suffer most, so only this share of the degrees of freedom counts.
+WIDER_INTERVAL, SHARE_OF_FREEDOM = 1.25, 1 / 2
 # The noise is unknown until the fit leaves so many degrees of freedom.
 LEAST_FREEDOM = 3
 
@@ -30,7 +31,7 @@ def contrasts(model: TotalModel, others: Array, bits: Array) -> tuple[Floats, Fl
     fit = posterior(sums[model.best_speed(sums, prior), model.runs], prior, count)
     freedom = count - total(1 - total(fit.root**2) / prior)
     knows_noise = model.is_ready & (freedom >= LEAST_FREEDOM)
-    quantile = stdtrit(np.where(knows_noise, freedom, np.nan), (1 + LEVEL) / 2)
+    quantile = stdtrit(np.where(knows_noise, SHARE_OF_FREEDOM * freedom, np.nan), (1 + LEVEL) / 2)
 
     differences = terms.of(others) - terms.of(bits)[:, None]
     deviations = np.sqrt(fit.noise[:, None] * fit.variance_of(differences))
