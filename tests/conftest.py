@@ -1,11 +1,7 @@
 import gc
 import os
 
-import pytest
 from hypothesis import HealthCheck, settings
-
-from agents.core.specs.registry import AGENTS
-from hypercube_env.adversaries import ADVERSARIES
 
 # The suite runs on every core already.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -24,9 +20,3 @@ def pytest_collection_finish():
     # Or else every garbage collection goes through all of torch, pandas and matplotlib.
     gc.freeze()
     gc.set_threshold(20_000)
-
-
-@pytest.fixture(autouse=True)
-def _own_registries(monkeypatch):
-    for registry in (AGENTS, ADVERSARIES):
-        monkeypatch.setattr(registry, "added", {})

@@ -73,7 +73,6 @@ def register_adversary(name: str) -> Callable[[T], T]:
     >>> _ = env.reset(seed=0)
     >>> env.step([1, 1])[1]
     -0.5
-    >>> del ADVERSARIES.added["flat"]  # only so that this example leaves no name behind
     """
     return ADVERSARIES.register(name)
 

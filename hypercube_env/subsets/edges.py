@@ -99,7 +99,9 @@ def numbered(edges: list[Edge], source: Hashable, target: Hashable) -> list[Pair
     ]
 
 
-def misplaced(names: Sequence[str], edges: Sequence[Edge], directed: bool) -> list[str | None] | None:
+def misplaced(
+    names: Sequence[str], edges: Sequence[Edge], directed: bool
+) -> list[str | None] | None:
     """If some name spells another edge than the one in its place: for each edge, its name.
 
     A name spells an edge if it has its two nodes in their order, as "a->b" does. An edge whose name
