@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 STOCKS = $$($(BIN)/python -c 'import matplotlib; print(matplotlib.get_data_path())')/sample_data/Stocks.csv
 
-.PHONY: demo test quick clients lint speed
+.PHONY: demo test quick clients lint docs speed
 
 demo: .venv/demo
 	rm -rf results/demo
@@ -14,6 +14,8 @@ demo: .venv/demo
 	    --seeds 8 --workers 2 --out results/demo
 	$(BIN)/hypercube-olo attack --agent tracker --shield --feedback semi-bandit --n 1 \
 	    --generations 8 --runs 256 --workers 2 --out results/demo/attack
+	$(BIN)/hypercube-olo bench --agent tuner --agent tracker --agent uniform \
+	    --adversary 'landscape(drift=1)' --n 10 --horizon 300 --seeds 16 --out results/demo/tuning
 
 test: .venv/dev
 	$(BIN)/python -m compileall -q agents hypercube_env  # once, for the many tests that start Python
@@ -32,6 +34,9 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: .venv/dev
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
 
 speed: .venv/clients
 	$(BIN)/python perf/speed.py

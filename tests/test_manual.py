@@ -2,6 +2,7 @@
 
 import importlib
 import importlib.util
+import inspect
 import re
 import shlex
 
@@ -11,6 +12,7 @@ import typer
 from agents.benchmark import attack, suite
 from agents.benchmark.cli import app
 from agents.core.specs.registry import AGENTS
+from hypercube_env import __version__
 from hypercube_env.adversaries import ADVERSARIES
 from hypercube_env.game import FEEDBACKS
 from tests.helpers import ROOT
@@ -32,6 +34,7 @@ SCRIPTS = {path.name: path.read_text("utf-8") for path in sorted(ROOT.glob("exam
 OF_RESULTS = SCRIPTS.pop("score_and_worst_case.py")  # it needs the folders of two commands
 del SCRIPTS["tune_against_peers.py"]  # it needs the extra clients, and runs in their tests
 SCRIPTS |= {page.name: code for page in PAGES if (code := "\n".join(blocks(page, "python")))}
+README = SCRIPTS.pop("README.md")
 
 
 @on_one_worker
@@ -64,12 +67,39 @@ def test_code_with_a_warning_or_a_missing_import_would_fail(code, error, tmp_pat
 
 
 @on_one_worker
-def test_the_readmes_rl_agent_learns(tmp_path):
+def test_the_readmes_blocks_print_what_their_comments_say(tmp_path):
     pytest.importorskip("stable_baselines3")
-    report = "\nprint(*results.summary().regret_mean)"
-    printed = run_script(blocks(PAGES[0], "python")[0] + report, tmp_path)
-    trained, coins = map(float, printed.split()[-2:])
-    assert trained < coins / 4
+    said = re.findall(r"^print\(.*  # (.*)", README, re.M)
+    printed = run_script(README, tmp_path).splitlines()
+    assert len(said) == 2
+    assert [line for line in printed if line in said] == said
+
+
+def test_the_readmes_headline_scores_are_those_of_the_manual():
+    readme = " ".join(PAGES[0].read_text("utf-8").split())
+    board, tuning = (
+        (ROOT / f"docs/{name}.md").read_text("utf-8") for name in ("which-agent", "tuning")
+    )
+    for row in ("`tracker`", "`shield`", "shared policy"):
+        scores = re.findall(rf"^\| {row} \| \**(0\.\d\d)", board, re.M)
+        assert "scores {}, {} and {}".format(*scores) in readme
+    scores = re.findall(r"^\| (?:Tuner|Nevergrad.*?|Optuna.*?) \| (0\.\d\d)", tuning, re.M)
+    assert "Tuner scores {}, Nevergrad {} and Optuna's TPE {}".format(*scores) in readme
+
+
+def test_the_citation_names_this_release():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+@pytest.mark.parametrize("module", PUBLIC_MODULES)
+def test_each_public_name_has_an_example_and_describes_its_arguments(module):
+    module = pytest.importorskip(module)
+    for name in module.__all__:
+        doc = (public := getattr(module, name)).__doc__
+        is_warning_or_error = inspect.isclass(public) and issubclass(public, Exception)
+        arguments = [] if is_warning_or_error else inspect.signature(public).parameters
+        assert ">>> " in doc, name
+        assert [each for each in arguments if each[0] != "_" and each not in doc] == [], name
 
 
 @on_one_worker

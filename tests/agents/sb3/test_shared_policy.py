@@ -232,3 +232,15 @@ def test_a_saved_model_trains_further_on_another_n(model, saved):
     further.set_parameters(str(saved), device="cpu")
     assert weights(further) == weights(model)
     assert weights(further.learn(16)) != weights(model)
+
+
+def test_plain_ppo_trains_on_two_items_and_then_plays_eight_well():
+    envs = make_vec_env("HypercubeOLO-v0", 256, wrapper_class=ItemFeatures, n=2, horizon=100)
+    settings = {"gamma": 0, "n_steps": 16, "batch_size": 1024, "learning_rate": 0.01}
+    model = PPO(SharedPolicy, envs, seed=10**9, device="cpu", **settings).learn(50_000)
+    agents = {
+        "trained": lambda env: SB3Agent.from_model(model, env, batched=True),
+        "coins": "uniform",
+    }
+    trained, coins = compare(agents, "stochastic", n=8, horizon=1000, seeds=8).summary().regret_mean
+    assert trained < coins / 4
