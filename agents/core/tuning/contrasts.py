@@ -11,7 +11,7 @@ LEVEL = 0.95
 # priors have so many times their variance.
 WIDER_PRIOR = 16
 # Tuner stops trying an item after bad luck, which then stays in its mean. In simulations, plain
-# intervals left out an effect of 0 in up to 21% of the cases. So they are made wider by this factor.
+# intervals left out an effect of 0 in up to 21% of the cases. So they are widened by this factor.
 # Short experiments suffer most, so only this share of the degrees of freedom counts.
 WIDER_INTERVAL, SHARE_OF_FREEDOM = 1.25, 1 / 2
 # The noise is unknown until the fit leaves so many degrees of freedom.
