@@ -43,8 +43,10 @@ class Experiment:
     Args:
         options: A list of values for each option's name. A plain list of names means on or off.
         direction: "minimize" or "maximize".
-        seed, explore, memory, interactions: As for ``Tuner``. For narrow intervals, pass
-            ``explore=0.5``.
+        seed: Seeds its choice of trials.
+        explore: The share of the trials that are spent on learning. For narrow intervals, take 0.5.
+        memory: The number of trials over which it forgets. By default it never does.
+        interactions: Whether it models pairs of options, as for ``Tuner``.
 
     >>> experiment = Experiment({"inline": [False, True], "threads": [1, 2, 4]}, "minimize", seed=0)
     >>> for _ in range(20):

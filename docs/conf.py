@@ -28,7 +28,8 @@ html_math_renderer = "mathml"
 
 def typeset(translator: HTML5Translator, node: nodes.Element) -> None:
     """Browsers typeset MathML themselves, so the site loads no script or font for it."""
-    translator.body.append(tex2mathml(node.astext(), isinstance(node, nodes.math_block)))
+    latex = node.astext().replace(r"\ln", r"\,\ln\,")  # docutils leaves no space around it
+    translator.body.append(tex2mathml(latex, isinstance(node, nodes.math_block)))
     raise nodes.SkipNode
 
 
