@@ -162,5 +162,5 @@ def _checked(
 
 _ALL_AT_ONCE = (
     "It gets many actions at once, with the items on the last axis. So write actions[..., i], "
-    "actions @ effects and sum(axis=-1)."
+    "actions @ effects and sum(axis=-1). If it is written for another number of items, pass n=."
 )

@@ -23,8 +23,9 @@ from hypercube_env.runs import RunGenerators, is_batched
 
 # In scaled units, an action may seem better than the best one by this much, from rounding.
 SLACK = 1e-6
-# A user's best action is compared with about so many others before each game.
-RIVALS = 256
+# A user's best action is compared with about so many others, as a player may never meet a better
+# one. That happens before a game, at its end, and once in so many rounds.
+RIVALS, COMPARED_EVERY = 256, 128
 
 
 class ObjectiveFeed(Feed):
@@ -55,6 +56,8 @@ class ObjectiveFeed(Feed):
             run = excess.argmin()
             better, best = (each.reshape(-1, self.game.n)[run] for each in (point, self.best))
             raise not_the_best(self.name, best, better, t)
+        if t == self.game.horizon - 1 or not (t + 1) % COMPARED_EVERY:
+            self._compare_best(t)
         actions = [point] if self.is_one else point
         for objective, action in zip(self.adversaries, actions, strict=True):
             objective.observe(action)
@@ -66,6 +69,12 @@ class ObjectiveFeed(Feed):
             return question(self.adversaries[0], points) / self.scale
         answers = [question(each, points[..., run, :]) for run, each in enumerate(self.adversaries)]
         return np.stack(answers, -1) / self.scale
+
+    def _compare_best(self, t: int) -> None:
+        if not is_ours(self.adversaries[0].expected_total):
+            bests = [self.best] if self.is_one else self.best
+            for objective, best in zip(self.adversaries, bests, strict=True):
+                require_best(objective, best, t, RIVALS)
 
     def _check_range(self, totals: Floats, t: int) -> None:
         reach = observation_reach(self.game)

@@ -202,3 +202,17 @@ def test_a_mix_takes_only_objectives_or_none():
     env.reset(seed=0)
     values = Lookup().values / 3
     assert env.step(np.ones(4))[4]["regret"] == pytest.approx(values[15] - values.min())
+
+
+@pytest.mark.parametrize("parent", [Lookup, Batched])
+@pytest.mark.parametrize(("start", "end", "found"), [(50, 150, 127), (180, 200, 199)])
+def test_a_new_best_subset_is_found_even_if_it_is_never_played(parent, start, end, found):
+    def flips(self, t, actions):
+        return actions[..., 0] * (-1.0 if start <= t < end else 1.0)
+
+    envs = make_vec(2, n=4, horizon=200, adversary=variant(parent, expected_total=flips))
+    envs.reset(seed=0)
+    for _ in range(found):
+        envs.step(np.zeros((2, 4)))
+    with pytest.raises(ValueError, match=f"In round {found} .* same in every round"):
+        envs.step(np.zeros((2, 4)))
