@@ -64,7 +64,7 @@ class Measured(Disturbed):
         try:
             with collected_warnings() as self._warnings:
                 frame = read_named_columns(source, settings)
-            self.table = Configurations(frame, target, SIGNS[kind], settings.columns)
+                self.table = Configurations(frame, target, SIGNS[kind], settings.columns)
         except ValueError as error:
             raise ValueError(f"Cannot play {self._source}. {error}") from error
         for message in self._warnings:

@@ -2,13 +2,14 @@
 
 import hashlib
 import math
+import unicodedata
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from hypercube_env.arrays import Array, Floats
-from hypercube_env.messages import counted, listing, suggest
+from hypercube_env.messages import counted, listing, notify, suggest
 from hypercube_env.subsets.base import MAX_LISTED
 from hypercube_env.subsets.listed import Listed
 from hypercube_env.subsets.options import OptionSpace
@@ -104,8 +105,20 @@ def _coded(option: pd.Series) -> tuple[Array, list[Any]]:
             f"The column {option.name!r} has no value in row {option.index[codes.argmin()]}. Write "
             'one there, such as "default", or name only the options in columns=.'
         )
+    spellings: dict[str, Any] = {}
+    for value in values:
+        if (first := spellings.setdefault(_loosely(value), value)) != value:
+            notify(
+                f"The column {option.name!r} has both {first!r} and {value!r}, which count as two "
+                "values. If they are one, spell them alike."
+            )
+            break
     whole = values.dtype.kind == "f" and not np.any(values % 1)
     return codes, [int(each) if whole else each for each in values.tolist()]
+
+
+def _loosely(value: object) -> str:
+    return unicodedata.normalize("NFKC", str(value)).casefold().rstrip(".")
 
 
 def _distinct(choices: Array) -> tuple[Array, Array]:

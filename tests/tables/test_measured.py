@@ -160,3 +160,12 @@ def test_columns_name_the_options():
 def test_a_second_decision_set_is_refused(fields):
     with pytest.raises(ValueError, match=r"set the decision set\. Leave out k"):
         make(adversary=Measured(CUBE, "seconds"), **fields)
+
+
+@pytest.mark.parametrize("slip", ["Big", "big.", "ｂｉｇ"])
+def test_two_spellings_of_a_value_draw_a_warning(slip):
+    frame = pd.DataFrame(
+        {"pool": ["big", slip, "small"] * 2, "a": [0] * 3 + [1] * 3, "y": range(6)}
+    )
+    with pytest.warns(Notice, match="'pool' has both .* spell them alike"):
+        Measured(frame, "y")
