@@ -67,14 +67,15 @@ class Optuna(Peer):
 class Nevergrad(Peer):
     supports = ("decision_set",)
 
-    def __init__(self, env, name="OptimisticDiscreteOnePlusOne"):
-        self.name = name
+    def __init__(self, env, name="OptimisticDiscreteOnePlusOne", random_start=False):
+        self.name, self.random_start = name, random_start
         super().__init__(env)
 
     def begin(self, seed):
         options = ng.p.Tuple(*(ng.p.TransitionChoice(range(s), ordered=False) for s in self.sizes))
         options.random_state.seed(seed)
-        options.value = tuple(self.rng.integers(self.sizes).tolist())  # a start that favours no row
+        if self.random_start:  # its own start is one fixed row, which may be a good one by luck
+            options.value = tuple(self.rng.integers(self.sizes).tolist())
         self.optimizer = ng.optimizers.registry[self.name](options, self.game.horizon)
 
     def act(self, obs):
@@ -92,6 +93,7 @@ AGENTS = {
     "Tuner": Tuner,
     "Optuna TPE": Optuna,
     "Nevergrad OptimisticDiscreteOnePlusOne": Nevergrad,
+    "Nevergrad, the same from a random start": lambda env: Nevergrad(env, random_start=True),
     "Nevergrad DiscreteOnePlusOne": lambda env: Nevergrad(env, "DiscreteOnePlusOne"),
     "Nevergrad NoisyDiscreteOnePlusOne": lambda env: Nevergrad(env, "NoisyDiscreteOnePlusOne"),
 }
