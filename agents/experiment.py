@@ -44,7 +44,7 @@ class Experiment:
         options: A list of values for each option's name. A plain list of names means on or off.
         direction: "minimize" or "maximize".
         seed: Seeds its choice of trials.
-        explore: The share of the trials that are spent on learning. For narrow intervals, take 0.5.
+        explore: The share of the trials that try poor values too. For narrow intervals, take 0.5.
         memory: The number of trials over which it forgets. By default it never does.
         interactions: Whether it models pairs of options, as for ``Tuner``.
 
@@ -209,5 +209,10 @@ def _values(name: str, given: Iterable[Any]) -> list[Any]:
         raise ValueError(
             f"The option {name!r} needs a list of at least two values that all differ, not "
             f"{given!r:.60}. For a range of numbers, list a few of them."
+        )
+    if isinstance(given, tuple) and len(values) == 2 and float in map(type, values):
+        notify(
+            f"The option {name!r} takes only the two values {given}, and none between them. For a "
+            "range, list a few of its values. To mean these two, write them as a list."
         )
     return values

@@ -25,7 +25,7 @@ from hypercube_env.seeding import Seed, agent_rng
 LONGEST_OPTION = 400  # in a repr
 FOR_POLICIES = (
     "For a function or a torch module from observation to action, use agents.Policy(env, "
-    "function). For a trained SB3 model, use SB3Agent.from_model."
+    "function). For a trained SB3 model, use agents.sb3.SB3Agent.from_model."
 )
 
 

@@ -154,3 +154,9 @@ def test_the_picture_has_a_row_for_each_effect_and_keeps_text_as_text():
     figure.savefig(io.BytesIO())
     assert axes.get_yticklabels()[0].get_text().startswith(r"\$a\$ = \$y^\$")
     assert len(axes.get_yticks()) == 2
+
+
+def test_a_pair_that_looks_like_a_range_draws_a_warning():
+    with pytest.warns(Notice, match="only the two values"):
+        Experiment({"rate": (0.001, 0.1)}, "minimize")
+    Experiment({"rate": [0.001, 0.1], "on": (0, 1)}, "minimize")

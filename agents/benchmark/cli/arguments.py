@@ -52,7 +52,10 @@ def table_options(context: typer.Context) -> dict[str, object]:
 
 def adversaries_from(adversaries: list[str], tables: list[str], given: dict[str, object]) -> Any:
     if given and not tables:
-        raise ValueError(f"--{next(iter(given))} describes a table. Name one with --table.")
+        raise ValueError(
+            f"--{next(iter(given))} describes a table. Name one with --table. For a table of "
+            'configurations, put it in the spec: --adversary "measured(..., columns=[...])".'
+        )
     if not tables:
         return adversaries
     replays = [("replay", {"source": table, **given}) for table in tables]

@@ -66,7 +66,8 @@ class Policy(Agent):
         if not callable(function) or isinstance(function, type):
             raise ValueError(
                 "Policy(env, function) takes a function or a torch module from observation to "
-                f"action, not {function!r:.60}. For an SB3 model, use SB3Agent.from_model."
+                f"action, not {function!r:.60}. For an SB3 model, use "
+                "agents.sb3.SB3Agent.from_model."
             )
         game = game_of(env)
         wrapped = _behind(env, wrappers)
