@@ -96,8 +96,8 @@ def test_each_public_name_has_an_example_and_describes_its_arguments(module):
     module = pytest.importorskip(module)
     for name in module.__all__:
         doc = (public := getattr(module, name)).__doc__
-        is_warning_or_error = inspect.isclass(public) and issubclass(public, Exception)
-        arguments = [] if is_warning_or_error else inspect.signature(public).parameters
+        is_only_received = name in ("Notice", "UnplayableError", "Findings", "Results", "Card")
+        arguments = [] if is_only_received else inspect.signature(public).parameters
         assert ">>> " in doc, name
         assert [each for each in arguments if each[0] != "_" and each not in doc] == [], name
 

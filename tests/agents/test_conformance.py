@@ -28,7 +28,7 @@ def advance(env, agent, rounds):
         action = agent.act(None)
         obs, reward, *_ = env.step(action)
         agent.update(action, obs, reward)
-        trace.append([action, agent.probabilities])
+        trace.append([action, beliefs(agent)])
     return np.array(trace)
 
 
@@ -113,6 +113,7 @@ def test_actions_have_the_stated_probabilities(name, domain, feedback):
 @each_playable
 @fed_a_log
 @leaves_its_bound
+@pytest.mark.filterwarnings("ignore:.*has seen only positive totals")
 def test_a_log_that_it_would_never_have_played_leaves_it_finite(name, domain, feedback):
     agent = LEARNERS[name](Game(2, 2000, domain, feedback))
     for _ in range(2000):

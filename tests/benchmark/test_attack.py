@@ -189,7 +189,7 @@ def test_the_others_keep_their_results_if_an_agent_cannot_play_or_fails():
     ("agent", "options", "cure"),
     [
         ("ftl", {"n": 1000}, r"at most runs=67 \(--runs\)"),
-        ("ftl", {"n": 20_000, "horizon": 2}, "genes.*at most runs=88"),
+        ("ftl", {"n": 20_000, "horizon": 2}, "genes.*at most runs=93"),
         ("ftl", {"n": 10**6}, "Take a shorter horizon"),
         ("exp2", {"n": 17, "horizon": 10}, "copies of exp2.*at most runs=240"),
         ("ftl", {"runs": 2}, "runs must be an integer from 16"),

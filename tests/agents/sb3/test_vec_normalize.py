@@ -125,12 +125,15 @@ def test_wrong_files_and_statistics_are_refused(saved):
             SB3Agent.from_model(given, env, normalize=normalize)
 
 
-@pytest.mark.parametrize("feedback", ["full", "bandit"])
-def test_a_learner_that_is_scored_behind_it_draws_one_warning(feedback):
+@pytest.mark.parametrize(("feedback", "bases"), [("full", 0), ("bandit", 1)])
+def test_a_learner_that_is_scored_behind_it_draws_one_warning(feedback, bases):
+    """Centring also gives the totals a base, which has a warning of its own."""
     envs = VecNormalize(make_vec_env(ID, seed=0, env_kwargs=GAME | {"feedback": feedback}))
-    with pytest.warns(Notice, match="VecNormalize changes them") as caught:
+    with pytest.warns(Notice, match="VecNormalize changes them|have a base") as caught:
         evaluate_policy(PolyExp(envs, 0, gamma=0.5), envs, 3)
-    assert len(caught) == 1
+    assert sorted("VecNormalize" in str(each.message) for each in caught) == [False] * bases + [
+        True
+    ]
 
 
 def test_new_statistics_draw_a_warning(saved):
