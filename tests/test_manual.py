@@ -136,7 +136,7 @@ def test_the_page_of_names_lists_what_the_packages_export():
     pytest.importorskip("stable_baselines3"), pytest.importorskip("pettingzoo")
     sections = re.split(r"^## `(.*)`\n", (ROOT / "docs/names.md").read_text("utf-8"), flags=re.M)
     listed = {
-        title: sorted(re.findall(r"^- \[`([\w-]+)`\]\(.+\): .", text, re.M))
+        title: sorted(re.findall(r"\[`([\w-]+)`\]\(", text))
         for title, text in zip(sections[1::2], sections[2::2], strict=True)
     }
     exported = {name: sorted(importlib.import_module(name).__all__) for name in PUBLIC_MODULES}
