@@ -63,15 +63,15 @@ def all_within(values: Floats, reach: float) -> bool:
     if values.size == 1:
         return -reach <= values.item() <= reach
     if values.size <= _FEW:
-        return 0 not in (abs(values) <= reach).tobytes()
+        sizes = abs(values)
+        return sizes.item(sizes.argmax()) <= reach  # argmax finds a NaN first, and is fast
     return bool(-reach <= values.min() and values.max() <= reach)
 
 
 def falling_sigmoid(z: Floats, out: Floats | None = None) -> Floats:
     """1 / (1 + exp(z)), exactly 0 or 1 at the far ends. Faster than SciPy's ``expit(-z)``."""
-    return _QUIET.copy().run(
-        _falling_sigmoid, z, out
-    )  # a copy, as two threads cannot be in one context
+    # It takes a copy, as two threads cannot be in one context.
+    return _QUIET.copy().run(_falling_sigmoid, z, out)
 
 
 def _falling_sigmoid(z: Floats, out: Floats | None) -> Floats:

@@ -25,9 +25,8 @@ def objectives() -> Iterator[Ratio]:
 
 
 def tuner() -> Iterator[Ratio]:
-    peer = runpy.run_path(str(Path(__file__).parents[1] / "examples/tune_against_peers.py"))[
-        "Optuna"
-    ]
+    example = Path(__file__).parents[1] / "examples/tune_against_peers.py"
+    peer = runpy.run_path(str(example))["Optuna"]
     tpe, short, long = (
         playing(agent, 1, 12, rounds, adversary="landscape")
         for agent, rounds in [(peer, 1000), (Tuner, 1000), (Tuner, 10_000)]

@@ -151,9 +151,7 @@ class Learner(Agent, PerRun):
         """
         game, ledger, guards = self.game, self._ledger_, self._guards_
         seen, paid, is_small = read_feedback(game, self._run_shape_, obs, reward)
-        record: PendingRound | None = (
-            None  # of the round that is answered, unless it is the open one
-        )
+        record: PendingRound | None = None  # it stays None if the open round is answered
         if isinstance(action, Decision):
             record, round_number = ledger.take_back(action)
             guards.check_lateness(self, Learner._rounds_played(self) - round_number - 1)
