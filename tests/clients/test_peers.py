@@ -12,6 +12,6 @@ def test_every_peer_learns_a_small_table(table, tmp_path):
     spec = "measured(source='runs.csv', target='seconds')"
     printed = python(ROOT / "examples/tune_against_peers.py", spec, 60, 2, cwd=tmp_path)
     picks = {line.rsplit(None, 2)[0]: float(line.split()[-1]) for line in printed.splitlines()[2:]}
-    assert len(picks) == 5
+    assert len(picks) == 6
     assert picks["Tuner"] == picks["Optuna TPE"] == 1
     assert min(picks.values()) > 0.5
