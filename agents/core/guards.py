@@ -101,8 +101,9 @@ class Guards(Conditions):
                 "shows belongs to an earlier round. Use act and update, which pair them.",
                 ends_bound=True,
             )
-        can_wait = "delay" in traits_of(learner).supports or traits_of(learner).is_built_in
-        if lateness and game.feedback != "full" and not can_wait:
+        traits = traits_of(learner)
+        copes = "delay" in traits.supports or traits.is_built_in
+        if lateness and game.feedback != "full" and not copes:
             self._warn(
                 learner,
                 "late",

@@ -79,10 +79,8 @@ class Outer(Learner):
     _first_seed_offset = 0
 
     def __init__(self, env: EnvOrGame, seed: Seed, prototype: Agent) -> None:
-        self._prototype, self._on_policy = (
-            prototype,
-            isinstance(prototype, Learner) and prototype._on_policy,
-        )
+        self._prototype = prototype
+        self._on_policy = isinstance(prototype, Learner) and prototype._on_policy
         self._assumes_no_base_ |= isinstance(prototype, Learner) and prototype._assumes_no_base_
         self.feedbacks, self._copies = (prototype.game.feedback,), list[InnerAgent]()
         super().__init__(env, seed)
@@ -113,11 +111,8 @@ class InnerAgent:
     """One copy of a prototype, for a run or a batch. It keeps the observation for ``act``."""
 
     def __init__(self, prototype: Agent, seeds: list[int], shape: tuple[int, ...]) -> None:
-        self.game, self.shape, self.clones = (
-            prototype.game,
-            shape,
-            copies_inside(prototype, seeds, shape),
-        )
+        self.game, self.shape = prototype.game, shape
+        self.clones = copies_inside(prototype, seeds, shape)
         self.obs = np.zeros((*shape, observation_size(self.game)), np.float32)
 
     def propose(self) -> Array:
