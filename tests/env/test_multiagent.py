@@ -36,11 +36,18 @@ def test_pettingzoos_own_tests_pass(game):
     parallel_seed_test(make)
 
 
-@pytest.mark.parametrize("game", [{}, {"k": 2, "switch_cost": 0.5}], ids=str)
-def test_a_player_who_sees_all_losses_at_once_pays_the_regret(game):
-    both, paid = parallel_env(n=5, horizon=60, **game), 0
+def twins(game):
+    """The game for PettingZoo, and for Gymnasium on TABLE. Both have been reset."""
+    both = parallel_env(n=5, horizon=60, **game)
     single = make(adversary="replay", adversary_kwargs={"source": TABLE}, **game)
     both.reset(seed=0), single.reset(seed=0), single.action_space.seed(0)
+    return both, single
+
+
+@pytest.mark.parametrize("game", [{}, {"k": 2, "switch_cost": 0.5}], ids=str)
+def test_a_player_who_sees_all_losses_at_once_pays_the_regret(game):
+    both, single = twins(game)
+    paid = 0
     for losses in TABLE:
         action = single.action_space.sample()
         obs, rewards, *_ = both.step({"player": action, "adversary": losses})
@@ -53,9 +60,8 @@ def test_a_player_who_sees_all_losses_at_once_pays_the_regret(game):
 
 @pytest.mark.parametrize("game", HIDING, ids=str)
 def test_any_other_player_has_the_games_reward_and_the_adversary_gains_the_regret(game):
-    both, gained = parallel_env(n=5, horizon=60, **game), 0
-    single = make(adversary="replay", adversary_kwargs={"source": TABLE}, **game)
-    both.reset(seed=0), single.reset(seed=0), single.action_space.seed(0)
+    both, single = twins(game)
+    gained = 0
     for losses in TABLE:
         action = single.action_space.sample()
         obs, rewards, _, _, infos = both.step({"player": action, "adversary": losses})
