@@ -14,4 +14,5 @@ def test_every_peer_learns_a_small_table(table, tmp_path):
     picks = {line.rsplit(None, 2)[0]: float(line.split()[-1]) for line in printed.splitlines()[2:]}
     assert len(picks) == 6
     assert picks["Tuner"] == picks["Optuna TPE"] == 1
-    assert min(picks.values()) > 0  # with a wrong sign, a peer would pick worse than at random
+    assert picks.pop("Nevergrad NoisyDiscreteOnePlusOne") >= 0.5  # it has exactly that on the rows
+    assert min(picks.values()) > 0.5
